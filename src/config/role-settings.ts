@@ -15,11 +15,15 @@ export function roleSettingsIn({ given }: Settings): RoleSettings {
 
 /** Throws a UsageError for a value that is not valid. */
 export function parseRoleSettings(settings: RoleSettings): RoleOverrides {
-  const { rate, rateScale, raw, angle, angleWrap, time, hz, encoders, rotation } = mergeSettings([
-    layerOf(settings, () => 'the roles'),
-  ]);
+  const values = mergeSettings([layerOf(settings, () => 'the roles')]);
+  const { rate, rateScale, raw, angle, angleWrap, time, hz, encoders, rotation, temperature } = values;
+  const [rateX, rateY] = values.otherAxes ?? [];
+  const [accelerationX, accelerationY, accelerationZ] = values.acceleration ?? [];
   return {
-    fields: { rate, rawGyro: raw, angle, time, leftEncoder: encoders?.left, rightEncoder: encoders?.right },
+    fields: {
+      ...{ rate, rawGyro: raw, angle, time, leftEncoder: encoders?.left, rightEncoder: encoders?.right },
+      ...{ rateX, rateY, accelerationX, accelerationY, accelerationZ, temperature },
+    },
     rateScale,
     angleWrap,
     hz,

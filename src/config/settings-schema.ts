@@ -53,6 +53,15 @@ function encoderRoles(text: string): { left: Role; right: Role } {
   return { left: roleOf(match[1]!.trim()), right: roleOf(match[2]!.trim()) };
 }
 
+/** Reads a list of exactly so many fields. */
+function fieldList(names: readonly string[]): Parser<Role[]> {
+  return (text) => {
+    const fields = text === NO_FIELD ? names.map(() => NO_FIELD) : text.split(',').map((field) => field.trim());
+    if (fields.length !== names.length || fields.includes('')) refuse(names.join(), text);
+    return fields.map((field) => ({ field }));
+  };
+}
+
 function lineFormat(text: string): {
   dataBits: 5 | 6 | 7 | 8;
   parity: (typeof PARITIES)[number];
@@ -122,6 +131,13 @@ export const SETTINGS = {
   time: { section: 'Roles', parse: fieldRole('time'), help: "FIELD[:UNIT] that holds the device's clock" },
   hz: { section: 'Roles', parse: positive, help: 'Gyro samples a second, where there is no clock' },
   encoders: { section: 'Roles', parse: encoderRoles, help: 'LEFT,RIGHT[:delta] fields that hold the encoders' },
+  otherAxes: { section: 'Roles', parse: fieldList(['X', 'Y']), help: "X,Y fields with the gyro's other two rates" },
+  acceleration: {
+    section: 'Roles',
+    parse: fieldList(['X', 'Y', 'Z']),
+    help: 'X,Y,Z fields that hold the acceleration',
+  },
+  temperature: { section: 'Roles', parse: fieldRole('temperature'), help: "FIELD that holds the gyro's temperature" },
   rotation: {
     section: 'Roles',
     parse: isCounterclockwise,
@@ -149,6 +165,11 @@ export const SETTINGS = {
   wheelDiameter: { section: 'Wheels', parse: positive, help: 'Wheel diameter in mm (default 150)' },
   countsPerTurn: { section: 'Wheels', parse: positive, help: 'Encoder counts per wheel turn (default 512)' },
   trackWidth: { section: 'Wheels', parse: positive, help: 'Distance between the wheels in mm (default 500)' },
+  slip: {
+    section: 'Wheels',
+    parse: between(0.1, 1000),
+    help: "Percent by which the wheels' turn may be off (default 10)",
+  },
   units: { section: 'Screen', parse: oneOf(ANGLE_UNITS), help: ANGLE_UNITS.join(', '), fallback: 'deg' },
   ascii: { section: 'Screen', parse: onOff, help: 'Draw with ASCII only', isSwitch: true },
   fps: { section: 'Screen', parse: between(0.2, 60), help: 'Most redraws a second', fallback: '10' },

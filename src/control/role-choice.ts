@@ -70,7 +70,7 @@ export class RoleChoice {
         left && right && left.unit === left.channel.unit
           ? `${this.#name(left.channel)},${this.#name(right.channel)}`
           : undefined,
-      rotation: roles.counterclockwise ? 'counterclockwise' : undefined,
+      rotation: this.#robot.wheels.isCounterclockwise ? 'counterclockwise' : undefined,
     };
     return { ...guessed, ...defined(roleSettings) };
   }
@@ -109,7 +109,7 @@ export class RoleChoice {
   /** Turns an encoder's direction around, or else the gyro's sense of rotation. */
   reversed(role: ChosenRole | undefined): RoleSettings {
     if (role !== 'leftEncoder' && role !== 'rightEncoder')
-      return { ...this.pinned(), rotation: this.#robot.roles.counterclockwise ? 'clockwise' : 'counterclockwise' };
+      return { ...this.pinned(), rotation: this.#robot.wheels.isCounterclockwise ? 'clockwise' : 'counterclockwise' };
     const sides = this.#sides();
     const at = role === 'leftEncoder' ? 0 : 1;
     sides[at] = sides[at]!.startsWith('-') ? sides[at]!.slice(1) : `-${sides[at]}`;

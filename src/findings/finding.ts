@@ -1,9 +1,3 @@
-import type { RangeState } from '../gyro/range-watch.js';
-import type { Rest } from '../gyro/rest-finder.js';
-import type { GyroSample } from '../gyro/sample.js';
-import type { Turn } from '../gyro/turn-finder.js';
-import type { Window } from '../gyro/windows.js';
-
 export interface Finding {
   readonly code: string;
   /** The evidence in numbers, then what to do. */
@@ -12,67 +6,32 @@ export interface Finding {
   readonly current: boolean;
 }
 
-/** Where one watcher puts its finding. */
-export class FindingSlot {
-  finding: Finding | undefined;
-  readonly #code: string;
+/** What a check came to. `reason` is the evidence or, for a skipped check, what it needs. */
+export type Outcome =
+  | { readonly status: 'passed' | 'skipped'; readonly reason: string }
+  | { readonly status: 'raised'; readonly reason: string; readonly cure: string; readonly current: boolean };
 
-  constructor(code: string) {
-    this.#code = code;
-  }
+export type Check = Outcome & { readonly code: string };
 
-  raise(evidence: string, cure: string): void {
-    this.finding = { code: this.#code, message: `${evidence} ${cure}`, current: true };
-  }
+export const passed = (reason: string): Outcome => ({ status: 'passed', reason });
+export const skipped = (need: string): Outcome => ({ status: 'skipped', reason: need });
 
-  /** It happened, but is over. */
-  settle(): void {
-    if (this.finding?.current) this.finding = { ...this.finding, current: false };
-  }
-
-  /** It no longer holds, even for the past. */
-  withdraw(): void {
-    this.finding = undefined;
-  }
+export function raised(evidence: string, cure: string, { current } = { current: true }): Outcome {
+  return { status: 'raised', reason: evidence, cure, current };
 }
 
-/** The link's traffic, summed up about once a second. The counts are of the whole run. */
-export interface LinkSecond {
-  readonly bytesPerS: number;
-  /** Undefined where the baud rate is not known, or is not what limits the link. */
-  readonly capacityBytesPerS: number | undefined;
-  readonly isNativeUsb: boolean;
-  readonly packetCount: number;
-  readonly badCount: number;
-  readonly lostCount: number;
-  readonly hasNewBadFrames: boolean;
+/** The same outcome, as something that happened but is over. */
+export function settled(outcome: Outcome): Outcome {
+  return outcome.status === 'raised' ? { ...outcome, current: false } : outcome;
 }
 
-/**
- * The evidence that a finding can be drawn from. Each kind is a summary of many samples and is gathered once for all
- * watchers, so one more finding costs next to nothing for each packet.
- */
-export interface Watcher {
-  /** Half a second of gyro samples, and the last of them. */
-  window?(window: Window, last: GyroSample): void;
-  /** The robot has stood for some seconds. Repeated for as long as it does. */
-  rest?(rest: Rest, last: GyroSample): void;
-  /** A quieter rest has shown that the earlier ones were steady turns. */
-  restsDisproved?(): void;
-  biasChanged?(): void;
-  angleReset?(): void;
-  /** The reading is at an end of its range, or has just left it. */
-  range?(range: RangeState, last: GyroSample): void;
-  /** The reading has come back after a long time at an end of its range. */
-  railLeft?(): void;
-  /** The wheels have finished a turn. */
-  turn?(turn: Turn): void;
-  link?(second: LinkSecond): void;
+export function findingsOf(checks: readonly Check[]): Finding[] {
+  return checks.flatMap((check) =>
+    check.status === 'raised'
+      ? { code: check.code, message: `${check.reason} ${check.cure}`, current: check.current }
+      : [],
+  );
 }
 
-export interface FindingKind {
-  readonly code: string;
-  watch(slot: FindingSlot): Watcher;
-}
-
-export const CALIBRATE_ADVICE = 'Keep the robot still and press c, or run "botscope calibrate".';
+/** Who reads the advice: someone at a live console, at a command on a live source, or with a file. */
+export type Audience = 'console' | 'command' | 'file';

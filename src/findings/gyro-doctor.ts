@@ -1,64 +1,66 @@
-import { RangeWatch } from '../gyro/range-watch.js';
-import { RestFinder } from '../gyro/rest-finder.js';
-import type { GyroSample } from '../gyro/sample.js';
-import type { Turn } from '../gyro/turn-finder.js';
-import { TurnFinder } from '../gyro/turn-finder.js';
-import type { Window } from '../gyro/windows.js';
-import { WindowMaker } from '../gyro/windows.js';
-import { FindingBoard } from './board.js';
-import { GYRO_FINDINGS } from './kinds.js';
+import { Evidence } from '../evidence/evidence.js';
+import { noiseOf } from '../evidence/fits/rests.js';
+import { measureDrift } from './drift-measure.js';
+import { Examination, Fits, type GyroSetup } from './examination.js';
+import type { Check } from './finding.js';
+import { GYRO_CHECKS } from './kinds.js';
 
-/** Some drivers track their bias. Only a change above this share is a new calibration. */
-const NEW_BIAS_SHARE = 1e-4;
+export interface GyroDiagnosis {
+  /** Worst first. */
+  readonly checks: readonly Check[];
+  /** Over the latest rests. The drift lapses with the bias that it was measured under. */
+  readonly noiseDps: number | undefined;
+  readonly driftDegPerMin: number | undefined;
+}
 
-/** Gathers evidence from gyro samples, and hands it to the watchers of the gyro's findings. */
+const NOISE_WINDOWS = 60;
+/** A diagnosis is kept for this long, on the samples' clock, unless something that the user did outdates it. */
+const KEPT_S = 0.5;
+
+/** A value that is worked out again only when its key changes. */
+class Kept<Value> {
+  #entry: { key: string; value: Value } | undefined;
+
+  get(keyParts: readonly unknown[], make: () => Value): Value {
+    const key = JSON.stringify(keyParts);
+    if (this.#entry?.key !== key) this.#entry = { key, value: make() };
+    return this.#entry.value;
+  }
+}
+
+/** Gathers evidence from gyro samples, and judges it when asked. */
 export class GyroDoctor {
-  readonly board = new FindingBoard(GYRO_FINDINGS);
-  /** Measured over the latest rest. The drift lapses with the bias that it was measured under. */
-  noiseDps: number | undefined;
-  driftDegPerMin: number | undefined;
-  readonly #windows = new WindowMaker();
-  readonly #range = new RangeWatch();
-  readonly #turns = new TurnFinder();
-  #rests = new RestFinder();
-  #bias = 0;
+  readonly evidence = new Evidence();
+  readonly #fits = new Kept<Fits>();
+  readonly #diagnosis = new Kept<GyroDiagnosis>();
+  #caughtUpCount = 0;
 
-  add(sample: GyroSample): void {
-    if (Math.abs(sample.bias - this.#bias) > NEW_BIAS_SHARE * Math.abs(this.#bias)) this.#takeBias(sample.bias);
-    const window = this.#windows.add(sample);
-    if (window !== undefined) this.#takeWindow(window, sample);
-    if (this.#range.concerns(sample) === true) this.#takeRange(sample);
-    const turn = this.#range.isStuckAtRail === true ? undefined : this.#turns.add(sample);
-    if (turn !== undefined) this.#tellTurn(turn);
+  diagnose(setup: GyroSetup): GyroDiagnosis {
+    const { evidence } = this;
+    const { last, range, slices } = evidence;
+    const fitsKey = [evidence.turnsSinceCount, slices.shownCount, last.biasDps, last.hasWheels, last.degPerCount];
+    const timeKey = evidence.sampleCount < 100 ? evidence.sampleCount : Math.floor(last.timeS / KEPT_S);
+    const news = [timeKey, this.#caughtUpCount, evidence.resetS, last.calibrated, range.episodeCount];
+    return this.#diagnosis.get([fitsKey, news, setup], () => {
+      const fits = slices.shownCount === 0 ? new Fits(evidence) : this.#fits.get(fitsKey, () => new Fits(evidence));
+      return judge(new Examination(evidence, fits, setup));
+    });
   }
 
-  angleReset(): void {
-    this.board.tell((watcher) => watcher.angleReset?.());
+  /** The stream has ended or paused, so the next diagnosis is to rest on all of it. */
+  catchUp(): void {
+    this.evidence.slices.showAll();
+    this.#caughtUpCount = this.evidence.sampleCount;
   }
+}
 
-  #takeBias(bias: number): void {
-    this.#bias = bias;
-    this.#rests = new RestFinder();
-    this.driftDegPerMin = undefined;
-    this.board.tell((watcher) => watcher.biasChanged?.());
-  }
-
-  #takeWindow(window: Window, last: GyroSample): void {
-    this.board.tell((watcher) => watcher.window?.(window, last));
-    const rest = this.#rests.add(window, last);
-    if (!rest) return;
-    if (rest.disprovesEarlier) this.board.tell((watcher) => watcher.restsDisproved?.());
-    this.noiseDps = rest.noiseDps;
-    this.driftDegPerMin = rest.driftDegPerMin;
-    this.board.tell((watcher) => watcher.rest?.(rest, last));
-  }
-
-  #takeRange(sample: GyroSample): void {
-    if (this.#range.isStuckAtRail && !sample.railed) this.board.tell((watcher) => watcher.railLeft?.());
-    if (this.#range.add(sample)) this.board.tell((watcher) => watcher.range?.(this.#range, sample));
-  }
-
-  #tellTurn(turn: Turn): void {
-    this.board.tell((watcher) => watcher.turn?.(turn));
-  }
+function judge(exam: Examination): GyroDiagnosis {
+  const isScaled = exam.setup.unscaledUnit === undefined;
+  const rests = isScaled ? exam.rests.since(-Infinity).slice(-NOISE_WINDOWS) : [];
+  const drift = isScaled ? measureDrift(exam) : undefined;
+  return {
+    checks: GYRO_CHECKS.map((check) => ({ code: check.code, ...exam.outcomeOf(check) })),
+    noiseDps: rests.length > 0 ? noiseOf(rests) : undefined,
+    driftDegPerMin: drift && 60 * drift.latest.dps,
+  };
 }

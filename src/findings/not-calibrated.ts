@@ -1,23 +1,16 @@
-import type { FindingKind } from './finding.js';
-import { CALIBRATE_ADVICE } from './finding.js';
+import { calibrationAdvice, driftText, measureDrift } from './drift-measure.js';
+import type { GyroCheck } from './examination.js';
+import { passed, raised, skipped } from './finding.js';
 
-/** No bias has been measured. */
-export const notCalibrated: FindingKind = {
+/** The robot says that it has measured no bias. */
+export const notCalibrated: GyroCheck = {
   code: 'not-calibrated',
-  watch(slot) {
-    let robotSaysSo = false;
-    return {
-      window(_, { calibrated, bias }) {
-        robotSaysSo = calibrated === false;
-        if (calibrated) slot.withdraw();
-        if (robotSaysSo) slot.raise(`The robot has no measured bias; it assumes ${bias.toFixed(2)}.`, CALIBRATE_ADVICE);
-      },
-      rest({ isDrifting, driftDegPerMin }, { lacksConsoleBias }) {
-        if (!isDrifting || !lacksConsoleBias) return;
-        slot.raise(`No bias is set, and the rate rests at ${(driftDegPerMin / 60).toFixed(3)}°/s.`, CALIBRATE_ADVICE);
-      },
-      restsDisproved: () => robotSaysSo || slot.withdraw(),
-      biasChanged: () => slot.withdraw(),
-    };
+  judge(exam) {
+    const { calibrated, bias } = exam.last;
+    if (calibrated === undefined) return skipped('The device does not say; see drift.');
+    if (calibrated) return passed('A bias is set.');
+    const drift = measureDrift(exam);
+    const effect = drift?.isDrifting ? ` ${driftText(drift.latest)}` : '';
+    return raised(`The robot has no measured bias; it assumes ${bias.toFixed(2)}.${effect}`, calibrationAdvice(exam));
   },
 };

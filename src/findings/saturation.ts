@@ -1,22 +1,75 @@
-import { LONGEST_TURN_AT_RAIL_S } from '../gyro/range-watch.js';
-import type { FindingKind } from './finding.js';
+import { noiseOf } from '../evidence/fits/rests.js';
+import type { FlatTop } from '../evidence/flat-top.js';
+import { LONGEST_TURN_AT_RAIL_S } from '../evidence/range-watch.js';
+import { sumOf } from '../gyro/statistics.js';
+import { rateSuffix } from '../gyro/units.js';
+import type { Examination, GyroCheck } from './examination.js';
+import { type Outcome, passed, raised, skipped } from './finding.js';
+import { figure, times } from './wording.js';
+
+const TURN_CURE = 'Use a wider range or turn more slowly, then reset the angle.';
+/** A top this near the noise is no turn. */
+const MIN_TOP_NOISES = 15;
+/** A robot whose wheels stand for this long is not turning too fast. */
+const MAX_STANDING_S = 1.5;
+const MIN_TESTED_DPS = 20;
+
+/** The ends of the range at which the reading has a flat top. */
+export function clippedTops({ evidence, rests, fits }: Examination): FlatTop[] {
+  const noiseDps = noiseOf(rests.wandering) || 0;
+  const haveWheelsCounted = fits.wheels?.all.some(({ wheelDps }) => wheelDps > 0) ?? false;
+  const isHeldAtRest = (top: FlatTop): boolean =>
+    evidence.holds.holds.some(
+      ({ reading, wheelsStillS, beforeDps }) =>
+        reading === top.reading && (Number.isNaN(beforeDps) || (haveWheelsCounted && wheelsStillS > MAX_STANDING_S)),
+    );
+  return evidence.tops.filter(
+    (top) => top.isClipped(evidence.grain) && Math.abs(top.dps) >= MIN_TOP_NOISES * noiseDps && !isHeldAtRest(top),
+  );
+}
+
+function clipped(exam: Examination, dps: number, episodeCount: number, clippedS: number): string {
+  const level = `${figure(Math.abs(dps))}${rateSuffix(exam.setup.unscaledUnit)}`;
+  return `The rate clipped at ${level} ${times(episodeCount)}, for ${clippedS.toFixed(2)} s in all, so the angle fell short.`;
+}
+
+function byKnownRange(exam: Examination): Outcome | undefined {
+  const { stuckAtRail, episodeCount, saturatedS, peakDps, lastS } = exam.evidence.range;
+  if (episodeCount === 0) return undefined;
+  // A reading that went to the rail and stayed there is stuck, and never saw a turn.
+  if (stuckAtRail && episodeCount === 1) return skipped('Cure stuck first.');
+  const isLong = exam.setup.isAnalog && saturatedS > LONGEST_TURN_AT_RAIL_S * episodeCount;
+  return raised(
+    clipped(exam, peakDps, episodeCount, saturatedS),
+    isLong
+      ? 'If the robot was not spinning, check the wiring, Oversampling (1 for a plain analogRead) and Model.'
+      : TURN_CURE,
+    exam.isSinceReset(lastS),
+  );
+}
+
+function byFlatTop(exam: Examination): Outcome {
+  if (exam.last.isRateOfAngle) return skipped('Needs a rate.');
+  const tops = clippedTops(exam);
+  const [first] = tops;
+  if (first) {
+    const evidence = clipped(
+      exam,
+      first.dps,
+      sumOf(tops, (top) => top.episodeCount),
+      sumOf(tops, (top) => top.seconds),
+    );
+    return raised(evidence, TURN_CURE, exam.isSinceReset(Math.max(...tops.map((top) => top.lastS))));
+  }
+  const { setup, evidence } = exam;
+  const peakDps = Math.max(0, ...evidence.tops.map((top) => top.height * Math.abs(setup.dpsPerUnit)));
+  if (peakDps < MIN_TESTED_DPS) return skipped('Turn as fast as the robot will.');
+  return passed(`No flat top up to ${figure(peakDps)}${rateSuffix(setup.unscaledUnit)}.`);
+}
 
 /** The robot turned faster than the gyro can measure. */
-export const saturation: FindingKind = {
+export const saturation: GyroCheck = {
   code: 'saturation',
-  watch: (slot) => ({
-    range({ isStuckAtRail, episodeCount, saturatedS, peakDps }) {
-      // A reading that went to the rail and stayed there is stuck, and never saw a turn.
-      if (isStuckAtRail && episodeCount === 1) slot.withdraw();
-      if (isStuckAtRail || episodeCount === 0) return;
-      const times = episodeCount === 1 ? 'once' : `${episodeCount} times`;
-      slot.raise(
-        `The rate clipped at ${peakDps.toFixed(0)}°/s ${times}, for ${saturatedS.toFixed(2)} s in all, so the angle fell short.`,
-        saturatedS > LONGEST_TURN_AT_RAIL_S * episodeCount
-          ? 'If the robot was not spinning, check the wiring, Oversampling (1 for a plain analogRead) and Model.'
-          : 'Turn more slowly or use a wider range, then reset the angle.',
-      );
-    },
-    angleReset: () => slot.settle(),
-  }),
+  isUnitFree: true,
+  judge: (exam) => byKnownRange(exam) ?? byFlatTop(exam),
 };

@@ -38,13 +38,24 @@ const MIN_CLUSTERS = 9;
 /** The flat floor of flicker noise is this share of the bias instability: sqrt(2 ln 2 / pi). */
 const FLICKER_FLOOR = 0.664;
 
-/** Degrees per root hour, from the trustworthy point nearest one second that is still on the white-noise slope. */
-export function angleRandomWalk(points: readonly AllanPoint[], sampleCount: number): number {
-  const sound = points.filter(
-    (point, index) => index === 0 || (point.samples * MIN_CLUSTERS * 3 <= sampleCount && point.tau <= 1.05),
-  );
-  const point = sound.at(-1);
-  return point ? point.deviation * Math.sqrt(point.tau) * 60 : Number.NaN;
+/** White noise in the rate gives a slope of -1/2; in the angle, -1; and a wandering bias, 0 or more. */
+const WHITE_SLOPE = -0.5;
+const SLOPE_SLACK = 0.2;
+/** A slope is taken over this factor in tau. */
+const SLOPE_SPAN = 3;
+
+/** Degrees per root hour, at the trustworthy point nearest one second where the curve has the white-noise slope. */
+export function angleRandomWalk(points: readonly AllanPoint[], sampleCount: number): number | undefined {
+  const sound = points.filter(({ samples }) => samples * MIN_CLUSTERS * 3 <= sampleCount);
+  const isWhite = (point: AllanPoint): boolean => {
+    const from = sound.findLast(({ samples }) => samples * SLOPE_SPAN <= point.samples) ?? point;
+    const to = sound.find(({ samples }) => samples >= point.samples * SLOPE_SPAN) ?? sound.at(-1)!;
+    const slope = Math.log(to.deviation / from.deviation) / Math.log(to.tau / from.tau);
+    return Math.abs(slope - WHITE_SLOPE) <= SLOPE_SLACK;
+  };
+  // A slow stream may have its white stretch beyond a second.
+  const point = sound.findLast((each) => each.tau <= 1.05 && isWhite(each)) ?? sound.find(isWhite);
+  return point && point.deviation * Math.sqrt(point.tau) * 60;
 }
 
 /** Degrees per hour, if the curve has been seen to level off. */

@@ -1,3 +1,4 @@
+import { VIBRATION_DPS } from './quiet.js';
 import type { GyroSample } from './sample.js';
 import { meanSlackDps, WHEEL_FLICKER_COUNTS, type Window, WindowMaker } from './windows.js';
 
@@ -14,7 +15,6 @@ export interface BiasMeasurement {
 }
 
 export const MIN_BIAS_SAMPLES = 3;
-export const VIBRATION_DPS = 1.5;
 
 /** The readings between the start and the stop of a calibration. */
 export class BiasRun {

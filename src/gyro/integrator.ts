@@ -6,7 +6,11 @@ export const ARRIVAL_TOLERANCE_S = 0.5;
 /** Until the sample rate is known, a longer interval than this is a gap. */
 const MAX_FIRST_INTERVAL_S = 5;
 const GAP_INTERVALS = 4;
+/** A burst lasts this long at most, or this share of the wait before it. */
 const MAX_BURST_SPREAD_S = 0.1;
+const MAX_BURST_SHARE = 0.4;
+/** A stream may open with a burst, so the pace of its first moments says little. */
+const OPENING_S = 0.5;
 /** The mean interval follows about this many of the latest samples. */
 const MEAN_MEMORY_SAMPLES = 2000;
 
@@ -60,6 +64,11 @@ export class RateIntegrator {
     return this.#activeS + this.#creditedS();
   }
 
+  /** The latest sample came after missing time. A burst that makes up for it may yet follow. */
+  get isAfterGap(): boolean {
+    return this.#burstCount === 1 && this.#creditedS() !== this.#burstSpanS;
+  }
+
   add(stampS: number, rateDps: number): void {
     const stepS = wrappedStep(stampS - this.#lastStampS, this.#wrapS);
     const suspectS = this.#suspectStampS;
@@ -103,7 +112,8 @@ export class RateIntegrator {
   }
 
   #advance(stepS: number): void {
-    if (stepS <= this.meanIntervalS / 2 && this.#burstSpreadS < MAX_BURST_SPREAD_S) {
+    const mostS = Math.max(MAX_BURST_SPREAD_S, MAX_BURST_SHARE * this.#burstSpanS);
+    if (stepS <= this.meanIntervalS / 2 && this.#burstSpreadS < mostS) {
       this.#burstSpanS += stepS;
       this.#burstSpreadS += stepS;
     } else {
@@ -112,9 +122,8 @@ export class RateIntegrator {
   }
 
   #slackS(): number {
-    return this.meanIntervalS === 0
-      ? MAX_FIRST_INTERVAL_S
-      : Math.max(this.#toleranceS, GAP_INTERVALS * this.meanIntervalS);
+    if (this.meanIntervalS === 0) return MAX_FIRST_INTERVAL_S;
+    return Math.max(this.#toleranceS, GAP_INTERVALS * this.meanIntervalS, this.#activeS < OPENING_S ? OPENING_S : 0);
   }
 
   #isUsual(stepS: number): boolean {

@@ -8,7 +8,7 @@ export interface NoiseFigures {
   readonly meanDps: number;
   readonly noiseDps: number;
   readonly allan: readonly AllanPoint[];
-  readonly randomWalkDegPerRootHour: number;
+  readonly randomWalkDegPerRootHour: number | undefined;
   readonly instabilityDegPerHour: number | undefined;
 }
 
@@ -20,20 +20,22 @@ export class NoiseRecord {
   readonly #pages: Float64Array[] = [];
   readonly #windows: Window[] = [];
   readonly #maker = new WindowMaker();
+  #isUnscaled = false;
 
   add(sample: GyroSample): void {
     if (!sample.hasRate) return;
+    this.#isUnscaled = sample.isUnscaled;
     if (this.count % PAGE_SAMPLES === 0) this.#pages.push(new Float64Array(PAGE_SAMPLES));
     this.#pages[this.#pages.length - 1]![this.count++ % PAGE_SAMPLES] = sample.sensedDps;
     const window = this.#maker.add(sample);
     if (window) this.#windows.push(window);
   }
 
-  /** Figures from the longest still stretch, if there is one. */
-  figures(rateHz: number, biasDps = 0): NoiseFigures | undefined {
+  /** Figures from the longest still stretch, if there is one. `stepDps` is the reading's resolution. */
+  figures(rateHz: number, biasDps = 0, stepDps = 0): NoiseFigures | undefined {
     const rest = this.#maker.flush();
     if (rest) this.#windows.push(rest);
-    const still = longestStillStretch(this.#windows, biasDps);
+    const still = longestStillStretch(this.#windows, biasDps, { isUnscaled: this.#isUnscaled, stepDps });
     if (!still) return undefined;
     const rates = new Float64Array(still.count);
     for (let i = 0, at = still.firstSample; i < still.count; i++, at++) {

@@ -1,9 +1,15 @@
+import { NEUTRAL_FACTOR } from './sensor.js';
+
 /** One gyro update, with what the wheels did since the last. It is reused from update to update. */
 export class GyroSample {
   /** On the device's clock if it has one, with gaps left out. */
   timeS = 0;
   /** Since the sample before. */
   stepS = 0;
+  /** The usual time between samples; 0 until it is known. */
+  intervalS = 0;
+  /** Time went missing before it, or the device restarted. */
+  isAfterBreak = false;
   /** What the sensor gave, in its own unit: counts for an analog gyro. Live even while the rate is frozen. */
   reading = 0;
   /** The reading as a rate, bias and all. */
@@ -12,17 +18,38 @@ export class GyroSample {
   rateDps = 0;
   /** False for the first value of an angle that comes alone: its rates are 0, but only for want of one before. */
   hasRate = true;
+  /** The device sends only an angle, so its rates are that angle's change. */
+  isRateOfAngle = false;
   /** Its rates and angles are in counts, or in a unit that is not known, and not in degrees. */
   isUnscaled = false;
   /** The angle as it is shown. */
   angleDeg = 0;
   /** How far the angle moved; a reset does not count. */
   turnDeg = 0;
-  /** 1 where positive is clockwise, else -1. */
+  /** `turnDeg` is of the device's own angle, and not of the rate's sum. */
+  isAngleReported = false;
+  /** How far the device's own angle moved, whether or not that is the one shown; NaN without one. */
+  ownTurnDeg = Number.NaN;
+  /** The part of that turn, and of any tilt, that is about the rate's axis; NaN without the device's roll and pitch. */
+  ownAboutZDeg = Number.NaN;
+  /** The sensor's other two axes, bias and all. */
+  hasOtherAxes = false;
+  xDps = 0;
+  yDps = 0;
+  /** In any one unit. */
+  hasAcceleration = false;
+  accelerationX = 0;
+  accelerationY = 0;
+  accelerationZ = 0;
+  /** In its field's unit; NaN without one. */
+  temperature = Number.NaN;
+  /** 1 where positive is clockwise, else -1: as stated, or else as the wheels show. */
   clockwiseSign = 1;
   hasWheels = false;
-  /** Clockwise. */
-  wheelTurnDeg = 0;
+  /** The turn that one count of one wheel makes. */
+  degPerCount = 0;
+  /** What `angleDeg` would be by the wheels, had they steered it since the last reset. */
+  wheelAngleDeg = 0;
   leftCounts = 0;
   rightCounts = 0;
   saturated = false;
@@ -34,6 +61,9 @@ export class GyroSample {
   calibrated: boolean | undefined = undefined;
   /** The angle is integrated here, with no bias set. */
   lacksConsoleBias = false;
-  /** In the reading's unit. */
+  /** In the reading's unit, and as a rate. */
   bias = 0;
+  biasDps = 0;
+  /** In thousandths. */
+  factor = NEUTRAL_FACTOR;
 }

@@ -1,3 +1,5 @@
+import { quietAmong, VIBRATION_DPS } from './quiet.js';
+import { medianOf } from './statistics.js';
 import { isSteady, meanSlackDps, STEADY_TURN_DPS, secondsOf, type Window } from './windows.js';
 
 export interface Stretch {
@@ -7,39 +9,42 @@ export interface Stretch {
   readonly endS: number;
 }
 
-const MIN_STILL_S = 2;
+/** What is left of a rest of 2 s once the windows next to motion are taken off. */
+const MIN_STILL_S = 0.95;
 
-function splitIntoRuns(windows: readonly Window[]): Window[][] {
-  const deviations = windows
-    .filter(isSteady)
-    .map((window) => window.deviationDps)
-    .sort((a, b) => a - b);
-  const noiseDps = deviations[deviations.length >> 1] ?? 0;
+function splitIntoRuns(quiet: readonly Window[]): Window[][] {
+  const noiseDps = medianOf(quiet.map((window) => window.deviationDps));
   const runs: Window[][] = [];
-  let run: Window[] | undefined;
   let levelDps = 0;
-  for (const window of windows) {
-    if (!isSteady(window) || window.deviationDps > 2.5 * noiseDps + 0.05) {
-      run = undefined;
-      continue;
-    }
-    if (!run || Math.abs(window.meanDps - levelDps) > meanSlackDps(noiseDps, window.count)) {
-      run = [];
-      runs.push(run);
-    }
-    run.push(window);
+  for (const window of quiet) {
+    const last = runs.at(-1)?.at(-1);
+    const follows = last !== undefined && last.firstSample + last.count === window.firstSample;
+    if (!follows || Math.abs(window.meanDps - levelDps) > meanSlackDps(noiseDps, window.count)) runs.push([]);
+    const length = runs.at(-1)!.push(window);
     // The level may wander slowly, as a warming sensor's does.
-    levelDps = run.length === 1 ? window.meanDps : levelDps + (window.meanDps - levelDps) / Math.min(run.length, 10);
+    levelDps += (window.meanDps - levelDps) / Math.min(length, 10);
   }
   return runs;
 }
 
 /** The longest stretch at rest; the whole record if it is still throughout. */
-export function longestStillStretch(windows: readonly Window[], biasDps: number): Stretch | undefined {
-  const runs = splitIntoRuns(windows)
+export function longestStillStretch(
+  windows: readonly Window[],
+  biasDps: number,
+  { isUnscaled, stepDps }: { isUnscaled: boolean; stepDps: number },
+): Stretch | undefined {
+  const quiet = quietAmong(windows.filter(isSteady), biasDps, stepDps);
+  // Where no wheels vouch for it, a noisy stretch may as well be a shaky turn.
+  const isVouched = (run: Window[]): boolean =>
+    isUnscaled ||
+    run[0]!.hasWheels ||
+    run.length > 0.9 * windows.length ||
+    medianOf(run.map((window) => window.deviationDps)) <= VIBRATION_DPS;
+  const runs = splitIntoRuns(quiet)
     // Motion starts and ends gently, so the windows next to it are left out.
     .map((run) => run.slice(run[0] === windows[0] ? 0 : 1, run.at(-1) === windows.at(-1) ? undefined : -1))
-    .filter((run) => run.length > 0 && (run.length === windows.length || secondsOf(run) >= MIN_STILL_S));
+    .filter((run) => run.length > 0 && (run.length === windows.length || secondsOf(run) >= MIN_STILL_S))
+    .filter(isVouched);
   const levelOf = (run: Window[]): number => Math.abs(run[0]!.meanDps - biasDps);
   const lowestDps = runs.reduce((lowest, run) => Math.min(lowest, levelOf(run)), Infinity);
   const [best] = runs.filter((run) => levelOf(run) <= lowestDps + STEADY_TURN_DPS).sort((a, b) => b.length - a.length);

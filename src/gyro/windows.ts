@@ -1,4 +1,20 @@
 import type { GyroSample } from './sample.js';
+import { Spread } from './spread.js';
+
+/** Of the sensor's other two axes. */
+export interface OtherAxes {
+  readonly xDps: number;
+  readonly yDps: number;
+  /** Of the one that moved more. */
+  readonly deviationDps: number;
+}
+
+export interface Gravity {
+  /** Of the mean acceleration, as a unit vector. */
+  readonly direction: readonly [x: number, y: number, z: number];
+  /** The acceleration's deviation, over its mean. */
+  readonly shakeShare: number;
+}
 
 /** Half a second or so of samples, summed up. */
 export interface Window {
@@ -12,10 +28,19 @@ export interface Window {
   readonly jitterDps: number;
   readonly crossingCount: number;
   readonly turnDeg: number;
+  /** Of the device's own angle; NaN without one. */
+  readonly ownTurnDeg: number;
+  readonly hasWheels: boolean;
   /** The furthest that a wheel got from where it began. */
   readonly wheelCounts: number;
   readonly frozen: boolean;
   readonly saturated: boolean;
+  /** The bias in use at its end. */
+  readonly biasDps: number;
+  readonly otherAxes: OtherAxes | undefined;
+  /** Undefined also for an acceleration that has had gravity taken out. */
+  readonly gravity: Gravity | undefined;
+  readonly temperature: number;
 }
 
 const WINDOW_S = 0.5;
@@ -25,15 +50,22 @@ export const WHEEL_FLICKER_COUNTS = 1;
 /** A steady stretch this far beyond the one nearest zero is a steady turn. */
 export const STEADY_TURN_DPS = 2;
 const QUIET_DPS = 0.4;
+/** A device's own angle that moves this much faster than its rate shows a turn that the rate misses. */
+const OWN_TURN_DPS = 8;
+/** One g is at least this in any usual unit. */
+const MIN_GRAVITY = 0.8;
 
 /** Whether a window holds only noise: small, or with no trend to it. */
 export function isSteady(window: Window): boolean {
   const noiseOnly = window.deviationDps < Math.max(QUIET_DPS, 2 * window.jitterDps);
-  return noiseOnly && window.wheelCounts <= WHEEL_FLICKER_COUNTS && !window.saturated;
+  const ownDps = Math.abs(window.ownTurnDeg) / (window.endS - window.startS);
+  const isAngleTurning = ownDps > Math.abs(window.meanDps - window.biasDps) + OWN_TURN_DPS;
+  return noiseOnly && !isAngleTurning && window.wheelCounts <= WHEEL_FLICKER_COUNTS && !window.saturated;
 }
 
+/** The time that they cover, without what lies between them. */
 export function secondsOf(windows: readonly Window[]): number {
-  return (windows.at(-1)?.endS ?? 0) - (windows[0]?.startS ?? 0);
+  return windows.reduce((sum, { startS, endS }) => sum + endS - startS, 0);
 }
 
 /** How far the mean of a still window may stray. */
@@ -41,40 +73,48 @@ export function meanSlackDps(noiseDps: number, count: number): number {
   return Math.max(0.25, (8 * noiseDps) / Math.sqrt(count));
 }
 
+function gravityOf(axes: readonly [Spread, Spread, Spread]): Gravity | undefined {
+  const [x, y, z] = axes;
+  const size = Math.sqrt(x.mean ** 2 + y.mean ** 2 + z.mean ** 2);
+  if (!(size >= MIN_GRAVITY)) return undefined;
+  const shake = Math.sqrt(x.deviation ** 2 + y.deviation ** 2 + z.deviation ** 2);
+  return { direction: [x.mean / size, y.mean / size, z.mean / size], shakeShare: shake / size };
+}
+
 export class WindowMaker {
   #sampleCount = 0;
-  #count = 0;
   #startS = 0;
   #endS = 0;
-  /** Sums are taken about the first value, which keeps them exact under a large offset. */
-  #originDps = 0;
-  #sum = 0;
-  #squares = 0;
+  readonly #rate = new Spread();
+  readonly #x = new Spread();
+  readonly #y = new Spread();
+  readonly #acceleration = [new Spread(), new Spread(), new Spread()] as const;
   #stepSquares = 0;
   #lastDps = 0;
   #levelDps = Number.NaN;
   #crossingCount = 0;
   #turnDeg = 0;
+  #ownTurnDeg = 0;
   #leftCounts = 0;
   #rightCounts = 0;
   #wheelCounts = 0;
   #frozen = false;
   #saturated = false;
+  #last: GyroSample | undefined;
 
   /** Returns a window when this sample completes one. */
   add(sample: GyroSample): Window | undefined {
     const dps = sample.sensedDps;
     if (this.#sampleCount === 0) this.#startS = sample.timeS;
-    if (this.#count === 0) {
-      this.#originDps = dps;
-    } else {
+    if (this.#rate.count > 0) {
       this.#stepSquares += (dps - this.#lastDps) ** 2;
       if (dps > this.#levelDps !== this.#lastDps > this.#levelDps) this.#crossingCount++;
     }
-    this.#sum += dps - this.#originDps;
-    this.#squares += (dps - this.#originDps) ** 2;
+    this.#rate.add(dps);
+    if (sample.hasOtherAxes === true || sample.hasAcceleration === true) this.#addOtherSensors(sample);
     this.#lastDps = dps;
     this.#turnDeg += sample.turnDeg;
+    this.#ownTurnDeg += sample.ownTurnDeg;
     this.#leftCounts += sample.leftCounts;
     this.#rightCounts += sample.rightCounts;
     if (Math.abs(this.#leftCounts) > this.#wheelCounts) this.#wheelCounts = Math.abs(this.#leftCounts);
@@ -82,35 +122,59 @@ export class WindowMaker {
     if (sample.frozen === true) this.#frozen = true;
     if (sample.saturated === true) this.#saturated = true;
     this.#endS = sample.timeS;
-    this.#count++;
+    this.#last = sample;
     this.#sampleCount++;
-    return this.#count >= MIN_WINDOW_SAMPLES && this.#endS - this.#startS >= WINDOW_S ? this.flush() : undefined;
+    return this.#rate.count >= MIN_WINDOW_SAMPLES && this.#endS - this.#startS >= WINDOW_S ? this.flush() : undefined;
   }
 
   /** Closes the window early. */
   flush(): Window | undefined {
-    const count = this.#count;
-    if (count === 0) return undefined;
-    const intervals = Math.max(1, count - 1);
+    const { count } = this.#rate;
+    const last = this.#last;
+    if (count === 0 || last === undefined) return undefined;
+    const x = this.#x;
+    const y = this.#y;
     const window: Window = {
       firstSample: this.#sampleCount - count,
       count,
       startS: this.#startS,
       endS: this.#endS,
-      meanDps: this.#originDps + this.#sum / count,
-      deviationDps: Math.sqrt(Math.max(0, this.#squares - this.#sum ** 2 / count) / intervals),
-      jitterDps: Math.sqrt(this.#stepSquares / 2 / intervals),
+      meanDps: this.#rate.mean,
+      deviationDps: this.#rate.deviation,
+      jitterDps: Math.sqrt(this.#stepSquares / 2 / Math.max(1, count - 1)),
       crossingCount: this.#crossingCount,
       turnDeg: this.#turnDeg,
+      ownTurnDeg: this.#ownTurnDeg,
+      hasWheels: last.hasWheels,
       wheelCounts: this.#wheelCounts,
       frozen: this.#frozen,
       saturated: this.#saturated,
+      biasDps: last.biasDps,
+      otherAxes:
+        x.count === 0 ? undefined : { xDps: x.mean, yDps: y.mean, deviationDps: Math.max(x.deviation, y.deviation) },
+      gravity: this.#acceleration[0].count === 0 ? undefined : gravityOf(this.#acceleration),
+      temperature: last.temperature,
     };
     this.#levelDps = window.meanDps;
     this.#startS = this.#endS;
-    this.#count = this.#sum = this.#squares = this.#stepSquares = this.#crossingCount = 0;
-    this.#turnDeg = this.#leftCounts = this.#rightCounts = this.#wheelCounts = 0;
+    this.#rate.clear();
+    x.clear();
+    y.clear();
+    for (const axis of this.#acceleration) axis.clear();
+    this.#stepSquares = this.#crossingCount = 0;
+    this.#turnDeg = this.#ownTurnDeg = this.#leftCounts = this.#rightCounts = this.#wheelCounts = 0;
     this.#frozen = this.#saturated = false;
     return window;
+  }
+
+  #addOtherSensors(sample: GyroSample): void {
+    if (sample.hasOtherAxes === true) {
+      this.#x.add(sample.xDps);
+      this.#y.add(sample.yDps);
+    }
+    if (sample.hasAcceleration === false) return;
+    this.#acceleration[0].add(sample.accelerationX);
+    this.#acceleration[1].add(sample.accelerationY);
+    this.#acceleration[2].add(sample.accelerationZ);
   }
 }

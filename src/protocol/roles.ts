@@ -10,6 +10,8 @@ export interface RoleKind {
 /** Every role that a field can have. A line here gives it its key in `[Roles]`, and a binding for trackers to read. */
 const ROLES = {
   angle: { measures: 'angle', isOfGyro: true },
+  roll: { measures: 'angle' },
+  pitch: { measures: 'angle' },
   rate: { measures: 'angle', isOfGyro: true },
   rateX: { measures: 'angle', isOfGyro: true },
   rateY: { measures: 'angle', isOfGyro: true },
@@ -20,6 +22,7 @@ const ROLES = {
   accelerationX: { measures: 'number' },
   accelerationY: { measures: 'number' },
   accelerationZ: { measures: 'number' },
+  temperature: { measures: 'number' },
   rawGyro: { measures: 'number', isOfGyro: true },
   bias: { measures: 'number', isOfGyro: true },
   leftEncoder: { measures: 'encoder', isCounter: true },

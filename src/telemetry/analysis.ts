@@ -47,6 +47,7 @@ export class Analysis implements MonitorListener {
     const count = this.#emptyRowCount;
     const rows = count === 1 ? 'One row has' : `${count} rows have`;
     const leftOut = count > 0 ? [`${rows} no number for ${field.name}, and so no sample.`] : [];
+    this.#monitor.robot.doctor.catchUp();
     return createReport(this.#monitor, field, this.#record, leftOut);
   }
 }

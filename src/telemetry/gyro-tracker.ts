@@ -4,6 +4,7 @@ import { NEUTRAL_FACTOR } from '../gyro/sensor.js';
 import type { GyroAdjustment } from '../link/stream.js';
 import { GyroReading } from './gyro-reading.js';
 import type { GyroOptions } from './options.js';
+import { OtherSensors } from './other-sensors.js';
 import type { PacketUpdate } from './packet-update.js';
 import { ReportedAngle } from './reported-angle.js';
 import type { Binding, Bindings } from './roles/binding.js';
@@ -29,6 +30,9 @@ export class GyroTracker {
   #roles: Bindings;
   #analog: GyroReading | undefined;
   #rate: GyroReading | undefined;
+  #others: OtherSensors | undefined;
+  #restartCount = 0;
+  #isInterrupted = false;
   #assumedBias: number | undefined;
   #zeroDeg = 0;
   #sampledDeg = Number.NaN;
@@ -117,7 +121,8 @@ export class GyroTracker {
     return hz === this.#hz && keeps('rawGyro') && keeps('rate') && keeps('angle');
   }
 
-  bind({ bindings, counterclockwise }: RoleBinder): void {
+  bind(roles: RoleBinder): void {
+    const { bindings } = roles;
     const hasNewClock = !this.#hz && !(bindings.time?.readsAs(this.#roles.time) ?? !this.#roles.time);
     // The first value of another kind of angle is no turn.
     if (!bindings.angle !== !this.#roles.angle) this.#sampledDeg = Number.NaN;
@@ -125,7 +130,10 @@ export class GyroTracker {
     this.#analog = bindings.rawGyro && new GyroReading(bindings.rawGyro, 'analog', this.options);
     this.#rate = bindings.rate && new GyroReading(bindings.rate, 'rate', this.options);
     this.sample.isUnscaled = this.unscaledUnit !== undefined;
-    this.sample.clockwiseSign = counterclockwise ? -1 : 1;
+    this.#others = OtherSensors.of(roles);
+    this.sample.isAngleReported = this.isAngleReported;
+    this.sample.hasOtherAxes = this.sample.hasAcceleration = false;
+    this.sample.ownTurnDeg = this.sample.ownAboutZDeg = this.sample.temperature = Number.NaN;
     if (hasNewClock) this.#startClock();
   }
 
@@ -159,6 +167,7 @@ export class GyroTracker {
     if (this.isAngleReported) this.factor = this.options.factor;
     this.integrator.forgetClock();
     this.#reported.interrupt();
+    this.#isInterrupted = true;
     this.#sampledDeg = Number.NaN;
   }
 
@@ -190,6 +199,14 @@ export class GyroTracker {
     sample.turnDeg = angle === undefined ? stepDeg : this.#reported.turnIn(stepDeg, expectedDeg);
     if (reading === undefined)
       sample.reading = sample.sensedDps = sample.rateDps = intervalS > 0 ? sample.turnDeg / intervalS : 0;
+    if (angle?.hasCome === true) sample.ownTurnDeg = sample.turnDeg;
+    sample.isRateOfAngle = reading === undefined;
+    sample.intervalS = intervalS;
+    sample.isAfterBreak =
+      this.#isInterrupted || integrator.isAfterGap || integrator.restartCount !== this.#restartCount;
+    this.#isInterrupted = false;
+    this.#restartCount = integrator.restartCount;
+    this.#others?.addTo(sample);
     const { activeS } = integrator;
     sample.stepS = activeS > sample.timeS ? activeS - sample.timeS : 0;
     if (activeS > sample.timeS) sample.timeS = activeS;
@@ -201,6 +218,8 @@ export class GyroTracker {
     const { sample, consoleBias } = this;
     const isDeviceBiased = reading === this.#analog && consoleBias === undefined;
     sample.bias = consoleBias ?? (isDeviceBiased && bias?.hasCome === true ? bias.value : reading.restLevel);
+    sample.biasDps = sample.bias * reading.dpsPerUnit;
+    sample.factor = this.factor;
     reading.read(sample, saturated);
     if (isDeviceBiased && rate?.hasCome === true) sample.rateDps = rate.scaled;
     if (angle === undefined) sample.rateDps *= this.factor / NEUTRAL_FACTOR;

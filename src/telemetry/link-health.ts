@@ -1,5 +1,5 @@
-import { FindingBoard } from '../findings/board.js';
-import { LINK_FINDINGS } from '../findings/kinds.js';
+import { type Check, skipped } from '../findings/finding.js';
+import { LINK_CHECKS } from '../findings/kinds.js';
 import { BAD, JUNK, PACKET, type RowKind } from '../protocol/rows.js';
 import type { Binding } from './roles/binding.js';
 
@@ -17,7 +17,10 @@ export class LinkHealth {
   lostCount = 0;
   restartCount = 0;
   capacityBytesPerS: number | undefined;
-  readonly board = new FindingBoard(LINK_FINDINGS);
+  /** The protocol lets a damaged frame be told. */
+  hasChecks = false;
+  checks: readonly Check[] = LINK_CHECKS.map(({ code }) => ({ code, ...skipped('Needs a second of timed data.') }));
+  readonly #watchers = LINK_CHECKS.map((check) => check.watch());
   /** It has carried more than its baud rate allows, so that is not what limits it. */
   isNativeUsb = false;
   #impossibleSeconds = 0;
@@ -73,7 +76,7 @@ export class LinkHealth {
       const isImpossible = this.#rates.bytesPerS > IMPOSSIBLE_SHARE * (this.capacityBytesPerS ?? Infinity);
       this.#impossibleSeconds = isImpossible ? this.#impossibleSeconds + 1 : 0;
       this.isNativeUsb ||= this.#impossibleSeconds >= MIN_IMPOSSIBLE_SECONDS;
-      const { packetCount, badCount, lostCount, isNativeUsb } = this;
+      const { packetCount, badCount, lostCount, isNativeUsb, hasChecks } = this;
       const capacityBytesPerS = this.isNativeUsb || isImpossible ? undefined : this.capacityBytesPerS;
       const hasNewBadFrames = badCount > this.#window.badCount;
       const second = {
@@ -84,8 +87,9 @@ export class LinkHealth {
         lostCount,
         hasNewBadFrames,
         isNativeUsb,
+        hasChecks,
       };
-      this.board.tell((watcher) => watcher.link?.(second));
+      this.checks = this.checks.map((check, at) => ({ ...this.#watchers[at]!(second, check), code: check.code }));
     }
     const { byteCount, packetCount, badCount } = this;
     this.#window = { startS: timeS, byteCount, packetCount, badCount };

@@ -1,4 +1,5 @@
-import type { Finding } from '../findings/finding.js';
+import { type Audience, type Check, type Finding, findingsOf } from '../findings/finding.js';
+import type { GyroDiagnosis } from '../findings/gyro-doctor.js';
 import type { StreamEvent, StreamSink } from '../link/stream.js';
 import { Listeners } from '../listeners.js';
 import type { RowBatch } from '../protocol/batch.js';
@@ -8,6 +9,7 @@ import { Detector } from '../protocol/detection/detector.js';
 import type { Profile } from '../protocol/profile.js';
 import type { PacketType, RowKind, StreamEnd } from '../protocol/rows.js';
 import { PACKET } from '../protocol/rows.js';
+import { gyroSetupOf } from './gyro-setup.js';
 import { LinkHealth } from './link-health.js';
 import type { Note } from './notes.js';
 import { baudNote, detectionNote, GapNotes, RESTART_NOTE } from './notes.js';
@@ -15,6 +17,8 @@ import type { MonitorOptions } from './options.js';
 import type { PacketUpdate } from './packet-update.js';
 import { RobotState } from './robot-state.js';
 import { TimedRows } from './timed-rows.js';
+
+const WORKED_OUT_SENSE = 'By the wheels, counterclockwise is positive. To correct it: --rotation clockwise.';
 
 export interface MonitorListener {
   /** Rows and notes come in the order in which they happened. */
@@ -46,6 +50,8 @@ export class Monitor implements StreamSink {
   lastByteS = Number.NaN;
   /** The baud rate that is being tried, while one is. Bytes then become rows, and count for nothing. */
   triedBaud: number | undefined;
+  /** Whom the findings' advice is for. */
+  audience: Audience = 'file';
   readonly #listeners = new Listeners<MonitorListener>();
   /** Kept apart, since they are called for every packet. */
   #packetListeners: readonly MonitorListener[] = [];
@@ -64,14 +70,24 @@ export class Monitor implements StreamSink {
     this.detector = new Detector(options.profiles, decoder);
   }
 
-  /** Worst first. */
+  get gyroDiagnosis(): GyroDiagnosis {
+    return this.robot.doctor.diagnose(gyroSetupOf(this.robot, this.options.slipShare, this.audience));
+  }
+
+  /** Every check, the worst faults' first. */
+  get checks(): Check[] {
+    return [...this.gyroDiagnosis.checks, ...this.health.checks];
+  }
+
   get findings(): Finding[] {
-    return [...this.robot.doctor.board.findings, ...this.health.board.findings];
+    return findingsOf(this.checks);
   }
 
   /** What is only guessed, and how to correct it. */
   get assumed(): string[] {
-    return [...this.robot.assumed.map(({ sentence }) => sentence), ...this.robot.catalog.facts.assumed];
+    const { assumed, catalog, roles, wheels } = this.robot;
+    const sense = roles.statedSense === undefined && wheels.isCounterclockwise ? [WORKED_OUT_SENSE] : [];
+    return [...assumed.map(({ sentence }) => sentence), ...sense, ...catalog.facts.assumed];
   }
 
   /** Returns the way to stop listening. */
@@ -106,6 +122,7 @@ export class Monitor implements StreamSink {
   end(ending: StreamEnd): void {
     this.detector.end(ending);
     this.#rebind(() => this.robot.settle());
+    this.robot.doctor.catchUp();
   }
 
   event(event: StreamEvent, timeS: number): void {
@@ -151,6 +168,7 @@ export class Monitor implements StreamSink {
     this.#rebind(() => this.robot.useProfile(profile, catalog));
     // A raw capture does not say how fast its line was; the profile's usual rate is the best guess.
     if (!this.options.source.timed && profile.baud) this.health.capacityBytesPerS ??= profile.baud / 10;
+    this.health.hasChecks = profile.frame !== undefined && profile.frame.check.size > 0;
     this.#listeners.tell((listener) => listener.profileChanged?.());
     if (!this.options.profiles.named) this.#note(detectionNote(profile), this.lastByteS);
   }

@@ -26,5 +26,8 @@ export interface MonitorOptions {
   /** The `[Roles]` settings to start with, as they are written. */
   readonly roles: Readonly<Partial<Record<string, string>>>;
   readonly gyro: GyroOptions;
+  /** As far as they are stated. */
   readonly wheels: Partial<Wheels>;
+  /** The share by which the wheels' turn may be off. */
+  readonly slipShare: number;
 }

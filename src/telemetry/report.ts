@@ -1,8 +1,9 @@
+import { type Check, findingsOf } from '../findings/finding.js';
 import type { AllanPoint } from '../gyro/allan.js';
-import type { NoiseFigures, NoiseRecord } from '../gyro/noise-record.js';
+import type { NoiseRecord } from '../gyro/noise-record.js';
 import type { RoleName } from '../protocol/roles.js';
 import type { Channel } from '../protocol/values.js';
-import type { GyroTracker } from './gyro-tracker.js';
+import { coarseStepWarning, rateStepDps } from './coarse-steps.js';
 import type { Monitor } from './monitor.js';
 
 /** What `analyze --json` prints. docs/analyze.md gives the units. Noise figures are null without a still stretch. */
@@ -24,31 +25,17 @@ export interface Report {
   readonly biasInstability: number | null;
   readonly deadband: { readonly dps: number; readonly counts: number | null } | null;
   readonly angle: number;
+  readonly wheelAngle: number | null;
   readonly gaps: { readonly count: number; readonly seconds: number };
   readonly link: Readonly<Record<'bytes' | 'packets' | 'bad' | 'junkBytes' | 'lost' | 'restarts', number>>;
   readonly findings: readonly { readonly code: string; readonly message: string }[];
+  readonly checks: readonly Pick<Check, 'code' | 'status' | 'reason'>[];
   readonly assumed: readonly string[];
   readonly warnings: readonly string[];
 }
 
 /** Wide enough to hold 99.7 % of the noise. */
 const DEADBAND_SIGMAS = 3;
-
-/** Noise evens out a print's steps once it is about this share of one. */
-const DITHER_SHARE = 1 / 3;
-const HARMLESS_DRIFT_DEG_PER_MIN = 1;
-
-function coarsePrintWarning(gyro: GyroTracker, figures: NoiseFigures | undefined): string[] {
-  const decimals = gyro.source?.reading.decimals ?? -1;
-  if (!figures || decimals < 0 || !gyro.hasReading || gyro.unscaledUnit) return [];
-  const stepDps = 10 ** -decimals * Math.abs(gyro.dpsPerUnit);
-  const driftDegPerMin = (stepDps / 2) * 60;
-  if (figures.noiseDps >= DITHER_SHARE * stepDps || driftDegPerMin < HARMLESS_DRIFT_DEG_PER_MIN) return [];
-  const [step, drift] = [stepDps.toPrecision(3), driftDegPerMin.toPrecision(2)].map(Number);
-  return [
-    `The rate is printed in steps of ${step}°/s, which hide its noise and up to ${drift}°/min of drift. Print more digits.`,
-  ];
-}
 
 /** `field` is the one that the gyro was read from. */
 export function createReport(
@@ -63,7 +50,9 @@ export function createReport(
   );
   const { health } = monitor;
   const biasDps = gyro.sample.bias * gyro.dpsPerUnit;
-  const figures = record.figures(gyro.rateHz, biasDps);
+  const figures = record.figures(gyro.rateHz, biasDps, rateStepDps(monitor.robot));
+  const coarseSteps = figures && coarseStepWarning(monitor.robot, figures);
+  const { checks } = monitor;
   const deadbandDps = DEADBAND_SIGMAS * (figures?.noiseDps ?? 0);
   return {
     source: monitor.options.source.label,
@@ -78,12 +67,13 @@ export function createReport(
     bias: figures ? figures.meanDps - biasDps : null,
     noise: figures?.noiseDps ?? null,
     allan: figures?.allan ?? [],
-    angleRandomWalk: figures?.randomWalkDegPerRootHour ?? null,
+    angleRandomWalk: coarseSteps ? null : (figures?.randomWalkDegPerRootHour ?? null),
     biasInstability: figures?.instabilityDegPerHour ?? null,
     deadband: figures
       ? { dps: deadbandDps, counts: gyro.isAnalog ? Math.ceil(deadbandDps / Math.abs(gyro.dpsPerUnit)) : null }
       : null,
     angle: gyro.angleDeg,
+    wheelAngle: gyro.sample.hasWheels && !gyro.unscaledUnit ? gyro.sample.wheelAngleDeg : null,
     gaps: { count: gyro.integrator.gapCount, seconds: gyro.integrator.gapS },
     link: {
       bytes: health.byteCount,
@@ -93,8 +83,9 @@ export function createReport(
       lost: health.lostCount,
       restarts: health.restartCount,
     },
-    findings: monitor.findings.map(({ code, message }) => ({ code, message })),
+    findings: findingsOf(checks).map(({ code, message }) => ({ code, message })),
+    checks: checks.map(({ code, status, reason }) => ({ code, status, reason })),
     assumed: monitor.assumed,
-    warnings: [...coarsePrintWarning(gyro, figures), ...leftOut, ...catalog.facts.leftOut],
+    warnings: [...(coarseSteps ? [coarseSteps] : []), ...leftOut, ...catalog.facts.leftOut],
   };
 }

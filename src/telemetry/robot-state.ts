@@ -130,6 +130,17 @@ export class RobotState {
     this.clock.interrupt();
   }
 
+  /** By the settings, or else the profile. */
+  get statedWheels(): Partial<Wheels> {
+    const stated = (name: keyof Wheels): number | undefined =>
+      this.#options.wheels[name] ?? this.#profile?.wheels[name];
+    return {
+      diameterMm: stated('diameterMm'),
+      countsPerTurn: stated('countsPerTurn'),
+      trackWidthMm: stated('trackWidthMm'),
+    };
+  }
+
   /** Roles that nobody states are guessed from the stream. */
   get isGuessing(): boolean {
     return this.#keeper !== undefined;
@@ -151,15 +162,16 @@ export class RobotState {
     if (sample !== undefined) {
       wheels.addMotionTo(sample);
       wheels.steerBy(sample, update);
-      // Every finding's thresholds are in degrees.
-      if (sample.hasRate === true && sample.isUnscaled === false) this.doctor.add(sample);
+      if (sample.hasRate === true) this.doctor.evidence.add(sample);
     }
     return update;
   }
 
   #adjust(adjustment: GyroAdjustment): void {
     this.gyro.adjust(adjustment);
-    if (adjustment.reset || adjustment.robotReset) this.doctor.angleReset();
+    if (!adjustment.reset && !adjustment.robotReset) return;
+    this.doctor.evidence.angleReset();
+    this.wheels.angleReset();
   }
 
   #bind(): void {
@@ -179,20 +191,21 @@ export class RobotState {
     roles.bind(chosen, stated, catalog);
     this.#needsReplay = this.#readCount > 0 && this.#canReplay && roles.signature !== signature;
     if (this.#needsReplay) this.wheels = new WheelTracker();
-    const wheel = (name: keyof Wheels): number =>
-      this.#options.wheels[name] ?? profile.wheels[name] ?? DEFAULT_WHEELS[name];
+    const { diameterMm, countsPerTurn, trackWidthMm } = this.statedWheels;
     this.clock.bind(roles);
-    this.wheels.bind(roles.bindings, {
-      diameterMm: wheel('diameterMm'),
-      countsPerTurn: wheel('countsPerTurn'),
-      trackWidthMm: wheel('trackWidthMm'),
+    const hasNewEncoders = this.wheels.bind(roles, {
+      diameterMm: diameterMm ?? DEFAULT_WHEELS.diameterMm,
+      countsPerTurn: countsPerTurn ?? DEFAULT_WHEELS.countsPerTurn,
+      trackWidthMm: trackWidthMm ?? DEFAULT_WHEELS.trackWidthMm,
     });
+    if (hasNewEncoders) this.doctor.evidence.forgetTurns();
     if (this.gyro.fits(roles) && !this.#needsReplay) {
       this.gyro.bind(roles);
       return;
     }
     this.gyro = new GyroTracker(roles, this.#options.gyro);
     this.doctor = new GyroDoctor();
+    this.wheels.forgetGyro();
     // A bias is of no use to another field.
     if (this.gyro.source?.channel !== source) this.#adjustments = [];
   }

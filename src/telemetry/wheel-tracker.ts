@@ -2,41 +2,13 @@ import { Pose } from '../gyro/pose.js';
 import type { GyroSample } from '../gyro/sample.js';
 import type { Wheels } from '../gyro/sensor.js';
 import { DEFAULT_WHEELS, metresPerCount, wheelTurnDeg } from '../gyro/sensor.js';
-import { metresPer, wrappedStep } from '../gyro/units.js';
+import { Encoder } from './encoder.js';
 import type { PacketUpdate } from './packet-update.js';
-import type { Binding, Bindings } from './roles/binding.js';
+import type { RoleBinder } from './roles/role-binder.js';
+import { SenseFinder } from './sense-finder.js';
 
 /** A gyro that has been silent for this long no longer steers the map. */
 const GYRO_PATIENCE_S = 3;
-
-class Encoder {
-  /** In the latest packet that had this encoder. */
-  counts = 0;
-  sinceGyroCounts = 0;
-  lastTotal = Number.NaN;
-  #binding: Binding | undefined;
-  #countsPerValue = 1;
-
-  /** An encoder may tell a length in place of counts. */
-  bind(binding: Binding | undefined, metresPerCount: number): void {
-    this.#countsPerValue =
-      (binding?.scale ?? 1) * ((metresPer(binding?.unit ?? '') ?? metresPerCount) / metresPerCount);
-    if (!binding?.readsAs(this.#binding)) this.lastTotal = Number.NaN;
-    this.#binding = binding;
-  }
-
-  /** Returns the counts in the packet being read, or NaN if it does not have this encoder. */
-  read(): number {
-    const binding = this.#binding;
-    if (binding?.isFresh !== true) return Number.NaN;
-    const step =
-      binding.delta === true ? binding.value : wrappedStep(binding.value - this.lastTotal, binding.wrap) || 0;
-    this.lastTotal = binding.value;
-    this.counts = step * this.#countsPerValue;
-    this.sinceGyroCounts += this.counts;
-    return this.counts;
-  }
-}
 
 /** Encoder counts, and the path that they make with the gyro. */
 export class WheelTracker {
@@ -46,6 +18,11 @@ export class WheelTracker {
   geometry: Wheels = DEFAULT_WHEELS;
   /** When the last counts came; NaN before any. */
   lastS = Number.NaN;
+  #statedSense: number | undefined;
+  #senseFinder = new SenseFinder();
+  /** Since the angle was last reset. The wheels' is clockwise. */
+  #gyroTurnDeg = 0;
+  #wheelTurnDeg = 0;
   #gyroSteersUntilS = -Infinity;
   #metresPerCount = 0;
   #degPerCount = 0;
@@ -54,18 +31,37 @@ export class WheelTracker {
     return this.#gyroSteersUntilS > (this.lastS || 0);
   }
 
-  bind({ leftEncoder, rightEncoder }: Bindings, geometry: Wheels): void {
+  /** Whether the gyro counts counterclockwise: as stated, or else as the wheels show. */
+  get isCounterclockwise(): boolean {
+    return (this.#statedSense ?? this.#senseFinder.sense) === -1;
+  }
+
+  /** Returns whether an encoder is now read in another way. */
+  bind({ bindings, statedSense }: RoleBinder, geometry: Wheels): boolean {
     this.geometry = geometry;
     this.#metresPerCount = metresPerCount(geometry);
-    this.left.bind(leftEncoder, this.#metresPerCount);
-    this.right.bind(rightEncoder, this.#metresPerCount);
     this.#degPerCount = wheelTurnDeg(geometry, 1, 0);
+    this.#statedSense = statedSense;
+    const isLeftNew = this.left.bind(bindings.leftEncoder, this.#metresPerCount);
+    const isNew = this.right.bind(bindings.rightEncoder, this.#metresPerCount) || isLeftNew;
+    if (isNew) this.forgetGyro();
+    return isNew;
+  }
+
+  /** What the wheels have shown of the gyro no longer holds. */
+  forgetGyro(): void {
+    this.#senseFinder = new SenseFinder();
+    this.angleReset();
+  }
+
+  angleReset(): void {
+    this.#gyroTurnDeg = this.#wheelTurnDeg = 0;
   }
 
   /** Takes the roles of a packet. */
   read(update: PacketUpdate): void {
-    update.leftCounts = this.left.read();
-    update.rightCounts = this.right.read();
+    update.leftCounts = this.left.read(update.timeS);
+    update.rightCounts = this.right.read(update.timeS);
     if (!Number.isNaN(update.leftCounts) || !Number.isNaN(update.rightCounts)) this.#move(update);
   }
 
@@ -84,7 +80,15 @@ export class WheelTracker {
     sample.hasWheels = !Number.isNaN(left.lastTotal + right.lastTotal);
     sample.leftCounts = left.sinceGyroCounts;
     sample.rightCounts = right.sinceGyroCounts;
-    sample.wheelTurnDeg = (left.sinceGyroCounts - right.sinceGyroCounts) * this.#degPerCount;
+    sample.degPerCount = this.#degPerCount;
+    if (sample.hasWheels === true && sample.isAfterBreak === false) {
+      const wheelDeg = (left.sinceGyroCounts - right.sinceGyroCounts) * this.#degPerCount;
+      this.#gyroTurnDeg += sample.turnDeg;
+      this.#wheelTurnDeg += wheelDeg;
+      if (this.#statedSense === undefined) this.#senseFinder.add(sample.turnDeg, wheelDeg, sample.intervalS);
+    }
+    sample.clockwiseSign = this.#statedSense ?? this.#senseFinder.sense ?? 1;
+    sample.wheelAngleDeg = sample.angleDeg - this.#gyroTurnDeg + sample.clockwiseSign * this.#wheelTurnDeg;
     left.sinceGyroCounts = right.sinceGyroCounts = 0;
   }
 

@@ -55,6 +55,7 @@ export class App implements Scene {
   constructor(runView: RunView, unit: AngleUnit, host: AppHost) {
     this.#runView = runView;
     this.#unit = unit;
+    if (runView.live?.session.link.source.timed) runView.monitor.audience = 'console';
     this.#host = host;
     const messages = new Messages(host.redraw);
     const open = (overlay: Overlay): void => {

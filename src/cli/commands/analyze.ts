@@ -68,6 +68,7 @@ export async function run(flags: Flags): Promise<number> {
   const feed = scenario ? await instantSimFeed(scenario, flags) : await openFeed(flags);
   const durationS = givenS ?? (feed.isFile ? undefined : LIVE_DURATION_S);
   const analysis = new Analysis(feed.monitor);
+  if (scenario || !feed.isFile) feed.monitor.audience = 'command';
   if (!feed.isFile) reportBaud(feed.monitor);
   if (!feed.isFile) say(`Listening for ${durationS} s; Ctrl-C reports sooner.`);
   const warning = await feed.run({ signal: stopController().signal, durationS, waitsForBaud: true });

@@ -56,7 +56,10 @@ function noiseLines({
     stillLine,
     ['Bias', `${brief(bias, 4)}°/s (${brief(bias * 60)}°/min before any deadband)`],
     ['Noise', `${brief(noise, 4)}°/s`],
-    ['Random walk', angleRandomWalk === null ? 'not known' : `${brief(angleRandomWalk)}°/√h`],
+    [
+      'Random walk',
+      angleRandomWalk === null ? 'not known: the curve shows no white noise' : `${brief(angleRandomWalk)}°/√h`,
+    ],
     ['Instability', biasInstability === null ? 'needs a longer still record' : `${brief(biasInstability)}°/h`],
     ['Deadband', `try ${deadband.counts === null ? `${brief(deadband.dps, 2)}°/s` : `${deadband.counts} counts`}`],
   ];
@@ -68,6 +71,25 @@ function paragraphs(label: string, sentences: readonly string[]): string[] {
   );
 }
 
+function checkLines({ checks }: Report): string[] {
+  return checks.flatMap(({ code, status, reason }) =>
+    wrap(status === 'raised' ? 'See below.' : reason, 55).map(
+      (line, index) => (index === 0 ? `${status.padEnd(9)}${code}` : '').padEnd(25) + line,
+    ),
+  );
+}
+
+function noFindings({ unit, checks }: Report): string {
+  if (unit !== 'deg/s') return 'The gyro was not checked in full, since its scale is not known.';
+  const skippedCount = checks.filter(({ status }) => status === 'skipped').length;
+  return `No findings.${skippedCount > 0 ? ` ${skippedCount} of the ${checks.length} checks could not run.` : ''}`;
+}
+
+function angleLines({ angle, wheelAngle, unit }: Report): [string, string][] {
+  const wheels = wheelAngle === null ? '' : ` by the gyro, ${wheelAngle.toFixed(1)}° by the wheels`;
+  return unit === 'deg/s' ? [['Angle', `${angle.toFixed(1)}°${wheels}`]] : [];
+}
+
 export function reportText(report: Report): string[] {
   const { link, gaps, findings } = report;
   const rows: [string, string][] = [
@@ -75,6 +97,7 @@ export function reportText(report: Report): string[] {
     ['Samples', `${report.samples} in ${report.seconds.toFixed(1)} s, ${brief(report.rateHz, 4)} Hz`],
     ['Link', `${link.packets} packets, ${link.bad} bad, ${link.lost} lost, ${link.junkBytes} junk bytes`],
     ...(gaps.count > 0 ? [['Gaps', `${gaps.count}, ${gaps.seconds.toFixed(2)} s in all`] as [string, string]] : []),
+    ...angleLines(report),
     ...noiseLines(report),
   ];
   return [
@@ -83,8 +106,10 @@ export function reportText(report: Report): string[] {
     ...paragraphs('Warning', report.warnings),
     ...allanPlot(report),
     '',
+    ...checkLines(report),
+    '',
     ...(findings.length === 0
-      ? [report.unit === 'deg/s' ? 'No findings.' : 'The gyro was not checked, since its scale is not known.']
+      ? [noFindings(report)]
       : findings.flatMap(({ code, message }) => [`${code}:`, ...wrap(message, 76).map((line) => `  ${line}`)])),
   ];
 }

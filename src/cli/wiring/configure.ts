@@ -8,7 +8,7 @@ import { flagOf, SETTING_NAMES, specOf } from '../../config/settings-schema.js';
 import { suggest } from '../../config/suggest.js';
 import type { Parser } from '../../config/values.js';
 import { UsageError } from '../../errors.js';
-import { fullScaleCounts } from '../../gyro/sensor.js';
+import { DEFAULT_WHEELS, fullScaleCounts } from '../../gyro/sensor.js';
 import type { SerialOptions } from '../../link/serial.js';
 import type { SourceInfo } from '../../link/stream.js';
 import type { ProfileChoice } from '../../protocol/detection/detector.js';
@@ -94,6 +94,10 @@ export function serialOptions({ settings, profiles }: Configuration): SerialOpti
   };
 }
 
+/** Tyres and floors put a real robot's turn off by some percent. The simulated robot's wheels are as stated. */
+const SLIP_PERCENT = 10;
+const SIMULATED_SLIP_PERCENT = 2;
+
 export function createMonitor({ settings, profiles }: Configuration, source: SourceInfo): Monitor {
   const { sensitivity } = settings;
   const sensor = {
@@ -102,16 +106,18 @@ export function createMonitor({ settings, profiles }: Configuration, source: Sou
     fullScaleCounts: settings.adcRange ?? fullScaleCounts(settings.adcBits, settings.oversampling),
     fullScaleVolts: settings.adcVolts,
   };
+  const simulated = source.simulated ? DEFAULT_WHEELS : undefined;
   const monitor = new Monitor({
     source,
     profiles,
     roles: roleSettingsIn(settings),
     gyro: { sensor, deadband: settings.deadband, bias: settings.bias, factor: settings.scaleFactor },
     wheels: {
-      diameterMm: settings.wheelDiameter,
-      countsPerTurn: settings.countsPerTurn,
-      trackWidthMm: settings.trackWidth,
+      diameterMm: settings.wheelDiameter ?? simulated?.diameterMm,
+      countsPerTurn: settings.countsPerTurn ?? simulated?.countsPerTurn,
+      trackWidthMm: settings.trackWidth ?? simulated?.trackWidthMm,
     },
+    slipShare: (settings.slip ?? (simulated ? SIMULATED_SLIP_PERCENT : SLIP_PERCENT)) / 100,
   });
   const { profile, robot } = monitor;
   const [missing] = robot.roles.missing;

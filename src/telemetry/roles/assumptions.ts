@@ -1,10 +1,11 @@
+import { flagWord } from '../../findings/wording.js';
+import { medianOf } from '../../gyro/statistics.js';
 import { degreesPer } from '../../gyro/units.js';
 import type { Catalog } from '../../protocol/catalog.js';
 import { UNTAGGED_PACKET } from '../../protocol/text/line-fields.js';
 import type { FoundRoles } from './found-roles.js';
 import { COUNTS, type UnitGuess } from './guess-units.js';
 import type { Meaning } from './meaning.js';
-import { medianOf } from './statistics.js';
 import type { Survey } from './survey.js';
 import type { Vector } from './vectors.js';
 
@@ -23,9 +24,6 @@ const BASES: Readonly<Record<Vector['by'], string>> = {
   place: 'its place in the list',
   values: 'the values',
 };
-
-/** As a flag takes it: a space is the same as `_`. */
-const flagWord = (label: string): string => label.replaceAll(' ', '_');
 
 function rateUnitText({ unit, countsPerDps }: UnitGuess): string {
   if (countsPerDps) return `${countsPerDps} counts per deg/s`;
@@ -123,11 +121,10 @@ export class Assumptions {
     return { about: 'time', brief: `${label}, ${clock.unit}`, sentence };
   }
 
-  #encoders({ encoders, isCounterclockwise }: FoundRoles): Assumption | undefined {
+  #encoders({ encoders }: FoundRoles): Assumption | undefined {
     if (!encoders) return undefined;
     const brief = `${this.#label(encoders.left)}, ${this.#label(encoders.right)}`;
-    const sense = isCounterclockwise ? ' By them, counterclockwise is positive (--rotation).' : '';
-    const sentence = `The encoders are taken from ${brief}, as totals in ${encoders.unit || 'counts'}.${sense} To correct it: --encoders LEFT,RIGHT[:delta], or --encoders none.`;
+    const sentence = `The encoders are taken from ${brief}, as totals in ${encoders.unit || 'counts'}. To correct it: --encoders LEFT,RIGHT[:delta], or --encoders none.`;
     return { about: 'encoders', brief, sentence };
   }
 }

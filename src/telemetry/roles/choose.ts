@@ -6,6 +6,8 @@ import type { Guess } from './guess.js';
 
 export interface ChosenRoles {
   readonly roles: Roles;
+  /** An angle or a quaternion of the device's own that is not shown, but that the rate can be held against. */
+  readonly sideAngle: Roles;
   /** Gyro samples a second, where no clock is used. */
   readonly hz: number | undefined;
   /** The user has chosen another field as the gyro, so the device's calibration commands do not apply to it. */
@@ -14,7 +16,7 @@ export interface ChosenRoles {
 
 /** What the user states beats what the profile declares, which beats a guess. */
 export function chooseRoles(
-  { roles: guessed, hz }: Guess,
+  { roles: guessed, hz, rateAxes, sideAngle }: Guess,
   declared: Roles,
   stated: RoleOverrides,
   catalog: Catalog,
@@ -46,12 +48,25 @@ export function chooseRoles(
       : role;
   };
   const fields: Roles = Object.fromEntries(ROLE_NAMES.map((name) => [name, choose(name)]));
-  const { rate, rateX, rateY, angle } = fields;
+  const { rate, angle } = fields;
+  const axes = rateAxes ?? [known.rateX, known.rateY, known.rate].flatMap((role) => role?.field ?? []);
+  const others = axes.filter((field) => rate && catalog.find(field)[0] !== catalog.find(rate.field)[0]);
+  // The three axes of one sensor share their unit and scale, whichever of them was named.
+  const [rateX, rateY] = (['rateX', 'rateY'] as const).map((name, at) => {
+    const field = stated.fields[name]?.field ?? (axes.length === 3 && others.length === 2 ? others[at] : undefined);
+    if (isEmptied(name) || !rate || field === undefined) return undefined;
+    return stated.fields.rate || stated.fields[name] ? { field, unit: rate.unit, scale: rate.scale } : fields[name];
+  });
+  const { angle: ownAngle, quaternionW, quaternionX, quaternionY, quaternionZ } = known;
+  const isSideWanted = !angle && !fields.quaternionW && !isEmptied('angle');
   const { rateScale } = stated;
   const scaled = (role: Role | undefined): Role | undefined =>
     role && rateScale !== undefined ? { ...role, scale: (role.scale ?? 1) * rateScale } : role;
   return {
     isOwnGyro,
+    sideAngle: isSideWanted
+      ? (sideAngle ?? { angle: ownAngle, quaternionW, quaternionX, quaternionY, quaternionZ })
+      : {},
     hz: stated.hz ?? hz,
     roles: {
       ...fields,

@@ -1,3 +1,4 @@
+import { peakOf } from '../../gyro/statistics.js';
 import { degreesPer } from '../../gyro/units.js';
 import type { Role, RoleName, Roles } from '../../protocol/roles.js';
 import type { Channel } from '../../protocol/values.js';
@@ -5,7 +6,6 @@ import type { ClockGuess } from './guess-clock.js';
 import type { EncoderGuess } from './guess-encoders.js';
 import type { UnitGuess } from './guess-units.js';
 import type { Meaning } from './meaning.js';
-import { peakOf } from './statistics.js';
 import type { Survey } from './survey.js';
 import type { Vector } from './vectors.js';
 
@@ -24,12 +24,12 @@ export interface FoundRoles {
   clock?: ClockGuess;
   bannerHz?: number;
   encoders?: EncoderGuess;
-  isCounterclockwise?: boolean;
+  temperature?: Meaning;
 }
 
 type Field = Pick<Meaning, 'channel'>;
 
-const roleOf = (meaning: Field | undefined): Role | undefined =>
+export const roleOf = (meaning: Field | undefined): Role | undefined =>
   meaning && { field: `${meaning.channel.packet}.${meaning.channel.name}` };
 
 /** The span of a heading, unless its values show it to be a running total. */
@@ -39,10 +39,11 @@ export function headingWrap(channel: Channel, unit: string, survey: Survey): num
 }
 
 export function rolesOf(
-  { rate, rateUnit, angle, angleUnit, acceleration, clock, encoders, isCounterclockwise }: FoundRoles,
+  { rate, rateUnit, angle, angleUnit, acceleration, clock, encoders, temperature }: FoundRoles,
   survey: Survey,
 ): Roles {
   const roles: Partial<Record<RoleName, Role>> = {
+    temperature: roleOf(temperature),
     accelerationX: roleOf(acceleration?.parts.x),
     accelerationY: roleOf(acceleration?.parts.y),
     accelerationZ: roleOf(acceleration?.parts.z),
@@ -69,5 +70,5 @@ export function rolesOf(
   const encoderOptions = { unit: encoders?.unit || undefined, wrap: encoders?.wrap };
   roles.leftEncoder = withOptions(encoders?.left, encoderOptions);
   roles.rightEncoder = withOptions(encoders?.right, encoderOptions);
-  return { ...roles, counterclockwise: isCounterclockwise };
+  return roles;
 }

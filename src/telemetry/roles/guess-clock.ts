@@ -1,9 +1,9 @@
+import { medianOf, peakOf, shareOf, stepsOf } from '../../gyro/statistics.js';
 import { CLOCK_UNITS, isWithinFactor, secondsPer } from '../../gyro/units.js';
 import { LOG_CLOCK } from '../../protocol/text/prefix.js';
 import { DAY_S } from '../../protocol/text/stamps.js';
 import type { Channel } from '../../protocol/values.js';
 import type { Meaning } from './meaning.js';
-import { medianOf, peakOf, shareOf, stepsOf } from './statistics.js';
 import type { Survey } from './survey.js';
 
 export interface ClockGuess {

@@ -39,9 +39,7 @@ export class GuessKeeper {
   guess(declared: Roles, stated: RoleOverrides): Guess {
     this.#guessedCount = this.survey.packetCount;
     this.#guessedS = this.survey.arrivalsS.at(-1) ?? 0;
-    const named = Object.entries({ ...stated.fields, counterclockwise: stated.counterclockwise }).filter(
-      ([, role]) => role !== undefined,
-    );
+    const named = Object.entries(stated.fields).filter(([, role]) => role !== undefined);
     const roles = { ...declared, ...Object.fromEntries(named) };
     return this.#guesser.guess({ roles, hasRateScale: stated.rateScale !== undefined, hz: stated.hz });
   }

@@ -1,6 +1,6 @@
 import { usualCountScale } from '../../gyro/count-scales.js';
+import { medianOf, peakOf, quietStretch, spreadOf, stepsOf } from '../../gyro/statistics.js';
 import { degreesPer, isWithinFactor } from '../../gyro/units.js';
-import { medianOf, peakOf, quietStretch, spreadOf, stepsOf } from './statistics.js';
 import type { Survey } from './survey.js';
 import type { TurnFit } from './turn-fit.js';
 import type { Vector } from './vectors.js';

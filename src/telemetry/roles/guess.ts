@@ -6,12 +6,11 @@ import { NO_FIELD } from '../../protocol/roles.js';
 import { wordsOf } from '../../protocol/text/vocabulary.js';
 import type { Channel } from '../../protocol/values.js';
 import { type Assumption, Assumptions } from './assumptions.js';
-import { type FoundRoles, headingWrap, rolesOf } from './found-roles.js';
+import { type FoundRoles, headingWrap, roleOf, rolesOf } from './found-roles.js';
 import { bannerRateHolds, guessClock } from './guess-clock.js';
 import { guessEncoders } from './guess-encoders.js';
 import { angleUnitOf, rateUnitOf, staysWithinTurnInRadians, unitsByRatio } from './guess-units.js';
-import { type Meaning, meaningOf } from './meaning.js';
-import { stepsOf } from './statistics.js';
+import { isTemperature, type Meaning, meaningOf } from './meaning.js';
 import type { Column, Survey } from './survey.js';
 import { fitTurns, unwrapped } from './turn-fit.js';
 import { bestOf, findVectors, type Vector } from './vectors.js';
@@ -26,6 +25,10 @@ export interface Given {
 export interface Guess {
   readonly roles: Roles;
   readonly hz?: number;
+  /** The x, y and z fields of the sensor that the rate is from. */
+  readonly rateAxes?: readonly string[];
+  /** The device's own angle or quaternion, where that is not to be the one shown. */
+  readonly sideAngle?: Roles;
   readonly assumed: readonly Assumption[];
 }
 
@@ -62,15 +65,24 @@ export class RoleGuesser {
     const timesS = this.#packetTimesS(found, gyro, given);
     this.#findUnits(found, timesS, given);
     if (!given.roles.leftEncoder) found.encoders = guessEncoders(meanings, this.#survey);
-    if (given.roles.counterclockwise === undefined)
-      found.isCounterclockwise = this.#isCounterclockwise(found, gyro, timesS);
+    found.temperature = meanings.find(({ words, channel }) => isTemperature(words, channel.unit));
     const named = vectors.find(({ measure, parts }) => measure === 'rate' && parts.z?.channel === gyro);
     const isBare = given.roles.rate && !given.roles.rate.unit && !given.roles.rate.scale && !given.hasRateScale;
     if (named && isBare)
       found.namedRate = { meaning: named.parts.z!, unit: rateUnitOf(named, found.acceleration, this.#survey) };
+    const rateAxes = vectors.find(
+      ({ measure, parts }) => measure === 'rate' && Object.values(parts).some((part) => part?.channel === gyro),
+    );
+    const axisRoles = rateAxes && rolesOf({ rate: rateAxes }, this.#survey);
     return {
-      roles: { ...rolesOf(found, this.#survey), ...this.#wrapOfGivenAngle(vectors, given) },
+      roles: {
+        ...rolesOf(found, this.#survey),
+        ...this.#tilt(vectors, found, given),
+        ...this.#wrapOfGivenAngle(vectors, given),
+      },
       hz: found.bannerHz,
+      rateAxes: axisRoles && [axisRoles.rateX, axisRoles.rateY, axisRoles.rate].flatMap((role) => role?.field ?? []),
+      sideAngle: found.angle || given.roles.angle ? undefined : this.#sideAngle(vectors),
       assumed: new Assumptions(this.#catalog, this.#survey).of(found),
     };
   }
@@ -171,23 +183,24 @@ export class RoleGuesser {
       found.rate = found.rateUnit = undefined;
   }
 
-  /** Encoders that were only guessed must not make a gyro look reversed, so they tell its sense of rotation. */
-  #isCounterclockwise(
-    { encoders, rate }: FoundRoles,
-    gyro: Channel | undefined,
-    timesS: readonly number[],
-  ): boolean | undefined {
-    if (!encoders || !gyro) return undefined;
-    const [left, right] = [encoders.left, encoders.right].map(({ channel }) => {
-      const column = this.#survey.columnOf(channel);
-      return encoders.wrap ? unwrapped(column, encoders.wrap) : column;
-    });
-    const turns = { values: left!.values.map((value, index) => value - right!.values[index]!), packets: left!.packets };
-    const meaning = this.#meanings[gyro.index]!;
-    let column = this.#survey.columnOf(gyro);
-    if (!rate && meaning.measure === 'angle')
-      column = { ...column, values: stepsOf([column.values[0]!, ...unwrapped(column, 360).values]) };
-    return (fitTurns(turns, column, timesS)?.correlation ?? 0) < -0.5 || undefined;
+  /** The roll and the pitch that go with the heading, in its unit. */
+  #tilt(vectors: readonly Vector[], found: FoundRoles, { roles }: Given): Roles {
+    const named = this.#channelOf(roles.angle);
+    const angles = named
+      ? vectors.find(({ measure, parts }) => measure === 'angle' && parts.z?.channel === named)
+      : (found.angle ?? bestOf(vectors, 'angle', this.#survey));
+    if (angles?.measure !== 'angle') return {};
+    const unit = roles.angle?.unit ?? found.angleUnit?.unit ?? angleUnitOf(angles, this.#survey)?.unit;
+    const [roll, pitch] = [angles.parts.x, angles.parts.y].map((part) => part && { ...roleOf(part)!, unit });
+    return { roll, pitch };
+  }
+
+  /** An angle that has not joined a named rate can still be held against it, if its unit is beyond doubt. */
+  #sideAngle(vectors: readonly Vector[]): Roles {
+    const survey = this.#survey;
+    const angle = bestOf(vectors, 'angle', survey) ?? bestOf(vectors, 'quaternion', survey);
+    const angleUnit = angle?.measure === 'angle' ? angleUnitOf(angle, survey) : { unit: 'deg' };
+    return rolesOf({ angle, angleUnit }, survey);
   }
 
   #wrapOfGivenAngle(vectors: readonly Vector[], { roles: { angle } }: Given): Roles {

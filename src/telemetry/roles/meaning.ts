@@ -63,6 +63,12 @@ export function unitInName(name: string): string {
   return '';
 }
 
+/** Of the sensor or the air around it, and not of some other part. */
+export function isTemperature(words: readonly string[], unit: string): boolean {
+  const isNamed = words.some((word) => /^(te?mp|temperature)$/.test(word)) || /^[°º]C$/.test(unit);
+  return isNamed && !words.some((word) => /^(motor|esc|bat|batt|battery|cpu|engine|water|target|set)$/.test(word));
+}
+
 function axisOf(words: readonly string[]): Meaning['axis'] {
   // A `w` before an axis is an omega.
   const word = words.findLast((each) => /^[xyz]$/.test(each)) ?? words.findLast((each) => Object.hasOwn(AXES, each));

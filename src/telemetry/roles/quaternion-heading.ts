@@ -1,4 +1,4 @@
-import { headingDeg } from '../../gyro/quaternion.js';
+import { headingDeg, pitchDeg, rollDeg } from '../../gyro/quaternion.js';
 import { type Channel, Reading } from '../../protocol/values.js';
 import type { Binding, Bindings } from './binding.js';
 
@@ -33,6 +33,16 @@ export class QuaternionHeading {
       spec: undefined,
       reading: new Reading(-1),
     };
+  }
+
+  get rollDeg(): number {
+    const [w, x, y, z] = this.#parts;
+    return rollDeg(w.value, x.value, y.value, z.value);
+  }
+
+  get pitchDeg(): number {
+    const [w, x, y, z] = this.#parts;
+    return pitchDeg(w.value, x.value, y.value, z.value);
   }
 
   /** The parts may come on lines of their own, so this waits until each has come anew. */

@@ -1,5 +1,5 @@
 import type { Catalog } from '../../protocol/catalog.js';
-import type { Role, RoleName } from '../../protocol/roles.js';
+import type { Role, RoleName, Roles } from '../../protocol/roles.js';
 import { NO_FIELD, ROLE_NAMES } from '../../protocol/roles.js';
 import type { Channel, Reading } from '../../protocol/values.js';
 import type { RoleOverrides } from '../options.js';
@@ -11,7 +11,12 @@ import { QuaternionHeading } from './quaternion-heading.js';
 /** Ties roles to the fields of a stream. */
 export class RoleBinder {
   bindings = Object.fromEntries(ROLE_NAMES.map((name) => [name, undefined])) as Bindings;
-  counterclockwise = false;
+  /** The device's own angle, where that is not the one shown. */
+  sideAngle: Binding | undefined;
+  /** Where the angle, or the side angle, is a quaternion's. */
+  heading: QuaternionHeading | undefined;
+  /** 1 where clockwise is stated to be positive, -1 for counterclockwise. */
+  statedSense: number | undefined;
   isOwnGyro = false;
   hz: number | undefined;
   /** Fields that were asked for but have not been seen. */
@@ -21,14 +26,12 @@ export class RoleBinder {
   readonly #packets: PacketCounter;
   /** The roles whose field comes in several kinds of packet, with its reading in each. */
   #shared: { readonly binding: Binding; readonly reading: Reading }[] = [];
-  #heading: QuaternionHeading | undefined;
 
   constructor(packets: PacketCounter) {
     this.#packets = packets;
   }
 
-  bind({ roles, isOwnGyro, hz }: ChosenRoles, stated: RoleOverrides, catalog: Catalog): void {
-    this.ambiguity = undefined;
+  bind({ roles, sideAngle, isOwnGyro, hz }: ChosenRoles, stated: RoleOverrides, catalog: Catalog): void {
     this.#shared = [];
     const bindRole = (name: RoleName, role: Role): Binding | undefined => {
       const channels = this.#channelsOf(role, catalog);
@@ -37,17 +40,21 @@ export class RoleBinder {
       if (channels.length > 1) this.#shared.push(...channels.map(({ reading }) => ({ binding, reading })));
       return binding;
     };
-    const bindings = ROLE_NAMES.map((name) => [name, roles[name] && bindRole(name, roles[name])]);
-    this.bindings = Object.fromEntries(bindings) as Bindings;
-    this.#heading = this.bindings.angle ? undefined : QuaternionHeading.of(this.bindings, this.#heading);
-    if (this.#heading)
-      this.bindings = {
-        ...this.bindings,
-        angle: new Binding('angle', { field: '', wrap: 360 }, this.#heading.channel, this.#packets),
-      };
+    const bindAll = (all: Roles): Bindings =>
+      Object.fromEntries(ROLE_NAMES.map((name) => [name, all[name] && bindRole(name, all[name])])) as Bindings;
+    // Nobody asked for the side angle, so it must not leave an ambiguity behind.
+    const side = bindAll(sideAngle);
+    this.ambiguity = undefined;
+    const shown = bindAll(roles);
+    const heading =
+      (shown.angle ?? side.angle) ? undefined : QuaternionHeading.of(side.quaternionW ? side : shown, this.heading);
+    const headingBinding = heading && new Binding('angle', { field: '', wrap: 360 }, heading.channel, this.#packets);
+    this.heading = heading;
+    this.sideAngle = side.quaternionW ? (side.angle ?? headingBinding) : side.angle;
+    this.bindings = side.quaternionW ? shown : { ...shown, angle: shown.angle ?? headingBinding };
     this.hz = hz;
     this.isOwnGyro = isOwnGyro;
-    this.counterclockwise = roles.counterclockwise ?? false;
+    this.statedSense = roles.counterclockwise === undefined ? undefined : roles.counterclockwise ? -1 : 1;
     this.missing = Object.values(stated.fields).flatMap((role) =>
       role && role.field !== NO_FIELD && catalog.find(role.field).length === 0 ? [role.field] : [],
     );
@@ -55,10 +62,10 @@ export class RoleBinder {
 
   /** The same for two bindings only if they read the stream alike. */
   get signature(): string {
-    const parts = Object.values(this.bindings).map(
+    const parts = [...Object.values(this.bindings), this.sideAngle].map(
       (each) => each && [each.channel.index, each.scale, each.isUnscaled, each.wrap, each.delta],
     );
-    return JSON.stringify([parts, this.hz, this.counterclockwise]);
+    return JSON.stringify([parts, this.hz, this.statedSense]);
   }
 
   /** To be called after each packet. */
@@ -67,7 +74,7 @@ export class RoleBinder {
       const { binding, reading } = this.#shared[i]!;
       if (reading.packetNumber > binding.reading.packetNumber) binding.reading = reading;
     }
-    this.#heading?.follow(this.#packets.count);
+    this.heading?.follow(this.#packets.count);
   }
 
   #channelsOf({ field }: Role, catalog: Catalog): Channel[] {

@@ -1,6 +1,6 @@
+import { medianOf, normsOf, peakOf, shareOf, spreadOf } from '../../gyro/statistics.js';
 import { quantityOf } from '../../protocol/text/vocabulary.js';
 import type { Meaning, Measure } from './meaning.js';
-import { medianOf, normsOf, peakOf, shareOf, spreadOf } from './statistics.js';
 import type { Survey } from './survey.js';
 
 /** The fields that are the parts of one quantity. One with no axis, such as `gyro`, counts as z. */

@@ -116,7 +116,7 @@ export class FieldsDialog implements Overlay {
       border: theme.accent,
       note: [
         [
-          `${viewState.monitor.robot.roles.counterclockwise ? 'counterclockwise' : 'clockwise'} is positive`,
+          `${viewState.monitor.robot.wheels.isCounterclockwise ? 'counterclockwise' : 'clockwise'} is positive`,
           theme.plain,
         ],
       ],

@@ -15,8 +15,8 @@ const CODE_COLUMNS = 17;
 const MIN_ROWS_TO_STACK = 24;
 
 function figures(viewState: ViewState, theme: Theme): Run[] {
-  const { gyro, doctor } = viewState.monitor.robot;
-  const { noiseDps, driftDegPerMin } = doctor;
+  const { gyro } = viewState.monitor.robot;
+  const { noiseDps, driftDegPerMin } = viewState.monitor.gyroDiagnosis;
   const { gapCount, gapS, meanIntervalS } = gyro.integrator;
   const parts = [
     biasText(gyro),

@@ -1,9 +1,18 @@
-import { deviationOf, meanOf } from '../../gyro/allan.js';
+import { deviationOf, meanOf } from './allan.js';
 
 const QUIET_WINDOW_VALUES = 16;
 const QUIET_SHARE = 0.02;
 /** Enough for a median, and quick to sort. */
 const MAX_SORTED_VALUES = 2000;
+
+export function sumOf<Item>(items: readonly Item[], measure: (item: Item) => number): number {
+  return items.reduce((sum, item) => sum + measure(item), 0);
+}
+
+/** The first of those that measure most. */
+export function greatestOf<Item>(items: readonly Item[], measure: (item: Item) => number): Item | undefined {
+  return items.length === 0 ? undefined : items.reduce((best, item) => (measure(item) > measure(best) ? item : best));
+}
 
 export function peakOf(values: readonly number[]): number {
   return values.reduce((peak, value) => Math.max(peak, Math.abs(value)), 0);

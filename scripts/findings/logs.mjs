@@ -1,0 +1,84 @@
+// The healthy real logs that faults are put into. Columns count from 1.
+import { readFileSync } from 'node:fs';
+
+const ROOMBA = { 'wheel-diameter': '72', 'counts-per-turn': '508.8', 'track-width': '235' };
+const ROOMBA_A = { time: 1, rate: 7, axes: [5, 6], encoders: [13, 14], wheels: ROOMBA };
+const ROOMBA_B = { time: 1, rate: 10, axes: [8, 9], encoders: [11, 12], wheels: ROOMBA };
+const SKID_STEER = { 'wheel-diameter': '254', 'counts-per-turn': '360', 'track-width': '749' };
+
+/**
+ * `biasDps` is a real fault of the log, and is taken off first. `rests` says whether it stands once or several times,
+ * and `pivots` that its left wheel never turns.
+ */
+export const HEALTHY_LOGS = [
+  { file: 'robots/roomba_outback.txt', ...ROOMBA_A, rests: 'several' },
+  { file: 'robots/roomba_2019.txt', ...ROOMBA_A, rests: 'several', biasDps: 1.31 },
+  { file: 'robots/roomba_ccw.txt', ...ROOMBA_A, rests: 'once' },
+  { file: 'robots/roomba_kalman1.txt', ...ROOMBA_B, rests: 'several', biasDps: 0.17 },
+  { file: 'robots/roomba_kalman7.txt', ...ROOMBA_B, rests: 'once', pivots: true },
+  {
+    file: 'robots/ece276a_20.csv',
+    ...{ time: 1, rate: 4, unit: 'rad/s', axes: [2, 3], encoders: [5, 6], wheels: SKID_STEER, rests: 'several' },
+  },
+  { file: 'robots/ece276a_20_40hz.csv', time: 1, rate: 2, encoders: [3, 4], wheels: SKID_STEER, rests: 'several' },
+  { file: 'robots/drone_dot.csv', time: 1, rate: 10, axes: [8, 9], angle: 4, tilts: true },
+  { file: 'robots/song_quat.csv', time: 1, rate: 7, quaternion: [3, 4, 5, 6] },
+  { file: 'robots/mpu_turns.csv', time: 1, rate: 2 },
+  { file: 'gyro/fusion_sensor_data.csv', time: 1, rate: 4, rests: 'several', tilts: true },
+];
+
+/** A log's numbers, column by column, with its rates in °/s. */
+export class Table {
+  constructor(path, log) {
+    const lines = readFileSync(path, 'utf8').trim().split(/\r?\n/);
+    this.log = log;
+    this.header = /^[-\d]/.test(lines[0]) ? [] : [lines.shift()];
+    const rows = lines.map((line) => line.split(',').map(Number));
+    this.columns = rows[0].map((_, at) => rows.map((row) => row[at]));
+    this.timesS = this.column(log.time).map((stamp) => stamp - rows[0][log.time - 1]);
+    this.dpsPerUnit = log.unit === 'rad/s' ? 180 / Math.PI : 1;
+    this.changeRate((dps) => dps - (log.biasDps ?? 0));
+  }
+
+  get seconds() {
+    return this.timesS.at(-1);
+  }
+
+  get ratesDps() {
+    return this.column(this.log.rate).map((value) => value * this.dpsPerUnit);
+  }
+
+  column(number) {
+    return this.columns[number - 1];
+  }
+
+  /** `change` gets a value, its time and its row. */
+  change(number, change) {
+    this.columns[number - 1] = this.column(number).map((value, row) => change(value, this.timesS[row], row));
+  }
+
+  changeRate(change) {
+    this.change(this.log.rate, (value, timeS, row) => change(value * this.dpsPerUnit, timeS, row) / this.dpsPerUnit);
+  }
+
+  copy() {
+    return Object.assign(Object.create(Table.prototype), this, { columns: [...this.columns] });
+  }
+
+  text() {
+    const rows = this.timesS.map((_, row) => this.columns.map((column) => Number(column[row].toFixed(6))).join());
+    return `${[...this.header, ...rows].join('\n')}\n`;
+  }
+}
+
+/** What a user would type. The other axes, the acceleration and a quaternion are left to be found. */
+export function flagsOf({ time, rate, unit = 'deg/s', angle, encoders, wheels }, { hasEncoders }) {
+  return {
+    time: `c${time}:s`,
+    rate: `c${rate}:${unit}`,
+    ...(angle && { angle: `c${angle}:deg` }),
+    ...(encoders && hasEncoders
+      ? { encoders: encoders.map((column) => `c${column}`).join(), ...wheels, rotation: 'counterclockwise' }
+      : { encoders: 'none' }),
+  };
+}

@@ -1,0 +1,130 @@
+import { medianOf } from '../../gyro/statistics.js';
+import { MAX_DELAY_TICKS, SLICE_S, type Slice } from '../slice.js';
+import { TICK_S } from '../track.js';
+import { fitLine, type LineFit, robustWeights } from './line-fit.js';
+
+export type Measure = (slice: Slice) => number;
+
+/** How a sensor follows a reference: the wheels, or the device's own angle. */
+export interface Following extends LineFit {
+  /** The share of the sensor's motion, where the reference moves, that the reference explains: 1 is all of it. */
+  readonly match: number;
+  /** How far each turned there, whichever way, and in how long. */
+  readonly referenceDeg: number;
+  readonly signalDeg: number;
+  readonly seconds: number;
+}
+
+export interface Delay {
+  /** Positive where the gyro is late. */
+  readonly seconds: number;
+  readonly errorS: number;
+  readonly ticks: number;
+}
+
+/** From this match on, one sensor follows the other. */
+export const GOOD_MATCH = 0.7;
+const MIN_TURN_DEG = 30;
+const MIN_TURN_S = 0.75;
+const MIN_SIGMAS = 5;
+
+/** Whether a fit rests on enough turning. Either sensor's scale may be wrong, so either's degrees will do. */
+export function hasTurned({ referenceDeg, signalDeg, seconds }: Following): boolean {
+  return seconds >= MIN_TURN_S && Math.max(referenceDeg, signalDeg) >= MIN_TURN_DEG;
+}
+
+export function follows(fit: Following): boolean {
+  return hasTurned(fit) && fit.match >= GOOD_MATCH && Math.abs(fit.factor) >= MIN_SIGMAS * fit.factorError;
+}
+
+const DELAYS = Array.from({ length: 2 * MAX_DELAY_TICKS + 1 }, (_, index) => index - MAX_DELAY_TICKS);
+/** Smoothing alone makes one delay fit a little better than another, by up to this share. */
+const DELAY_NOISE_SHARE = 0.02;
+
+const MIN_ANCHOR_SLICES = 4;
+/** Enough to hold the line to the sensor's level at rest. */
+const ANCHOR_WEIGHT = 1e4;
+
+/** A set of slices and their reference. Those that are not `isActive` show where the sensor rests. */
+export class Comparison {
+  readonly slices: readonly Slice[];
+  readonly #references: number[];
+  readonly #isActive: boolean[];
+  readonly #anchors: readonly Slice[];
+  readonly #originWeight: number;
+
+  constructor(slices: readonly Slice[], reference: Measure, isActive: (slice: Slice) => boolean) {
+    this.slices = slices;
+    this.#references = slices.map(reference);
+    this.#isActive = slices.map(isActive);
+    const idle = slices.filter((_, i) => !this.#isActive[i]);
+    const standing = idle.filter(({ wheelDps }) => wheelDps === 0);
+    this.#anchors = [standing, idle].find(({ length }) => length >= MIN_ANCHOR_SLICES) ?? [];
+    this.#originWeight = this.#anchors.length > 0 ? ANCHOR_WEIGHT : 1;
+  }
+
+  follow(signal: Measure): Following {
+    const references = this.#references;
+    const level = this.#levelOf(signal);
+    const signals = this.slices.map((slice) => signal(slice) - level);
+    const fit = fitLine(references, signals, this.#weightsFor(signals), this.#originWeight);
+    let [missed, signalSum, referenceSum, count] = [0, 0, 0, 0];
+    signals.forEach((value, i) => {
+      if (!this.#isActive[i]) return;
+      missed += Math.abs(value - fit.offset - fit.factor * references[i]!);
+      signalSum += Math.abs(value - fit.offset);
+      referenceSum += Math.abs(references[i]!);
+      count++;
+    });
+    // Slices in motion are noisier than those at rest, which must not make the factor look surer than it is.
+    const scatter = (missed / referenceSum) * Math.sqrt(3 / count);
+    return {
+      ...fit,
+      offset: fit.offset + level,
+      factorError: Math.max(fit.factorError, scatter),
+      match: Math.max(0, 1 - missed / signalSum) || 0,
+      referenceDeg: referenceSum * SLICE_S,
+      signalDeg: signalSum * SLICE_S,
+      seconds: count * SLICE_S,
+    };
+  }
+
+  /** The sensor's offset, with nothing assumed of it. */
+  offsetOf(signal: Measure): LineFit {
+    const signals = this.slices.map(signal);
+    return fitLine(this.#references, signals, robustWeights(this.#references, signals, this.#isActive, 1), 0);
+  }
+
+  /** The delay at which the gyro follows best. `gyroAt` gives it at a delay in ticks. */
+  delay(gyroAt: (ticks: number) => Measure): Delay {
+    const references = this.#references;
+    const level = this.#levelOf(gyroAt(0));
+    const signals = DELAYS.map(gyroAt).map((gyro) => this.slices.map((slice) => gyro(slice) - level));
+    const scan = (weights: readonly number[]): { squares: number[]; at: number } => {
+      const squares = signals.map((each) => fitLine(references, each, weights, this.#originWeight).squares);
+      return { squares, at: squares.indexOf(Math.min(...squares)) };
+    };
+    const first = scan(references.map(() => 1));
+    const { squares, at } = scan(this.#weightsFor(signals[first.at] ?? []));
+    const [before, best = 0, after] = [squares[at - 1], squares[at], squares[at + 1]];
+    if (before === undefined || after === undefined) return { seconds: 0, errorS: Infinity, ticks: 0 };
+    // The error is how far the delay can move before the fit is worse by two standard errors, halved.
+    const activeCount = this.#isActive.filter(Boolean).length;
+    const limit = best * (1 + DELAY_NOISE_SHARE + 8 / Math.max(1, activeCount));
+    const asGood = DELAYS.filter((_, i) => squares[i]! <= limit);
+    const shift = (before - after) / (2 * (before - 2 * best + after)) || 0;
+    return {
+      seconds: (DELAYS[at]! + shift) * TICK_S,
+      errorS: ((asGood.at(-1)! - asGood[0]! + 0.5) * TICK_S) / 4,
+      ticks: DELAYS[at]!,
+    };
+  }
+
+  #levelOf(signal: Measure): number {
+    return medianOf(this.#anchors.map(signal)) || 0;
+  }
+
+  #weightsFor(signals: readonly number[]): number[] {
+    return robustWeights(this.#references, signals, this.#isActive, this.#originWeight);
+  }
+}

@@ -1,0 +1,79 @@
+import { quietAmong, VIBRATION_DPS } from '../../gyro/quiet.js';
+import { greatestOf, sumOf } from '../../gyro/statistics.js';
+import { meanSlackDps, STEADY_TURN_DPS, secondsOf, type Window } from '../../gyro/windows.js';
+
+/** With no wheels to say otherwise, a steady rate beyond this is as likely a turn as a bias. */
+const MAX_UNVOUCHED_DPS = 8;
+/** Beyond this, a calibrated gyro is more likely on a turntable than badly calibrated. */
+const MAX_BAD_BIAS_DPS = 25;
+/** A warming sensor's bias moves no faster and no further than this. */
+const MAX_WANDER_DPS_PER_S = 0.2;
+const MAX_WANDER_DPS = 8;
+
+export interface RestContext {
+  readonly biasDps: number;
+  readonly stepDps: number;
+  /** The bias has been measured. */
+  readonly isCalibrated: boolean;
+  /** An analog gyro's unknown offset can be far larger than a digital one's. */
+  readonly isAnalog: boolean;
+}
+
+/** Which windows were rest, judged against the whole run. */
+export class Rests {
+  /** Those whose levels one bias can explain, if it may wander. */
+  readonly wandering: readonly Window[];
+  /** The run's quietest steady rate, where that is too large to be taken for a bias. */
+  readonly doubtfulDps: number | undefined;
+  readonly #biasDps: number;
+
+  constructor(steady: readonly Window[], { biasDps, stepDps, isCalibrated, isAnalog }: RestContext) {
+    this.#biasDps = biasDps;
+    const quiet = quietAmong(steady, biasDps, stepDps).filter(
+      ({ hasWheels, deviationDps }) => hasWheels || deviationDps <= VIBRATION_DPS,
+    );
+    const lowest = this.#lowestOf(quiet);
+    const levelDps = (lowest?.meanDps ?? biasDps) - biasDps;
+    const vouchedDps = isCalibrated ? MAX_BAD_BIAS_DPS : Infinity;
+    const limitDps = lowest?.hasWheels ? vouchedDps : isAnalog ? MAX_BAD_BIAS_DPS : MAX_UNVOUCHED_DPS;
+    this.doubtfulDps = Math.abs(levelDps) > limitDps ? levelDps : undefined;
+    const mayHaveWandered = ({ meanDps, startS }: Window): boolean =>
+      Math.abs(meanDps - lowest!.meanDps) <=
+      STEADY_TURN_DPS + Math.min(MAX_WANDER_DPS, MAX_WANDER_DPS_PER_S * Math.abs(startS - lowest!.startS));
+    this.wandering = this.doubtfulDps === undefined ? quiet.filter(mayHaveWandered) : [];
+  }
+
+  /** Those from a time on, at one level. Of two steady rates, the one further from zero is a turn. */
+  since(timeS: number): Window[] {
+    const windows = this.wandering.filter(({ startS }) => startS >= timeS);
+    const lowest = this.#lowestOf(windows);
+    const slackDps = ({ hasWheels, deviationDps, count }: Window): number =>
+      hasWheels ? Math.max(STEADY_TURN_DPS, meanSlackDps(deviationDps, count)) : meanSlackDps(deviationDps, count);
+    return windows.filter((window) => Math.abs(window.meanDps - lowest!.meanDps) <= slackDps(window));
+  }
+
+  #lowestOf(windows: readonly Window[]): Window | undefined {
+    return greatestOf(windows, ({ meanDps }) => -Math.abs(meanDps - this.#biasDps));
+  }
+}
+
+export function noiseOf(windows: readonly Window[]): number {
+  return Math.sqrt(sumOf(windows, ({ deviationDps }) => deviationDps ** 2) / windows.length);
+}
+
+export interface PooledRate {
+  readonly dps: number;
+  /** One standard error. */
+  readonly errorDps: number;
+  readonly seconds: number;
+}
+
+/** The mean of a rate over rests, however short and scattered they are. */
+export function pool(windows: readonly Window[], rateOf: (window: Window) => number): PooledRate {
+  const seconds = secondsOf(windows);
+  const dps = sumOf(windows, (window) => rateOf(window) * (window.endS - window.startS)) / seconds;
+  const scatter = sumOf(windows, (window) => (rateOf(window) - dps) ** 2) / Math.max(1, windows.length - 1);
+  // A few windows can agree by chance, but no mean is surer than its samples' noise allows.
+  const whiteDps = noiseOf(windows) / Math.sqrt(sumOf(windows, ({ count }) => count));
+  return { dps, errorDps: Math.max(whiteDps, Math.sqrt(scatter / windows.length)), seconds };
+}

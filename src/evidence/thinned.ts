@@ -1,0 +1,53 @@
+/** An even sample of all that is offered, in bounded memory: when it is full, every other item goes. */
+export class Thinned<Item> {
+  items: Item[] = [];
+  /** How many offered items each kept one stands for. */
+  stride = 1;
+  readonly #limit: number;
+  #offeredCount = 0;
+
+  constructor(limit: number) {
+    this.#limit = limit;
+  }
+
+  /** Counts an offer. If this returns true, the item is to be passed to `keep`. */
+  wantsNext(): boolean {
+    return this.#offeredCount++ % this.stride === 0;
+  }
+
+  keep(item: Item): void {
+    if (this.items.push(item) < this.#limit) return;
+    this.items = this.items.filter((_, index) => index % 2 === 0);
+    this.stride *= 2;
+  }
+}
+
+/** The newest items in full, and an even sample of those before them. */
+export class RunSample<Item> {
+  readonly #older: Thinned<Item>;
+  readonly #newest: Item[] = [];
+  readonly #newestLimit: number;
+
+  constructor(newestLimit: number, olderLimit: number) {
+    this.#newestLimit = newestLimit;
+    this.#older = new Thinned(olderLimit);
+  }
+
+  /** Oldest first. */
+  get items(): Item[] {
+    return [...this.#older.items, ...this.#newest];
+  }
+
+  add(item: Item): void {
+    if (this.#newest.push(item) <= this.#newestLimit) return;
+    const oldest = this.#newest.shift()!;
+    if (this.#older.wantsNext()) this.#older.keep(oldest);
+  }
+}
+
+/** Adds an item to a list that keeps only the largest. */
+export function keepLargest<Item>(items: Item[], item: Item, limit: number, sizeOf: (item: Item) => number): void {
+  if (items.push(item) <= limit) return;
+  const sizes = items.map(sizeOf);
+  items.splice(sizes.indexOf(Math.min(...sizes)), 1);
+}
