@@ -44,12 +44,13 @@ function fieldRole(role: RoleName): Parser<Role> {
 function encoderRoles(text: string): { left: Role; right: Role } {
   if (text === NO_FIELD) return { left: { field: NO_FIELD }, right: { field: NO_FIELD } };
   const match =
-    /^([^,]+),([^,:]+)(?::\s*(delta|total))?$/i.exec(text) ??
-    refuse('LEFT,RIGHT, with :delta or :total after it if needed', text);
-  const delta = match[3] === undefined ? undefined : match[3].toLowerCase() === 'delta';
+    /^([^,]+),([^,:]+?)(?::\s*(counts|m|cm|mm|ft|in))?(?::\s*(delta|total))?$/i.exec(text) ??
+    refuse('LEFT,RIGHT, with a unit such as :m, and then :delta or :total, if needed', text);
+  const unit = match[3]?.toLowerCase();
+  const delta = match[4] === undefined ? undefined : match[4].toLowerCase() === 'delta';
   // A minus marks an encoder that counts down as its wheel goes forward.
   const roleOf = (name: string): Role =>
-    name.startsWith('-') ? { field: name.slice(1), delta, scale: -1 } : { field: name, delta };
+    name.startsWith('-') ? { field: name.slice(1), unit, delta, scale: -1 } : { field: name, unit, delta };
   return { left: roleOf(match[1]!.trim()), right: roleOf(match[2]!.trim()) };
 }
 
@@ -130,7 +131,7 @@ export const SETTINGS = {
   angleWrap: { section: 'Roles', parse: positive, help: 'The span of a wrapping angle in its own unit, such as 360' },
   time: { section: 'Roles', parse: fieldRole('time'), help: "FIELD[:UNIT] that holds the device's clock" },
   hz: { section: 'Roles', parse: positive, help: 'Gyro samples a second, where there is no clock' },
-  encoders: { section: 'Roles', parse: encoderRoles, help: 'LEFT,RIGHT[:delta] fields that hold the encoders' },
+  encoders: { section: 'Roles', parse: encoderRoles, help: 'LEFT,RIGHT[:UNIT][:delta] fields that hold the encoders' },
   otherAxes: { section: 'Roles', parse: fieldList(['X', 'Y']), help: "X,Y fields with the gyro's other two rates" },
   acceleration: {
     section: 'Roles',

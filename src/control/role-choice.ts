@@ -135,7 +135,8 @@ export class RoleChoice {
   }
 
   #withEncoders(sides: readonly string[], isDelta: boolean): RoleSettings {
-    return { ...this.pinned(), encoders: `${sides.join()}:${isDelta ? 'delta' : 'total'}` };
+    const unit = /:(counts|[cm]?m|ft|in)\b/i.exec(this.#robot.roleSettings.encoders ?? '')?.[0] ?? '';
+    return { ...this.pinned(), encoders: `${sides.join()}${unit}:${isDelta ? 'delta' : 'total'}` };
   }
 
   #withReading(role: 'rate' | 'angle' | 'time', channel: Channel, [unit, counts]: Reading): RoleSettings {

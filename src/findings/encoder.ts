@@ -5,7 +5,7 @@ import { greatestOf, medianOf, sumOf } from '../gyro/statistics.js';
 import { isWithinFactor } from '../gyro/units.js';
 import type { Examination, GyroCheck } from './examination.js';
 import { type Outcome, passed, raised, skipped } from './finding.js';
-import { PIVOT_FACTOR, suggestsGyro } from './scale-causes.js';
+import { distanceOf, PIVOT_FACTOR, suggestsGyro, TELLING_FACTORS } from './scale-causes.js';
 import { degrees, figure, flagWord, NEEDS_ENCODERS, NEEDS_TURN, seconds, withError } from './wording.js';
 import { wrongAxis } from './wrong-axis.js';
 
@@ -95,13 +95,11 @@ function isReversed(exam: Examination, wheels: WheelFit): boolean {
       hasTurned(turns) && isSpinning && !follows(turns) && wheels.curvesIfReversed.match >= 0.25 && feelsDriving(wheels)
     );
   }
-  if (follows(turns))
-    return (
-      exam.areWheelsKnown &&
-      isRight(swapped.factor) &&
-      !isWithinFactor(Math.abs(turns.factor), 1, 1.3) &&
-      !suggestsGyro(turns.factor)
-    );
+  if (follows(turns)) {
+    // On one circle both fit, so the factors must tell.
+    const isCloser = distanceOf(swapped.factor) < distanceOf(turns.factor, TELLING_FACTORS) + 0.01;
+    return exam.areWheelsKnown && isRight(swapped.factor) && isCloser && distanceOf(turns.factor) > Math.log(1.3);
+  }
   const isBrisk = swapped.signalDeg / swapped.seconds >= MIN_SPIN_DPS;
   const isCurve = hasTurned(turns) ? turns.match >= POOR_MATCH : wheels.curves.match >= GOOD_MATCH;
   return exam.areWheelsKnown && isRight(swapped.factor) ? true : isBrisk && !isCurve;

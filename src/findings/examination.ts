@@ -103,11 +103,7 @@ export class Examination {
     if (this.#rests) return this.#rests;
     const { windows } = this.evidence.rests;
     const { biasDps, calibrated } = this.last;
-    // In a noisy reading, a window without noise is a hold and no rest. Only zero is what devices send at rest.
-    const isHeld = ({ deviationDps, meanDps }: (typeof windows)[number]): boolean =>
-      deviationDps === 0 && meanDps !== 0;
-    const isFine = this.evidence.grain.isNoisy && windows.some(({ jitterDps }) => jitterDps > this.stepDps);
-    this.#rests = new Rests(isFine ? windows.filter((window) => !isHeld(window)) : windows, {
+    this.#rests = new Rests(windows, {
       biasDps,
       stepDps: this.stepDps,
       isCalibrated: calibrated === true,

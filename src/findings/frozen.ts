@@ -1,7 +1,7 @@
 import { follows } from '../evidence/fits/following.js';
 import { noiseOf } from '../evidence/fits/rests.js';
 import type { Hold } from '../evidence/holds.js';
-import { greatestOf, sumOf } from '../gyro/statistics.js';
+import { greatestOf, medianOf, sumOf } from '../gyro/statistics.js';
 import type { Examination, GyroCheck } from './examination.js';
 import { type Outcome, passed, raised, skipped } from './finding.js';
 import { clippedTops } from './saturation.js';
@@ -50,16 +50,19 @@ interface Freeze {
 }
 
 function asFreeze(hold: Hold, exam: Examination): Freeze | undefined {
+  const restDps = medianOf(exam.rests.wandering.map(({ meanDps, biasDps }) => meanDps - biasDps)) || 0;
   const turnDeg = witnessDeg(hold, exam);
   const isWitnessed = turnDeg !== undefined && !Number.isNaN(turnDeg);
   // Without a witness, the rate is taken to have gone evenly from its value before to its value after.
-  const likelyDps = Number.isNaN(hold.afterDps) ? 0 : (hold.beforeDps + hold.afterDps) / 2;
-  const costDeg = Math.abs((isWitnessed ? turnDeg : likelyDps * hold.seconds) - hold.dps * hold.seconds) || 0;
+  const likelyDps = Number.isNaN(hold.afterDps) ? restDps : (hold.beforeDps + hold.afterDps) / 2;
+  const costDeg =
+    Math.abs((isWitnessed ? turnDeg + restDps * hold.seconds : likelyDps * hold.seconds) - hold.dps * hold.seconds) ||
+    0;
   const isMissed =
     isWitnessed &&
     costDeg >=
       Math.max(MIN_COST_DEG, hold.seconds * Math.max(MIN_MISSED_DPS, 3 * exam.stepDps), 0.5 * Math.abs(turnDeg));
-  const leastS = Math.abs(hold.dps) >= MIN_TURNING_DPS || costDeg >= 1 ? MIN_HOLD_S : MIN_HARMLESS_HOLD_S;
+  const leastS = Math.abs(hold.dps - restDps) >= MIN_TURNING_DPS || costDeg >= 1 ? MIN_HOLD_S : MIN_HARMLESS_HOLD_S;
   const isLarge = hold.seconds >= leastS || costDeg >= 2 * MIN_COST_DEG;
   return isLarge && (isMissed || isTooStill(hold, exam)) ? { hold, costDeg, isWitnessed } : undefined;
 }

@@ -12,10 +12,22 @@ function nearAmong(factors: readonly number[], factor: number, within = NEAR_FAC
   return factors.find((each) => isWithinFactor(factor, each, within));
 }
 
-/** Whether a factor is one that a gyro's settings make, and a dead encoder does not. That one doubles a spin. */
+/** How far a factor is from 1, or from the nearest of `others`, as a logarithm. */
+export function distanceOf(factor: number, others: readonly number[] = [1]): number {
+  return Math.min(...others.map((each) => Math.abs(Math.log(Math.abs(factor) / each))));
+}
+
+/** Those that a gyro's wrong settings make. */
+export const TELLING_FACTORS = [DEGREES_PER_RADIAN, 2, 4, 8].flatMap((each) => [each, 1 / each]);
+
+/** Whether a pivot's factor points to the gyro, and not to a dead encoder. That one doubles a spin. */
 export function suggestsGyro(factor: number): boolean {
-  const telling = [DEGREES_PER_RADIAN, 4, 8].flatMap((each) => [each, 1 / each]);
-  return nearAmong([...telling, 1 / 2], Math.abs(factor), 1.3) !== undefined;
+  return (
+    distanceOf(
+      factor,
+      TELLING_FACTORS.filter((each) => each !== 2),
+    ) < Math.log(1.3)
+  );
 }
 
 /** What a gyro's reading this many times too much suggests, as advice. Undefined for a factor that tells nothing. */

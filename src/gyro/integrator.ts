@@ -11,6 +11,9 @@ const MAX_BURST_SPREAD_S = 0.1;
 const MAX_BURST_SHARE = 0.4;
 /** A stream may open with a burst, so the pace of its first moments says little. */
 const OPENING_S = 0.5;
+const MIN_BUNCHED_SHARE = 0.3;
+const BUNCHING_MEMORY_SAMPLES = 100;
+const EVENING_S = 2;
 /** The mean interval follows about this many of the latest samples. */
 const MEAN_MEMORY_SAMPLES = 2000;
 
@@ -42,6 +45,10 @@ export class RateIntegrator {
   #sampleCount = 0;
   #meanWeight = 0;
   #lastGap: Gap | undefined;
+  /** The share of recent samples that came right after another. */
+  #bunchedShare = 0;
+  /** Time that bursty stamps have run ahead of the samples' even pace. It is passed on to the angle gradually. */
+  #owedS = 0;
   #burstCount = 0;
   #burstSumDps = 0;
   #burstSpanS = 0;
@@ -54,9 +61,8 @@ export class RateIntegrator {
   }
 
   get angleDeg(): number {
-    return this.#burstCount === 0
-      ? this.#angleDeg
-      : this.#angleDeg + (this.#burstSumDps / this.#burstCount) * this.#creditedS();
+    if (this.#burstCount === 0) return this.#angleDeg;
+    return this.#angleDeg + (this.#burstSumDps / this.#burstCount) * (this.#creditedS() + this.#owedS);
   }
 
   /** Time covered by samples, without the gaps. */
@@ -107,7 +113,10 @@ export class RateIntegrator {
 
   /** The next stamp has nothing to do with the last. */
   forgetClock(): void {
+    const { angleDeg } = this;
     this.#open(0);
+    this.#angleDeg = angleDeg;
+    this.#owedS = 0;
     this.#lastStampS = Number.NaN;
   }
 
@@ -162,8 +171,18 @@ export class RateIntegrator {
       this.gapCount++;
       this.gapS += skippedS;
     }
-    this.#angleDeg += meanDps * creditedS;
+    this.#angleDeg += meanDps * this.#evenedS(creditedS, count);
     this.#activeS += creditedS;
+  }
+
+  /** Stamps that come in bursts tell when samples arrived, and were taken evenly. Other stamps are believed. */
+  #evenedS(creditedS: number, count: number): number {
+    const owedS = this.#owedS + creditedS;
+    const evenS = count * this.meanIntervalS;
+    this.#bunchedShare += ((count - 1) / count - this.#bunchedShare) * Math.min(1, count / BUNCHING_MEMORY_SAMPLES);
+    const keptShare = this.#bunchedShare < MIN_BUNCHED_SHARE ? 0 : Math.max(0, 1 - evenS / EVENING_S);
+    this.#owedS = keptShare * (owedS - evenS);
+    return owedS - this.#owedS;
   }
 
   /** Two gaps of one length with little between them are just a slow stream, so neither counts as a gap. */

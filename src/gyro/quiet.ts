@@ -3,6 +3,8 @@ import { STEADY_TURN_DPS, type Window } from './windows.js';
 
 /** A gyro at rest stays under this, as a deviation. */
 export const VIBRATION_DPS = 1.5;
+/** Beyond this, a gyro is more likely on a turntable than badly calibrated. */
+export const MAX_BIAS_DPS = 25;
 /** An accelerometer at rest deviates by under 1 % of g, and on a driving robot by 5 % or more. */
 export const MAX_RESTING_SHAKE_SHARE = 0.03;
 /** Rest is no noisier than this many times the quietest stretch, plus a slack for readings that hardly change. */
@@ -37,7 +39,10 @@ function othersAllowRest({ hasWheels, gravity }: Window): boolean {
  * times noisier than rest. `stepDps` is the reading's resolution.
  */
 export function quietAmong(steady: readonly Window[], biasDps: number, stepDps = 0): Window[] {
-  const allowed = steady.filter(othersAllowRest);
+  // In a noisy reading, a window without noise is a hold. Only zero is what devices send at rest.
+  const isNoisy = steady.some(({ jitterDps }) => jitterDps > stepDps);
+  const isHeld = ({ deviationDps, meanDps }: Window): boolean => isNoisy && deviationDps === 0 && meanDps !== 0;
+  const allowed = steady.filter((window) => othersAllowRest(window) && !isHeld(window));
   const lowestDps = allowed.reduce((lowest, { meanDps }) => Math.min(lowest, Math.abs(meanDps - biasDps)), Infinity);
   const level = allowed.filter(({ meanDps }) => Math.abs(meanDps - biasDps) <= lowestDps + STEADY_TURN_DPS);
   const slackDps = Math.max(NOISE_SLACK_DPS, 0.6 * stepDps);

@@ -1,4 +1,4 @@
-import { quietAmong, VIBRATION_DPS } from './quiet.js';
+import { MAX_BIAS_DPS, quietAmong, VIBRATION_DPS } from './quiet.js';
 import { medianOf } from './statistics.js';
 import { isSteady, meanSlackDps, STEADY_TURN_DPS, secondsOf, type Window } from './windows.js';
 
@@ -34,12 +34,16 @@ export function longestStillStretch(
   { isUnscaled, stepDps }: { isUnscaled: boolean; stepDps: number },
 ): Stretch | undefined {
   const quiet = quietAmong(windows.filter(isSteady), biasDps, stepDps);
+  // An unsigned reading rests far from zero, but in the middle of its values.
+  const middleDps = medianOf(windows.map(({ meanDps }) => meanDps));
+  const isPlausibleLevel = (dps: number): boolean =>
+    Math.min(Math.abs(dps - biasDps), Math.abs(dps - middleDps)) <= MAX_BIAS_DPS;
   // Where no wheels vouch for it, a noisy stretch may as well be a shaky turn.
   const isVouched = (run: Window[]): boolean =>
     isUnscaled ||
     run[0]!.hasWheels ||
     run.length > 0.9 * windows.length ||
-    medianOf(run.map((window) => window.deviationDps)) <= VIBRATION_DPS;
+    (medianOf(run.map((window) => window.deviationDps)) <= VIBRATION_DPS && isPlausibleLevel(run[0]!.meanDps));
   const runs = splitIntoRuns(quiet)
     // Motion starts and ends gently, so the windows next to it are left out.
     .map((run) => run.slice(run[0] === windows[0] ? 0 : 1, run.at(-1) === windows.at(-1) ? undefined : -1))

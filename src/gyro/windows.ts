@@ -91,7 +91,7 @@ export class WindowMaker {
   readonly #acceleration = [new Spread(), new Spread(), new Spread()] as const;
   #stepSquares = 0;
   #lastDps = 0;
-  #levelDps = Number.NaN;
+  #levelDps = 0;
   #crossingCount = 0;
   #turnDeg = 0;
   #ownTurnDeg = 0;
@@ -105,7 +105,10 @@ export class WindowMaker {
   /** Returns a window when this sample completes one. */
   add(sample: GyroSample): Window | undefined {
     const dps = sample.sensedDps;
-    if (this.#sampleCount === 0) this.#startS = sample.timeS;
+    if (this.#sampleCount === 0) {
+      this.#startS = sample.timeS;
+      this.#levelDps = dps;
+    }
     if (this.#rate.count > 0) {
       this.#stepSquares += (dps - this.#lastDps) ** 2;
       if (dps > this.#levelDps !== this.#lastDps > this.#levelDps) this.#crossingCount++;

@@ -179,7 +179,7 @@ export class RobotState {
     const profile = this.#profile;
     if (!profile) return;
     const stated = this.#stated;
-    const guess = this.#keeper?.guess(profile.roles, stated) ?? NO_GUESS;
+    const guess = this.#keeper?.guess(profile.roles, stated, this.statedWheels) ?? NO_GUESS;
     const { signature } = roles;
     const source = this.gyro.source?.channel;
     const chosen = chooseRoles(guess, profile.roles, stated, catalog);

@@ -9,6 +9,9 @@ import { SenseFinder } from './sense-finder.js';
 
 /** A gyro that has been silent for this long no longer steers the map. */
 const GYRO_PATIENCE_S = 3;
+/** A longer "count" is a wheel's turn or radian. Samples then count finer steps, so that one step is next to no motion. */
+const MAX_COUNT_M = 0.02;
+const FINE_STEP_M = 0.001;
 
 /** Encoder counts, and the path that they make with the gyro. */
 export class WheelTracker {
@@ -26,6 +29,7 @@ export class WheelTracker {
   #gyroSteersUntilS = -Infinity;
   #metresPerCount = 0;
   #degPerCount = 0;
+  #stepsPerCount = 1;
 
   get isSteeredByGyro(): boolean {
     return this.#gyroSteersUntilS > (this.lastS || 0);
@@ -41,6 +45,7 @@ export class WheelTracker {
     this.geometry = geometry;
     this.#metresPerCount = metresPerCount(geometry);
     this.#degPerCount = wheelTurnDeg(geometry, 1, 0);
+    this.#stepsPerCount = this.#metresPerCount > MAX_COUNT_M ? this.#metresPerCount / FINE_STEP_M : 1;
     this.#statedSense = statedSense;
     const isLeftNew = this.left.bind(bindings.leftEncoder, this.#metresPerCount);
     const isNew = this.right.bind(bindings.rightEncoder, this.#metresPerCount) || isLeftNew;
@@ -78,9 +83,9 @@ export class WheelTracker {
   addMotionTo(sample: GyroSample): void {
     const { left, right } = this;
     sample.hasWheels = !Number.isNaN(left.lastTotal + right.lastTotal);
-    sample.leftCounts = left.sinceGyroCounts;
-    sample.rightCounts = right.sinceGyroCounts;
-    sample.degPerCount = this.#degPerCount;
+    sample.leftCounts = left.sinceGyroCounts * this.#stepsPerCount;
+    sample.rightCounts = right.sinceGyroCounts * this.#stepsPerCount;
+    sample.degPerCount = this.#degPerCount / this.#stepsPerCount;
     if (sample.hasWheels === true && sample.isAfterBreak === false) {
       const wheelDeg = (left.sinceGyroCounts - right.sinceGyroCounts) * this.#degPerCount;
       this.#gyroTurnDeg += sample.turnDeg;

@@ -24,13 +24,16 @@ export interface Delay {
 
 /** From this match on, one sensor follows the other. */
 export const GOOD_MATCH = 0.7;
+/** With a close match, half of this turn will do. */
+const CLOSE_MATCH = 0.95;
 const MIN_TURN_DEG = 30;
 const MIN_TURN_S = 0.75;
 const MIN_SIGMAS = 5;
 
 /** Whether a fit rests on enough turning. Either sensor's scale may be wrong, so either's degrees will do. */
-export function hasTurned({ referenceDeg, signalDeg, seconds }: Following): boolean {
-  return seconds >= MIN_TURN_S && Math.max(referenceDeg, signalDeg) >= MIN_TURN_DEG;
+export function hasTurned({ referenceDeg, signalDeg, seconds, match }: Following): boolean {
+  const leastDeg = match >= CLOSE_MATCH ? MIN_TURN_DEG / 2 : MIN_TURN_DEG;
+  return seconds >= MIN_TURN_S && Math.max(referenceDeg, signalDeg) >= leastDeg;
 }
 
 export function follows(fit: Following): boolean {

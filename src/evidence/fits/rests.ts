@@ -1,11 +1,9 @@
-import { quietAmong, VIBRATION_DPS } from '../../gyro/quiet.js';
+import { MAX_BIAS_DPS, quietAmong, VIBRATION_DPS } from '../../gyro/quiet.js';
 import { greatestOf, sumOf } from '../../gyro/statistics.js';
 import { meanSlackDps, STEADY_TURN_DPS, secondsOf, type Window } from '../../gyro/windows.js';
 
 /** With no wheels to say otherwise, a steady rate beyond this is as likely a turn as a bias. */
 const MAX_UNVOUCHED_DPS = 8;
-/** Beyond this, a calibrated gyro is more likely on a turntable than badly calibrated. */
-const MAX_BAD_BIAS_DPS = 25;
 /** A warming sensor's bias moves no faster and no further than this. */
 const MAX_WANDER_DPS_PER_S = 0.2;
 const MAX_WANDER_DPS = 8;
@@ -34,8 +32,8 @@ export class Rests {
     );
     const lowest = this.#lowestOf(quiet);
     const levelDps = (lowest?.meanDps ?? biasDps) - biasDps;
-    const vouchedDps = isCalibrated ? MAX_BAD_BIAS_DPS : Infinity;
-    const limitDps = lowest?.hasWheels ? vouchedDps : isAnalog ? MAX_BAD_BIAS_DPS : MAX_UNVOUCHED_DPS;
+    const vouchedDps = isCalibrated ? MAX_BIAS_DPS : Infinity;
+    const limitDps = lowest?.hasWheels ? vouchedDps : isAnalog ? MAX_BIAS_DPS : MAX_UNVOUCHED_DPS;
     this.doubtfulDps = Math.abs(levelDps) > limitDps ? levelDps : undefined;
     const mayHaveWandered = ({ meanDps, startS }: Window): boolean =>
       Math.abs(meanDps - lowest!.meanDps) <=

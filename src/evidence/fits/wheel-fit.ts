@@ -9,6 +9,9 @@ const MIN_TURN_COUNTS = 2.5;
 /** A wheel this many times faster than in nine slices of ten has had its count reset or garbled. */
 const LEAP_FACTOR = 8;
 
+/** Wheels that move more nearly in step than this cannot be told apart, however small the errors seem. */
+const MIN_INDEPENDENCE = 0.02;
+
 export const SIDES = ['left', 'right'] as const;
 export type Side = (typeof SIDES)[number];
 
@@ -116,7 +119,7 @@ export class WheelFit {
     const [left, right] = [(lg * rr - rg * lr) / determinant, (rg * ll - lg * lr) / determinant];
     const variance = (3 * Math.max(0, product(g, g) - left * lg - right * rg)) / Math.max(1, slices.length - 2);
     const errorOf = (squares: number): number =>
-      determinant > 0 ? Math.sqrt((variance * squares) / determinant) : Infinity;
+      determinant > MIN_INDEPENDENCE * ll * rr ? Math.sqrt((variance * squares) / determinant) : Infinity;
     return { left, right, leftError: errorOf(rr), rightError: errorOf(ll) };
   }
 

@@ -48,6 +48,7 @@ export class Assumptions {
       this.#angle(found),
       this.#time(found),
       this.#encoders(found),
+      this.#namedEncoders(found),
     ].flatMap((each) => each ?? []);
   }
 
@@ -126,5 +127,12 @@ export class Assumptions {
     const brief = `${this.#label(encoders.left)}, ${this.#label(encoders.right)}`;
     const sentence = `The encoders are taken from ${brief}, as totals in ${encoders.unit || 'counts'}. To correct it: --encoders LEFT,RIGHT[:delta], or --encoders none.`;
     return { about: 'encoders', brief, sentence };
+  }
+
+  #namedEncoders({ namedInMetres }: FoundRoles): Assumption | undefined {
+    if (!namedInMetres) return undefined;
+    const names = namedInMetres.map((channel) => flagWord(this.#label({ channel }))).join();
+    const sentence = `The encoders are taken to be in metres, since their values are not whole. To correct it: --encoders ${names}:UNIT, with counts, mm, cm, in or ft.`;
+    return { about: 'encoders', brief: 'metres', sentence };
   }
 }

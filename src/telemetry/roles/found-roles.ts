@@ -24,6 +24,8 @@ export interface FoundRoles {
   clock?: ClockGuess;
   bannerHz?: number;
   encoders?: EncoderGuess;
+  /** The left and the right encoder that the user named, if they seem to be in metres. */
+  namedInMetres?: readonly Channel[];
   temperature?: Meaning;
 }
 
@@ -39,7 +41,7 @@ export function headingWrap(channel: Channel, unit: string, survey: Survey): num
 }
 
 export function rolesOf(
-  { rate, rateUnit, angle, angleUnit, acceleration, clock, encoders, temperature }: FoundRoles,
+  { rate, rateUnit, angle, angleUnit, acceleration, clock, encoders, namedInMetres, temperature }: FoundRoles,
   survey: Survey,
 ): Roles {
   const roles: Partial<Record<RoleName, Role>> = {
@@ -70,5 +72,7 @@ export function rolesOf(
   const encoderOptions = { unit: encoders?.unit || undefined, wrap: encoders?.wrap };
   roles.leftEncoder = withOptions(encoders?.left, encoderOptions);
   roles.rightEncoder = withOptions(encoders?.right, encoderOptions);
+  if (namedInMetres)
+    [roles.leftEncoder, roles.rightEncoder] = namedInMetres.map((channel) => withOptions({ channel }, { unit: 'm' }));
   return roles;
 }

@@ -1,5 +1,6 @@
 import { medianOf, peakOf, stepsOf } from '../../gyro/statistics.js';
 import { metresPer, SHORT_COUNTER_SPAN } from '../../gyro/units.js';
+import type { Channel } from '../../protocol/values.js';
 import type { Meaning } from './meaning.js';
 import type { Survey } from './survey.js';
 
@@ -62,4 +63,10 @@ export function guessEncoders(meanings: readonly Meaning[], survey: Survey): Enc
     if (found) return found;
   }
   return undefined;
+}
+
+/** Counts are whole, or the mean of a few wheels'. Finer values with no unit are taken for metres. */
+export function seemMetres(channels: readonly Channel[], survey: Survey): boolean {
+  const isFine = (channel: Channel): boolean => survey.valuesOf(channel).some((value) => !Number.isInteger(4 * value));
+  return channels.every(({ unit, title }) => unit === '' && !/tick|count|pulse/i.test(title)) && channels.some(isFine);
 }

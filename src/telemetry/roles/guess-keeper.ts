@@ -1,3 +1,4 @@
+import type { Wheels } from '../../gyro/sensor.js';
 import type { SourceInfo } from '../../link/stream.js';
 import type { RowBatch } from '../../protocol/batch.js';
 import type { Catalog } from '../../protocol/catalog.js';
@@ -36,11 +37,16 @@ export class GuessKeeper {
     return this.hasNews && (survey.isFull || isLate || survey.packetCount >= GROWTH * this.#guessedCount);
   }
 
-  guess(declared: Roles, stated: RoleOverrides): Guess {
+  guess(declared: Roles, stated: RoleOverrides, wheels: Partial<Wheels>): Guess {
     this.#guessedCount = this.survey.packetCount;
     this.#guessedS = this.survey.arrivalsS.at(-1) ?? 0;
     const named = Object.entries(stated.fields).filter(([, role]) => role !== undefined);
     const roles = { ...declared, ...Object.fromEntries(named) };
-    return this.#guesser.guess({ roles, hasRateScale: stated.rateScale !== undefined, hz: stated.hz });
+    return this.#guesser.guess({
+      roles,
+      hasCountsPerTurn: wheels.countsPerTurn !== undefined,
+      hasRateScale: stated.rateScale !== undefined,
+      hz: stated.hz,
+    });
   }
 }

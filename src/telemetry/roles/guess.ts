@@ -8,7 +8,7 @@ import type { Channel } from '../../protocol/values.js';
 import { type Assumption, Assumptions } from './assumptions.js';
 import { type FoundRoles, headingWrap, roleOf, rolesOf } from './found-roles.js';
 import { bannerRateHolds, guessClock } from './guess-clock.js';
-import { guessEncoders } from './guess-encoders.js';
+import { guessEncoders, seemMetres } from './guess-encoders.js';
 import { angleUnitOf, rateUnitOf, staysWithinTurnInRadians, unitsByRatio } from './guess-units.js';
 import { isTemperature, type Meaning, meaningOf } from './meaning.js';
 import type { Column, Survey } from './survey.js';
@@ -19,6 +19,7 @@ import { bestOf, findVectors, type Vector } from './vectors.js';
 export interface Given {
   readonly roles: Roles;
   readonly hasRateScale: boolean;
+  readonly hasCountsPerTurn: boolean;
   readonly hz: number | undefined;
 }
 
@@ -65,6 +66,7 @@ export class RoleGuesser {
     const timesS = this.#packetTimesS(found, gyro, given);
     this.#findUnits(found, timesS, given);
     if (!given.roles.leftEncoder) found.encoders = guessEncoders(meanings, this.#survey);
+    else found.namedInMetres = this.#namedInMetres(given);
     found.temperature = meanings.find(({ words, channel }) => isTemperature(words, channel.unit));
     const named = vectors.find(({ measure, parts }) => measure === 'rate' && parts.z?.channel === gyro);
     const isBare = given.roles.rate && !given.roles.rate.unit && !given.roles.rate.scale && !given.hasRateScale;
@@ -181,6 +183,12 @@ export class RoleGuesser {
     // The angle's change is a better rate than counts of unknown scale.
     if (found.rateUnit && degreesPer(found.rateUnit.unit) === undefined && !hasRateScale)
       found.rate = found.rateUnit = undefined;
+  }
+
+  #namedInMetres({ roles: { leftEncoder, rightEncoder }, hasCountsPerTurn }: Given): Channel[] | undefined {
+    const channels = [leftEncoder, rightEncoder].flatMap((role) => this.#channelOf(role) ?? []);
+    const isOpen = channels.length === 2 && leftEncoder?.unit === undefined && !hasCountsPerTurn;
+    return isOpen && seemMetres(channels, this.#survey) ? channels : undefined;
   }
 
   /** The roll and the pitch that go with the heading, in its unit. */
