@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { ID_HELLO = 0x01, ID_MOTOR, ID_GYRO, ID_ACK, ID_TEXT, ID_SETTINGS };
+enum { ID_HELLO = 0x01, ID_MOTOR, ID_GYRO, ID_ACK, ID_TEXT, ID_SETTINGS, ID_AXES };
 enum {
     ID_START_BIAS = 0x10,
     ID_STOP_BIAS,
@@ -105,6 +105,10 @@ static uint8_t *put(uint8_t *at, uint32_t value, uint8_t size) {
     return at;
 }
 
+static uint8_t *put_held_to_16_bits(uint8_t *at, int32_t value) {
+    return put(at, (uint32_t)(value > INT16_MAX ? INT16_MAX : value < INT16_MIN ? INT16_MIN : value), 2);
+}
+
 bool bs_send_hello(bs_link *link) {
     const uint8_t frame[] = {ID_HELLO, PROTOCOL_VERSION};
     return send_frame(link, frame, sizeof frame, NULL, 0);
@@ -116,7 +120,6 @@ bool bs_send_motor(bs_link *link, int8_t left_counts, int8_t right_counts, uint8
 }
 
 bool bs_send_gyro(bs_link *link, const bs_gyro_report *report) {
-    const int32_t rate = report->rate_mrad_per_s;
     uint8_t frame[17];
     uint8_t *at = put(frame, ID_GYRO, 1);
     /* A dropped frame uses up its number too, which is how the console sees the loss. */
@@ -125,8 +128,14 @@ bool bs_send_gyro(bs_link *link, const bs_gyro_report *report) {
     at = put(at, report->status | (link->extension ? BS_STATUS_EXTENDED : 0u), 1);
     at = put(at, report->adc, 2);
     at = put(at, report->bias_256ths, 4);
-    at = put(at, (uint32_t)(rate > INT16_MAX ? INT16_MAX : rate < INT16_MIN ? INT16_MIN : rate), 2);
+    at = put_held_to_16_bits(at, report->rate_mrad_per_s);
     put(at, (uint32_t)report->angle_mrad, 4);
+    return send_frame(link, frame, sizeof frame, NULL, 0);
+}
+
+bool bs_send_axes(bs_link *link, int32_t x_mrad_per_s, int32_t y_mrad_per_s) {
+    uint8_t frame[5] = {ID_AXES, 0, 0, 0, 0};
+    put_held_to_16_bits(put_held_to_16_bits(frame + 1, x_mrad_per_s), y_mrad_per_s);
     return send_frame(link, frame, sizeof frame, NULL, 0);
 }
 

@@ -101,6 +101,8 @@ void bs_link_poll(bs_link *link, uint32_t now_ms);
 bool bs_send_hello(bs_link *link);
 bool bs_send_motor(bs_link *link, int8_t left_counts, int8_t right_counts, uint8_t left_power, uint8_t right_power);
 bool bs_send_gyro(bs_link *link, const bs_gyro_report *report);
+/* The other two rates of a gyro with three axes, held to 16 bits. */
+bool bs_send_axes(bs_link *link, int32_t x_mrad_per_s, int32_t y_mrad_per_s);
 bool bs_send_text(bs_link *link, const char *text);
 
 #ifdef __cplusplus

@@ -38,6 +38,8 @@ static void obey(const char *verb, const long long *n, int count) {
     } else if (strcmp(verb, "gyro") == 0) {
         const bs_gyro_report report = {(uint16_t)n[0], (uint8_t)n[1], (uint16_t)n[2], (uint32_t)n[3], (int32_t)n[4], (int32_t)n[5]};
         bs_send_gyro(&link, &report);
+    } else if (strcmp(verb, "axes") == 0) {
+        bs_send_axes(&link, (int32_t)n[0], (int32_t)n[1]);
     } else if (strcmp(verb, "text") == 0) {
         char text[MAX_NUMBERS + 1] = {0};
         for (int i = 0; i < count; i++) text[i] = (char)n[i];

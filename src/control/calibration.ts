@@ -180,7 +180,8 @@ export class Calibration {
       if (seen.sampleCount > 0) measured = { ...seen, objection: seen.objection ?? (await this.#checkNewBias(seen)) };
     }
     const { gyro } = this.#monitor.robot;
-    const verdict = gyro.sampleCount > 0 ? verdictOf(measured, gyro, this.side, this.#watch?.seconds ?? 0) : undefined;
+    const verdict =
+      gyro.sampleCount > 0 ? verdictOf(measured, this.#monitor.robot, this.side, this.#watch?.seconds ?? 0) : undefined;
     if (!isToBeUndone()) return { verdict, isKept: true };
     this.#isSpoilt = true;
     const remark = await this.#discard();

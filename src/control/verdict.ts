@@ -1,6 +1,11 @@
 import type { BiasMeasurement } from '../gyro/bias-run.js';
 import { voltsPerCount } from '../gyro/sensor.js';
-import type { GyroTracker } from '../telemetry/gyro-tracker.js';
+import type { RobotState } from '../telemetry/robot-state.js';
+
+export interface Offset {
+  readonly field: string;
+  readonly offset: number;
+}
 
 /** The result of a bias calibration. This is also the JSON that `calibrate --json` prints. */
 export interface Verdict {
@@ -18,6 +23,8 @@ export interface Verdict {
   readonly biasDps: number | null;
   readonly noiseDps: number | null;
   readonly driftDegPerMin: number | null;
+  /** From the console, for each axis that the device sends, in its field's unit: what to subtract. */
+  readonly offsets?: readonly Offset[];
   readonly reason: string | null;
   readonly warnings: readonly string[];
 }
@@ -29,12 +36,22 @@ const REST_LEVEL_SHARE = 0.2;
 
 const orNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
+function offsetsOf({ mean, otherMeansDps }: BiasMeasurement, { gyro, roles, catalog }: RobotState): Offset[] {
+  const others = [roles.bindings.rateX, roles.bindings.rateY].flatMap((binding, axis) =>
+    binding && otherMeansDps ? [{ binding, offset: otherMeansDps[axis]! / binding.scale }] : [],
+  );
+  return [...(gyro.source ? [{ binding: gyro.source, offset: mean }] : []), ...others]
+    .sort((a, b) => a.binding.channel.index - b.binding.channel.index)
+    .map(({ binding, offset }) => ({ field: catalog.labelOf(binding.channel), offset }));
+}
+
 export function verdictOf(
   measured: BiasMeasurement,
-  gyro: GyroTracker,
+  robot: RobotState,
   side: Verdict['side'],
   seconds: number,
 ): Verdict {
+  const { gyro } = robot;
   const { sensor } = gyro.options;
   const bias =
     (side === 'robot' && gyro.isAnalog && !measured.objection ? gyro.deviceBias : undefined) ?? measured.mean;
@@ -60,6 +77,7 @@ export function verdictOf(
     biasDps: inDegrees((gyro.isAnalog ? fromMiddle : bias) * gyro.dpsPerUnit),
     noiseDps: inDegrees(measured.noiseDps),
     driftDegPerMin: inDegrees(measured.driftDegPerMin),
+    offsets: side === 'console' && !measured.objection ? offsetsOf(measured, robot) : undefined,
     reason: measured.objection ?? null,
     warnings,
   };
@@ -85,4 +103,17 @@ export function verdictFigures({ bias, unscaled, biasVolts, biasDps, noiseDps, d
     `Noise ${noiseDps.toFixed(2)}°/s`,
     `Expect drift of about ${driftDegPerMin.toFixed(1)}°/min`,
   ];
+}
+
+/** The offsets as lines of C, to paste into a sketch. */
+export function sketchLines({ offsets = [] }: Verdict): string[] {
+  const nameOf = (field: string): string =>
+    field
+      .replace(/[^A-Za-z0-9]+/g, '_')
+      .replace(/^(?=\d)/, '_')
+      .replace(/_$/, '');
+  const lines = offsets.map(
+    ({ field, offset }) => `const float ${nameOf(field) || 'gyro'}_offset = ${Number(offset.toPrecision(5))};`,
+  );
+  return lines.length > 0 ? ['// Subtract these from the readings.', ...lines] : [];
 }

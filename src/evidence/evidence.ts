@@ -61,7 +61,7 @@ export class Evidence {
     this.shakes.addSample(sample.sensedDps);
     const window = this.#windows.add(sample);
     if (window !== undefined) this.#takeWindow(window);
-    const isAtTop = (upper.runCount > 1 || lower.runCount > 1) && sample.reading !== 0;
+    const isAtTop = (upper.runCount > 0 && upper.isClipped(grain)) || (lower.runCount > 0 && lower.isClipped(grain));
     sliceMaker.add(sample, holds.isSuspect || spikes.isSuspect || sample.saturated || isAtTop);
     while (sliceMaker.isSliceDue === true) this.#takeSlice(sample);
   }

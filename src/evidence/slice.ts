@@ -39,10 +39,12 @@ export class Slice {
     return Math.abs(this.leftDps) + Math.abs(this.rightDps);
   }
 
-  /** The gyro's mean rate over the slice, taken this much later. */
+  /** The gyro's mean rate over the slice, taken this much later. The delay need not be whole. */
   gyroDps(delayTicks = 0): number {
-    const from = MAX_DELAY_TICKS + delayTicks;
-    return (this.gyroDeg[from + SLICE_TICKS]! - this.gyroDeg[from]!) / SLICE_S;
+    const from = MAX_DELAY_TICKS + Math.floor(delayTicks);
+    const share = delayTicks - Math.floor(delayTicks);
+    const dps = (this.gyroDeg[from + SLICE_TICKS]! - this.gyroDeg[from]!) / SLICE_S;
+    return share === 0 ? dps : dps + share * (this.gyroDps(Math.ceil(delayTicks)) - dps);
   }
 
   copy(): Slice {

@@ -6,6 +6,7 @@ import { isWithinFactor } from '../gyro/units.js';
 import type { Examination, GyroCheck } from './examination.js';
 import { type Outcome, passed, raised, skipped } from './finding.js';
 import { distanceOf, PIVOT_FACTOR, suggestsGyro, TELLING_FACTORS } from './scale-causes.js';
+import { spoiltTurns } from './spoilt-turns.js';
 import { degrees, figure, flagWord, NEEDS_ENCODERS, NEEDS_TURN, seconds, withError } from './wording.js';
 import { wrongAxis } from './wrong-axis.js';
 
@@ -15,19 +16,25 @@ const MIN_MISSED_DEG = 30;
 const POOR_MATCH = 0.5;
 /** A gyro on a driving robot is at least this many times noisier than at rest. */
 const ALIVE_FACTOR = 2;
+/** For a run with no rest: more than any usual gyro shows at rest. */
+const USUAL_ROUGHNESS_DPS = 0.08;
 const MIN_SPIN_DPS = 8;
 /** One wheel that counts this much more than the other has another encoder, or another setting. */
 const UNEVEN_FACTOR = 1.4;
 
 const DEAD_CURE = "Check that encoder's wires and pins, and that it turns with its wheel.";
 
-/** Whether the gyro feels the robot drive, even when it drives straight. */
+/** Whether the gyro is alive: it has seen a turn, or it feels the robot drive, even straight. */
 function feelsDriving(wheels: WheelFit): boolean {
+  const levelDps = medianOf(wheels.sound.map(wheels.gyro));
+  const turnedS =
+    SLICE_S * wheels.sound.filter((slice) => Math.abs(wheels.gyro(slice) - levelDps) > MIN_SPIN_DPS).length;
+  if (turnedS >= MIN_SILENT_S / 2) return true;
   const [standing, driving] = [false, true].map((isDriving) => {
     const slices = wheels.sound.filter(({ wheelDps }) => wheelDps > 0 === isDriving);
     return medianRoughness(slices);
   });
-  return driving! > ALIVE_FACTOR * (standing || 0.2);
+  return driving! > ALIVE_FACTOR * (standing || USUAL_ROUGHNESS_DPS);
 }
 
 function medianRoughness(slices: readonly Slice[]): number {
@@ -139,11 +146,9 @@ function byFactors(wheels: WheelFit): Outcome {
 }
 
 function judgeWheels(exam: Examination, wheels: WheelFit): Outcome {
-  const [left = 0, right = 0] = SIDES.map((side) => wheels.travelDeg(side));
-  if (left + right === 0) return skipped('Drive: no wheel has turned.');
-  // An encoder that rests on an edge flickers.
-  if (Math.min(left, right) < 0.005 * Math.max(left, right))
-    return neverCounted(exam, wheels, left < right ? 'left' : 'right');
+  const { idleSide } = wheels;
+  if (wheels.all.every(({ wheelDps }) => wheelDps === 0)) return skipped(NEEDS_TURN);
+  if (idleSide) return neverCounted(exam, wheels, idleSide);
   const silence = SIDES.map((side) => fellSilent(exam, wheels, side)).find(Boolean);
   return silence ?? (isReversed(exam, wheels) ? reversedOutcome(exam, wheels) : byFactors(wheels));
 }
@@ -154,6 +159,6 @@ export const encoder: GyroCheck = {
   explainedBy: [wrongAxis],
   judge(exam) {
     const { wheels } = exam.fits;
-    return wheels ? judgeWheels(exam, wheels) : skipped(NEEDS_ENCODERS);
+    return wheels ? (spoiltTurns(exam) ?? judgeWheels(exam, wheels)) : skipped(NEEDS_ENCODERS);
   },
 };

@@ -66,7 +66,11 @@ export class Fits {
       return deg >= LATEST_TURN_DEG;
     });
     if (!wheels.all.slice(0, Math.max(0, from)).some((slice) => wheels.isTurning(slice))) return undefined;
-    this.#latestWheels = new WheelFit(wheels.all.slice(from), this.#last.degPerCount, this.#last.biasDps);
+    this.#latestWheels = new WheelFit(
+      wheels.all.filter(({ wheelDps }, at) => at >= from || wheelDps === 0),
+      this.#last.degPerCount,
+      this.#last.biasDps,
+    );
     return this.#latestWheels;
   }
 }

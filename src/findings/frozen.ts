@@ -11,6 +11,7 @@ import { degrees, seconds, times } from './wording.js';
 const MIN_HOLD_S = 0.45;
 const MIN_HARMLESS_HOLD_S = 1.9;
 const MIN_COST_DEG = 5;
+const MIN_OPEN_HOLD_S = 0.9;
 /** Less than this may be a turn that was lost in a deadband. */
 const MIN_MISSED_DPS = 5;
 /** No robot turns this evenly. */
@@ -24,13 +25,14 @@ const MIN_WATCHED_S = 3;
 const CURE = "Check the sensor's wires and power, and look for a read that fails or blocks and leaves the old value.";
 
 /** What the robot turned during a hold, in the gyro's degrees, by another sensor that has shown it can be trusted. */
-function witnessDeg({ wheelDeg, ownDeg, dps }: Hold, exam: Examination): number | undefined {
+function witnessDeg({ wheelDeg, ownDeg, dps, seconds: heldS }: Hold, exam: Examination): number | undefined {
   const { wheels, own } = exam.fits;
   // A device that hangs holds its angle too.
   if (own && ownDeg !== 0 && follows(own.turns)) return own.turns.factor * ownDeg;
-  if (wheels && follows(wheels.turns)) return wheels.turns.factor * wheelDeg;
+  if (!wheels) return undefined;
+  if (follows(wheels.turns)) return wheels.turns.factor * wheelDeg;
   const sense = exam.setup.statedSense ?? (Math.sign(dps * wheelDeg) || 1);
-  return wheels && exam.areWheelsKnown ? sense * wheelDeg : undefined;
+  return exam.areWheelsKnown && !wheels.idleSide && heldS >= MIN_HOLD_S ? sense * wheelDeg : undefined;
 }
 
 /** Whether the reading's own noise rules out that it stood so still. */
@@ -63,7 +65,10 @@ function asFreeze(hold: Hold, exam: Examination): Freeze | undefined {
     costDeg >=
       Math.max(MIN_COST_DEG, hold.seconds * Math.max(MIN_MISSED_DPS, 3 * exam.stepDps), 0.5 * Math.abs(turnDeg));
   const leastS = Math.abs(hold.dps - restDps) >= MIN_TURNING_DPS || costDeg >= 1 ? MIN_HOLD_S : MIN_HARMLESS_HOLD_S;
-  const isLarge = hold.seconds >= leastS || costDeg >= 2 * MIN_COST_DEG;
+  // A log may end with its last value repeated.
+  const isLarge = Number.isNaN(hold.afterDps)
+    ? hold.seconds >= Math.max(leastS, MIN_OPEN_HOLD_S)
+    : hold.seconds >= leastS || costDeg >= 2 * MIN_COST_DEG;
   return isLarge && (isMissed || isTooStill(hold, exam)) ? { hold, costDeg, isWitnessed } : undefined;
 }
 

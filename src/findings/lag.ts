@@ -2,6 +2,7 @@ import { follows } from '../evidence/fits/following.js';
 import { encoder } from './encoder.js';
 import type { GyroCheck } from './examination.js';
 import { passed, raised, skipped } from './finding.js';
+import { spoiltTurns } from './spoilt-turns.js';
 import { stuck } from './stuck.js';
 import { NEEDS_ENCODERS, NEEDS_TURN } from './wording.js';
 import { wrongAxis } from './wrong-axis.js';
@@ -17,7 +18,11 @@ const ms = (timeS: number): string => `${Math.abs(Math.round(timeS * 200) * 5)} 
 export const lag: GyroCheck = {
   code: 'lag',
   explainedBy: [wrongAxis, encoder, stuck],
-  judge({ fits: { wheels }, evidence, last }) {
+  judge(exam) {
+    const { evidence, last } = exam;
+    const { wheels } = exam.fits;
+    const spoilt = spoiltTurns(exam);
+    if (spoilt) return spoilt;
     if (!wheels || !follows(wheels.turns)) return skipped(wheels ? NEEDS_TURN : NEEDS_ENCODERS);
     const { seconds, errorS } = wheels.delay;
     if (errorS > MAX_ERROR_S) return skipped('Start and stop some turns sharply.');

@@ -1,5 +1,7 @@
+import { follows } from '../evidence/fits/following.js';
 import { noiseOf } from '../evidence/fits/rests.js';
 import type { FlatTop } from '../evidence/flat-top.js';
+import type { Hold } from '../evidence/holds.js';
 import { LONGEST_TURN_AT_RAIL_S } from '../evidence/range-watch.js';
 import { sumOf } from '../gyro/statistics.js';
 import { rateSuffix } from '../gyro/units.js';
@@ -12,19 +14,33 @@ const TURN_CURE = 'Use a wider range or turn more slowly, then reset the angle.'
 const MIN_TOP_NOISES = 15;
 /** A robot whose wheels stand for this long is not turning too fast. */
 const MAX_STANDING_S = 1.5;
+/** A range reaches about as far each way. */
+const MIN_SHARE_OF_OTHER_END = 0.75;
 const MIN_TESTED_DPS = 20;
 
 /** The ends of the range at which the reading has a flat top. */
 export function clippedTops({ evidence, rests, fits }: Examination): FlatTop[] {
   const noiseDps = noiseOf(rests.wandering) || 0;
   const haveWheelsCounted = fits.wheels?.all.some(({ wheelDps }) => wheelDps > 0) ?? false;
-  const isHeldAtRest = (top: FlatTop): boolean =>
+  const turns = fits.wheels?.turns;
+  // While a gyro clips, the robot turns at least as fast as it reads.
+  const isTooSlow = ({ wheelsStillS, wheelDeg, dps, seconds }: Hold): boolean =>
+    (haveWheelsCounted && wheelsStillS > MAX_STANDING_S) ||
+    (turns !== undefined &&
+      follows(turns) &&
+      seconds > 0.5 &&
+      Math.abs(turns.factor * wheelDeg) < 0.7 * Math.abs(dps * seconds));
+  const isOnlyHeld = (top: FlatTop): boolean =>
     evidence.holds.holds.some(
-      ({ reading, wheelsStillS, beforeDps }) =>
-        reading === top.reading && (Number.isNaN(beforeDps) || (haveWheelsCounted && wheelsStillS > MAX_STANDING_S)),
+      (hold) => hold.reading === top.reading && (Number.isNaN(hold.beforeDps) || isTooSlow(hold)),
     );
+  const highest = Math.max(...evidence.tops.map(({ height }) => height));
   return evidence.tops.filter(
-    (top) => top.isClipped(evidence.grain) && Math.abs(top.dps) >= MIN_TOP_NOISES * noiseDps && !isHeldAtRest(top),
+    (top) =>
+      top.isClipped(evidence.grain) &&
+      top.height >= MIN_SHARE_OF_OTHER_END * highest &&
+      Math.abs(top.dps) >= MIN_TOP_NOISES * noiseDps &&
+      !isOnlyHeld(top),
   );
 }
 

@@ -7,6 +7,7 @@ import { encoder } from './encoder.js';
 import type { Examination, GyroCheck } from './examination.js';
 import { type Outcome, passed, raised, settled, skipped } from './finding.js';
 import { gyroCause, PIVOT_FACTOR, trimAdvice } from './scale-causes.js';
+import { spoiltTurns } from './spoilt-turns.js';
 import { stuck } from './stuck.js';
 import { degrees, figure, NEEDS_SCALE, NEEDS_TURN, withError } from './wording.js';
 import { wrongAxis } from './wrong-axis.js';
@@ -14,6 +15,8 @@ import { wrongAxis } from './wrong-axis.js';
 /** A device's angle and rate may differ by this share through tilt and filtering. */
 const OWN_SLACK_SHARE = 0.1;
 const SIGMAS = 3;
+/** Wheels slip most as a turn starts and stops. */
+const MIN_WHEEL_TURN_DEG = 60;
 /** The narrowest and the widest that a robot's track can act. */
 const TRACK_LIMITS_MM = [70, 2500] as const;
 /** No robot turns as slowly or as fast as this, on average. */
@@ -88,6 +91,7 @@ function byWheels(exam: Examination): Outcome | undefined {
   const { wheels } = exam.fits;
   if (!wheels || !follows(wheels.turns)) return undefined;
   const { turns } = wheels;
+  if (Math.max(turns.referenceDeg, turns.signalDeg) < MIN_WHEEL_TURN_DEG) return undefined;
   if (!exam.areWheelsKnown) return byUnknownWheels(exam, turns);
   const evidence = `The gyro turns ${measured(turns, 'as far as the wheels')}.`;
   if (!isOff(turns, slackOf(exam))) return passed(evidence);
@@ -112,7 +116,10 @@ export const scale: GyroCheck = {
   judge(exam) {
     if (exam.setup.unscaledUnit !== undefined) return forUnscaled(exam);
     const isEncoderOff = exam.isRaised(encoder);
-    const [own, wheels] = [byOwnAngle(exam), isEncoderOff ? skipped('Cure encoder first.') : byWheels(exam)];
+    const [own, wheels] = [
+      byOwnAngle(exam),
+      isEncoderOff ? skipped('Cure encoder first.') : (spoiltTurns(exam) ?? byWheels(exam)),
+    ];
     if (own?.status === 'raised') return own;
     const need = (exam.fits.wheels ?? exam.fits.own) ? NEEDS_TURN : "Needs encoders, or the device's own angle.";
     return (wheels?.status === 'skipped' ? own : undefined) ?? wheels ?? own ?? skipped(need);

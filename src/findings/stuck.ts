@@ -10,8 +10,8 @@ import { degrees, figure, NEEDS_SCALE, NEEDS_TURN, seconds } from './wording.js'
 import { wrongAxis } from './wrong-axis.js';
 
 const MIN_TURN_DEG = 45;
-/** An angle alone must turn for longer than a magnet takes to pass. */
-const MIN_OWN_TURN_S = 4;
+/** A turn that only one wheel or only the device's angle shows must last this long. */
+const MIN_DOUBTFUL_TURN_S = 4;
 const UNSEEN_SHARE = 0.15;
 /** A gyro that averages more than this sees something, whatever the wheel settings make of the turn. */
 const MAX_UNSEEN_DPS = 4;
@@ -22,7 +22,9 @@ const MIN_CONSTANT_S = 3;
 const CURE = 'Check the channel and its wire, and that this is not another axis or the temperature output.';
 
 function isUnseen({ referenceDeg, signalDeg, factor, seconds: turnS }: Following, isScaled: boolean): boolean {
-  const isSmall = Math.abs(factor) < UNSEEN_SHARE && (isScaled || signalDeg / turnS < MAX_UNSEEN_DPS);
+  const isSmall =
+    Math.abs(factor) < UNSEEN_SHARE &&
+    signalDeg / turnS < Math.max(MAX_UNSEEN_DPS, isScaled ? (2 * UNSEEN_SHARE * referenceDeg) / turnS : 0);
   return referenceDeg >= MIN_TURN_DEG && turnS >= 0.75 && isSmall;
 }
 
@@ -40,17 +42,18 @@ function byWheels(exam: Examination, wheels: WheelFit | undefined): Outcome | un
   );
   // A gyro that follows closely, however faintly, has the wrong scale.
   if (follows(sharp) || !isUnseen(sharp, exam.areWheelsKnown)) return undefined;
-  return raised(
-    unseen('The wheels turned the robot', sharp),
-    `${CURE} A robot with its wheels off the ground looks the same.`,
-  );
+  if (wheels.idleSide && sharp.seconds < MIN_DOUBTFUL_TURN_S) return undefined;
+  const other = wheels.idleSide
+    ? `Or the robot drove straight, and its ${wheels.idleSide} encoder is dead: turn it by hand to tell.`
+    : 'A robot with its wheels off the ground looks the same.';
+  return raised(unseen('The wheels turned the robot', sharp), `${CURE} ${other}`);
 }
 
 function byOwnAngle({ fits: { own } }: Examination): Outcome | undefined {
   if (!own) return undefined;
   if (follows(own.axialTurns) || follows(own.turns)) return passed('The rate follows the angle.');
   const turns = own.turnsAsRead;
-  const isSilent = turns.signalDeg / turns.seconds < MAX_UNSEEN_DPS / 4 && own.steadyTurnS >= MIN_OWN_TURN_S;
+  const isSilent = turns.signalDeg / turns.seconds < MAX_UNSEEN_DPS / 4 && own.steadyTurnS >= MIN_DOUBTFUL_TURN_S;
   return isSilent && isUnseen(turns, true) ? raised(unseen("The device's angle turned", turns), CURE) : undefined;
 }
 

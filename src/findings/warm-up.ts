@@ -49,8 +49,9 @@ function hasStep(windows: readonly Window[], changeDps: number): boolean {
     if (!before || window.startS - before.endS >= STEP_S) return false;
     const [from, to] = [windows.slice(Math.max(0, at - 3), at), windows.slice(at, at + 3)];
     const isClose = to.at(-1)!.endS - from[0]!.startS < 2 * STEP_S;
-    const stepDps = pool(to, ({ meanDps }) => meanDps).dps - pool(from, ({ meanDps }) => meanDps).dps;
-    return isClose && Math.abs(stepDps) > STEP_SHARE * Math.abs(changeDps);
+    const [earlier, later] = [pool(from, ({ meanDps }) => meanDps), pool(to, ({ meanDps }) => meanDps)];
+    const sureDps = Math.abs(later.dps - earlier.dps) - 2 * Math.hypot(earlier.errorDps, later.errorDps);
+    return isClose && sureDps > STEP_SHARE * Math.abs(changeDps);
   });
 }
 

@@ -1,6 +1,8 @@
 import { VIBRATION_DPS } from './quiet.js';
 import type { GyroSample } from './sample.js';
-import { meanSlackDps, WHEEL_FLICKER_COUNTS, type Window, WindowMaker } from './windows.js';
+import { Spread } from './spread.js';
+import { medianOf } from './statistics.js';
+import { meanSlackDps, type OtherAxes, WHEEL_FLICKER_COUNTS, type Window, WindowMaker } from './windows.js';
 
 export interface BiasMeasurement {
   readonly sampleCount: number;
@@ -8,6 +10,8 @@ export interface BiasMeasurement {
   readonly mean: number;
   readonly meanDps: number;
   readonly noiseDps: number;
+  /** The means of the sensor's other two axes, if they came. */
+  readonly otherMeansDps: readonly [x: number, y: number] | undefined;
   /** What an average of this length leaves, as one standard error. */
   readonly driftDegPerMin: number;
   /** Why the mean is no bias, if it is not. */
@@ -24,6 +28,8 @@ export class BiasRun {
   #leftCounts = 0;
   #rightCounts = 0;
   #wheelCounts = 0;
+  readonly #x = new Spread();
+  readonly #y = new Spread();
   readonly #maker = new WindowMaker();
   readonly #windows: Window[] = [];
 
@@ -37,6 +43,10 @@ export class BiasRun {
     }
     this.#isUnscaled = sample.isUnscaled;
     this.#readingSum += sample.reading;
+    if (sample.hasOtherAxes) {
+      this.#x.add(sample.xDps);
+      this.#y.add(sample.yDps);
+    }
     const window = this.#maker.add(sample);
     if (window) this.#windows.push(window);
   }
@@ -56,6 +66,7 @@ export class BiasRun {
       mean: this.#readingSum / count,
       meanDps,
       noiseDps,
+      otherMeansDps: this.#x.count > 0 ? [this.#x.mean, this.#y.mean] : undefined,
       driftDegPerMin: (noiseDps / Math.sqrt(count)) * 60,
       objection: this.#objection(windows, meanDps, noiseDps),
     };
@@ -81,7 +92,19 @@ export class BiasRun {
         return `the robot moved: the rate swung by ${swing}${this.#isUnscaled ? '' : '°/s'}`;
       }
     }
+    const tiltDps = this.#tiltDps(windows);
+    if (tiltDps) return `the robot moved: another axis swung by ${tiltDps.toFixed(1)}${this.#isUnscaled ? '' : '°/s'}`;
     const isShaken = !this.#isUnscaled && noiseDps > VIBRATION_DPS;
     return isShaken ? `the robot moved or shook: noise of ${noiseDps.toFixed(1)}°/s` : undefined;
+  }
+
+  /** How far the other axes strayed, if that is more than their noise explains. */
+  #tiltDps(windows: readonly Window[]): number | undefined {
+    const all = windows.flatMap(({ otherAxes, count }) => (otherAxes ? [{ ...otherAxes, count }] : []));
+    const noiseDps = medianOf(all.map(({ deviationDps }) => deviationDps));
+    const strayOf = ({ xDps, yDps }: OtherAxes): number =>
+      Math.max(Math.abs(xDps - this.#x.mean), Math.abs(yDps - this.#y.mean));
+    const moved = all.filter((axes) => strayOf(axes) > 2 * meanSlackDps(noiseDps, axes.count));
+    return moved.length > 0 ? Math.max(...moved.map(strayOf)) : undefined;
   }
 }

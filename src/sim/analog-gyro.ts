@@ -10,6 +10,17 @@ const ADC_VOLTS = 5;
 const VOLTS_PER_DPS = DEFAULT_MODEL.millivoltsPerDps / 1000;
 const NOISE_VOLTS = 0.007;
 const COMPRESSOR_HZ = 19;
+const WARM_UP_S = 40;
+/** A mishap comes once in this many updates, half way through. */
+const MISHAP_UPDATES = 275;
+const HANG_UPDATES = 1 / UPDATE_S;
+/** A garbled reading has this bit flipped. */
+const GARBLED_BIT = 1 << 9;
+
+/** How many updates ago the latest mishap began; negative before the first of each round. */
+export function sinceMishap(updateCount: number): number {
+  return (updateCount % MISHAP_UPDATES) - (MISHAP_UPDATES >> 1);
+}
 
 /** An ADXRS150 and its converter: offset, noise, clipping and oversampling. */
 export class AnalogGyro {
@@ -20,6 +31,8 @@ export class AnalogGyro {
   readonly #random: Random;
   #filter: number[] = [];
   #timeS = 0;
+  #updateCount = 0;
+  #lastCounts = 0;
 
   constructor(scenario: Scenario, random: Random) {
     this.#scenario = scenario;
@@ -35,8 +48,17 @@ export class AnalogGyro {
   }
 
   update(turnDps: number): number {
-    const { gain, shakeDps, filterUpdates } = this.#scenario;
+    const { mishap } = this.#scenario;
+    const since = sinceMishap(this.#updateCount++);
+    const counts = this.#convert(turnDps);
+    if (mishap !== 'hang' || since < 0 || since >= HANG_UPDATES) this.#lastCounts = counts;
+    return mishap === 'garble' && since === 0 ? counts ^ GARBLED_BIT : this.#lastCounts;
+  }
+
+  #convert(turnDps: number): number {
+    const { gain, shakeDps, filterUpdates, warmUpDps } = this.#scenario;
     const rangeDps = DEFAULT_MODEL.rangeDps ?? Infinity;
+    const restVolts = this.#restVolts + warmUpDps * VOLTS_PER_DPS * (1 - Math.exp(-this.#timeS / WARM_UP_S));
     let sum = 0;
     this.clipped = false;
     for (let i = 0; i < SAMPLES_PER_UPDATE; i++) {
@@ -44,9 +66,7 @@ export class AnalogGyro {
       const feltDps = gain * (turnDps + shakeDps * Math.sin(2 * Math.PI * COMPRESSOR_HZ * this.#timeS));
       this.clipped ||= Math.abs(feltDps) >= rangeDps;
       const volts =
-        this.#restVolts +
-        Math.max(-rangeDps, Math.min(rangeDps, feltDps)) * VOLTS_PER_DPS +
-        this.#random.normal(NOISE_VOLTS);
+        restVolts + Math.max(-rangeDps, Math.min(rangeDps, feltDps)) * VOLTS_PER_DPS + this.#random.normal(NOISE_VOLTS);
       sum += Math.round((volts / ADC_VOLTS) * ADC_COUNTS);
     }
     this.#filter = [sum >> SHIFT, ...this.#filter.slice(0, filterUpdates - 1)];

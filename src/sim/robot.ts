@@ -1,7 +1,8 @@
+import { DEGREES_PER } from '../gyro/units.js';
 import { CommandMatcher, type MatchedCommand } from '../protocol/command-matcher.js';
 import { Encoder } from '../protocol/commands.js';
 import type { CommandSpec, Profile } from '../protocol/profile.js';
-import { AnalogGyro, UPDATE_S } from './analog-gyro.js';
+import { AnalogGyro, sinceMishap, UPDATE_S } from './analog-gyro.js';
 import { Chassis } from './chassis.js';
 import { GyroDriver } from './gyro-driver.js';
 import { Random } from './random.js';
@@ -10,6 +11,8 @@ import type { Scenario } from './scenarios.js';
 export const SIM_BYTES_PER_S = 1920;
 const QUEUE_BYTES = 96;
 const REPEAT_WINDOW_S = 3;
+const MAGNET_PULL_DEG = 35;
+const AXIS_NOISE_DPS = 0.15;
 
 const RESERVED_COMMAND_IDS = [0x18, 0x19, 0x1a, 0x1b, 0x1f];
 
@@ -78,16 +81,21 @@ export class SimulatedRobot {
     const driver = this.#driver;
     const { left, right } = this.chassis;
     this.chassis.step(UPDATE_S, driver.calibrating);
-    const adc = this.#sensor.update(this.chassis.turnDps);
+    const { roadShakeDps } = this.#scenario;
+    const roadDps = roadShakeDps > 0 && left.speedMPerS !== 0 ? this.#random.normal(roadShakeDps) : 0;
+    const adc = this.#sensor.update(this.chassis.turnDps + roadDps);
     driver.update(adc);
     const seq = this.#stepCount++;
+    if (this.#scenario.mishap === 'magnet' && sinceMishap(seq) === 0)
+      driver.angleMrad += MAGNET_PULL_DEG / DEGREES_PER.mrad;
     this.#send('motor', {
       left_encoder: left.counts,
-      right_encoder: right.counts,
+      right_encoder: right.counts * this.#scenario.rightEncoderGain,
       left_power: left.power,
       right_power: right.power,
     });
     if (this.#scenario.printsDebug && seq % 2 === 0) this.#enqueue(Buffer.from(`loop ${seq} adc ${adc} err 0\r\n`));
+    if (this.#scenario.isOnEdge && seq % 2 === 0) this.#sendAxes();
     const isExtended = true;
     const flags = [driver.calibrating, driver.calibrated, this.#sensor.clipped, !driver.enabled, isExtended];
     this.#send('gyro', {
@@ -102,6 +110,11 @@ export class SimulatedRobot {
     const perStep = SIM_BYTES_PER_S * UPDATE_S;
     const sent = this.#outgoing.splice(0, Math.floor(this.#stepCount * perStep) - Math.floor(seq * perStep));
     return Uint8Array.from(sent, (byte) => this.#damage(byte));
+  }
+
+  #sendAxes(): void {
+    const mradOf = (dps: number): number => (dps + this.#random.normal(AXIS_NOISE_DPS)) / DEGREES_PER.mrad;
+    this.#send('axes', { rate_x: mradOf(this.chassis.turnDps), rate_y: mradOf(0) });
   }
 
   #damage(byte: number): number {

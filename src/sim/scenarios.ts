@@ -12,8 +12,18 @@ export interface Scenario {
   /** How fast the robot was turning while its bias was taken. */
   readonly turningAtCalibrationDps: number;
   readonly shakeDps: number;
+  /** What a rough floor adds to the rate while the robot drives, as a deviation. */
+  readonly roadShakeDps: number;
   /** A moving average over this many updates. */
   readonly filterUpdates: number;
+  /** The gyro stands on edge, so its x axis has the turns. The robot then sends that axis too. */
+  readonly isOnEdge: boolean;
+  /** What the right encoder counts of its wheel's travel: 0 for a loose wire. */
+  readonly rightEncoderGain: number;
+  /** How far the bias moves as the sensor warms. */
+  readonly warmUpDps: number;
+  /** What happens every few seconds: the converter hangs, one reading is garbled, or a magnet pulls the heading. */
+  readonly mishap: 'hang' | 'garble' | 'magnet' | undefined;
   readonly printsDebug: boolean;
   readonly byteErrorRate: number;
 }
@@ -35,7 +45,12 @@ const HEALTHY: Scenario = {
   gain: 1,
   turningAtCalibrationDps: 0,
   shakeDps: 0,
+  roadShakeDps: 0,
   filterUpdates: 1,
+  isOnEdge: false,
+  rightEncoderGain: 1,
+  warmUpDps: 0,
+  mishap: undefined,
   printsDebug: false,
   byteErrorRate: 0,
 };
@@ -54,6 +69,12 @@ export const SCENARIOS: Readonly<Record<string, Scenario>> = {
   stuck: { ...HEALTHY, gain: 0, help: "Reads the board's temperature output" },
   reversed: { ...HEALTHY, gain: -1, help: 'Has its gyro upside down' },
   lag: { ...HEALTHY, filterUpdates: 16, help: 'Smooths the gyro over 320 ms' },
+  encoder: { ...HEALTHY, rightEncoderGain: 0, roadShakeDps: 1.5, help: 'Has a loose wire on its right encoder' },
+  'wrong-axis': { ...HEALTHY, gain: 0, isOnEdge: true, help: 'Has its three-axis gyro on edge' },
+  frozen: { ...HEALTHY, mishap: 'hang', help: 'Has a converter that hangs for a second at a time' },
+  spikes: { ...HEALTHY, mishap: 'garble', help: 'Garbles a reading now and then' },
+  jump: { ...HEALTHY, mishap: 'magnet', help: 'Corrects its heading by a compass, and passes magnets' },
+  'warm-up': { ...HEALTHY, course: [REST], warmUpDps: 3, help: 'Took its bias cold, and stands as it warms' },
   'link-full': { ...HEALTHY, printsDebug: true, help: 'Prints more than the line can carry' },
   'noisy-link': { ...HEALTHY, byteErrorRate: 0.004, help: 'Has motor noise on its serial line' },
   scale: {

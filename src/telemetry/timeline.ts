@@ -10,8 +10,8 @@ import type { TimedRows } from './timed-rows.js';
 /** A file with no clock at all is plotted as if its packets came at this interval. */
 const NOMINAL_INTERVAL_S = 0.02;
 
-function newTracked(): Record<'rate' | 'angle' | 'left' | 'right', Series> {
-  return { rate: new Series(), angle: new Series(), left: new Series(), right: new Series() };
+function newTracked(): Record<'rate' | 'angle' | 'wheelAngle' | 'left' | 'right', Series> {
+  return { rate: new Series(), angle: new Series(), wheelAngle: new Series(), left: new Series(), right: new Series() };
 }
 
 /** The past that the screen shows: scrollback, and every value over time. */
@@ -82,6 +82,7 @@ export class Timeline implements MonitorListener {
     if (sample === undefined) return;
     if (sample.hasRate === true) tracked.rate.add(sample.rateDps);
     tracked.angle.add(sample.angleDeg);
+    if (sample.hasWheels === true) tracked.wheelAngle.add(sample.wheelAngleDeg);
   }
 
   note({ kind, text }: Note, timeS: number): void {

@@ -16,11 +16,17 @@ import { GyroView } from './views/gyro-view.js';
 import { MainView } from './views/main-view.js';
 import { MapView } from './views/map-view.js';
 import { PlotsView } from './views/plots-view.js';
+import { SpectrumView } from './views/spectrum-view.js';
 import { drawKeyLine } from './widgets/key-line.js';
 import { drawStatusLine } from './widgets/status-line.js';
 
 /** In the order of their keys, after the main view. */
-const VIEWS: Readonly<Record<string, new () => Pane>> = { plots: PlotsView, gyro: GyroView, map: MapView };
+const VIEWS: Readonly<Record<string, new () => Pane>> = {
+  plots: PlotsView,
+  gyro: GyroView,
+  map: MapView,
+  spectrum: SpectrumView,
+};
 const VIEW_NAMES = ['main', ...Object.keys(VIEWS)];
 const MAX_NOTICE_ROWS = 4;
 /** Rows still come for a while after the last byte, and gauges turn stale. */

@@ -126,6 +126,8 @@ describe('a robot with the extension', () => {
     screen.press('3');
     await screen.sees('Findings');
     screen.press('f');
+    await screen.sees('Scale factor');
+    screen.press('\x1b');
     await screen.sees('deadband 8');
   });
 });

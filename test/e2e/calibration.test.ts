@@ -153,9 +153,9 @@ it('calibrates a printing sketch in the console, saves its factor, and replays t
 
 it('marks a finding on the main view, explains it in the gyro view, and clears it once cured', async () => {
   const screen = new Place().console(['sim:still']);
-  await screen.sees('▲ not-calibrated, drift');
+  await screen.sees('▲ not-calibrated (press 3)');
   screen.press('3');
-  await screen.sees(/drift +At rest for \d+ s, the angle moved -\d+\.\d°\/min/);
+  await screen.sees(/not-calibrated The robot has no[\s\S]*the angle moved -\d+\.\d°\/min[\s\S]*press c/);
   await screen.command('calibrate 1');
   await screen.sees('Nothing wrong so far');
 });

@@ -114,7 +114,9 @@ it('calibrates counts as counts', async () => {
   const job = place.start('calibrate', cable.path, '--seconds', '1');
   let count = 0;
   await until(() => job.stdout.includes('Noise') || void cable.write(`GyZ = ${count++ % 2 ? 120 : 140}\n`));
-  expect(job.stdout).toMatch(/--bias=1[23]\d.*\nBias 1[23][\d.]+ counts\nNoise 10\.\d+ counts\n$/s);
+  expect(job.stdout).toMatch(
+    /--bias=1[23]\d.*\nBias 1[23][\d.]+ counts\nNoise 10\.\d+ counts\n.*GyZ_offset = 1[23][\d.]+;\n$/s,
+  );
 });
 
 describe.runIf(haveData())('real logs need no flags', () => {

@@ -63,6 +63,11 @@ describe('agrees with the TypeScript side', () => {
   });
   const encoder = new Encoder(ROBOT);
 
+  it('on the other axes, held to 16 bits', () => {
+    const [answer] = ask([['axes', -220, 40_000]]);
+    expect(decode(ROBOT, Buffer.from(answer, 'hex'))).toMatchObject([{ fields: { rate_x: -220, rate_y: 32_767 } }]);
+  });
+
   it("on the protocol's examples", () => {
     const answers = ask([
       ['hello'],

@@ -20,7 +20,7 @@ describe('findings', () => {
     for (const seed of SEEDS) {
       const { run, codes } = start(code, seed);
       run(20);
-      expect(codes()).toEqual(code === 'not-calibrated' ? [code, 'drift'] : [code]);
+      expect(codes()).toEqual([code]);
     }
   });
 

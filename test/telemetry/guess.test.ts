@@ -193,9 +193,9 @@ describe('the clock', () => {
 
 it('takes encoders in metres, and the sense of rotation from them', () => {
   const { monitor } = read(['t,lpos,rpos,gz\n', ...lines(300, (i) => [i / 100, -i / 1000, i / 1000, 22.92].join())]);
-  expect([monitor.robot.roles.counterclockwise, monitor.robot.gyro.sample.wheelTurnDeg]).toEqual([
+  expect([monitor.robot.wheels.isCounterclockwise, monitor.robot.gyro.sample.wheelAngleDeg]).toEqual([
     true,
-    expect.closeTo(-0.2292, 4),
+    expect.closeTo(299 * 0.2292, 1),
   ]);
   expect(
     fieldOf(

@@ -1,5 +1,5 @@
 import { between } from '../../config/values.js';
-import { adviceOn, type Verdict, verdictFigures } from '../../control/verdict.js';
+import { adviceOn, sketchLines, type Verdict, verdictFigures } from '../../control/verdict.js';
 import { Failure, UsageError } from '../../errors.js';
 import { framingProblem } from '../../telemetry/advice.js';
 import type { Flags } from '../flags.js';
@@ -18,7 +18,7 @@ function report(verdict: Verdict): string[] {
     verdict.side === 'robot'
       ? 'Calibrated; the angle is reset.'
       : `Measured in the console: the device takes no commands. To use it, add --bias=${Number(verdict.bias?.toPrecision(8))}`;
-  return [where, ...verdictFigures(verdict), ...verdict.warnings];
+  return [where, ...verdictFigures(verdict), ...verdict.warnings, ...sketchLines(verdict)];
 }
 
 export async function run(flags: Flags): Promise<number> {

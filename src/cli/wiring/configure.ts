@@ -96,7 +96,7 @@ export function serialOptions({ settings, profiles }: Configuration): SerialOpti
 
 /** Tyres and floors put a real robot's turn off by some percent. The simulated robot's wheels are as stated. */
 const SLIP_PERCENT = 10;
-const SIMULATED_SLIP_PERCENT = 2;
+const SIMULATED_SLIP_PERCENT = 1.5;
 
 export function createMonitor({ settings, profiles }: Configuration, source: SourceInfo): Monitor {
   const { sensitivity } = settings;

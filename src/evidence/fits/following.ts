@@ -1,4 +1,5 @@
 import { medianOf } from '../../gyro/statistics.js';
+import { isWithinFactor } from '../../gyro/units.js';
 import { MAX_DELAY_TICKS, SLICE_S, type Slice } from '../slice.js';
 import { TICK_S } from '../track.js';
 import { fitLine, type LineFit, robustWeights } from './line-fit.js';
@@ -24,6 +25,9 @@ export interface Delay {
 
 /** From this match on, one sensor follows the other. */
 export const GOOD_MATCH = 0.7;
+/** A faint signal can match by chance, so it needs more time. */
+const FAINT_FACTOR = 0.1;
+const MIN_FAINT_S = 2;
 /** With a close match, half of this turn will do. */
 const CLOSE_MATCH = 0.95;
 const MIN_TURN_DEG = 30;
@@ -37,7 +41,9 @@ export function hasTurned({ referenceDeg, signalDeg, seconds, match }: Following
 }
 
 export function follows(fit: Following): boolean {
-  return hasTurned(fit) && fit.match >= GOOD_MATCH && Math.abs(fit.factor) >= MIN_SIGMAS * fit.factorError;
+  const size = Math.abs(fit.factor);
+  const isLongEnough = size >= FAINT_FACTOR || fit.seconds >= MIN_FAINT_S;
+  return hasTurned(fit) && isLongEnough && fit.match >= GOOD_MATCH && size >= MIN_SIGMAS * fit.factorError;
 }
 
 const DELAYS = Array.from({ length: 2 * MAX_DELAY_TICKS + 1 }, (_, index) => index - MAX_DELAY_TICKS);
@@ -45,6 +51,7 @@ const DELAYS = Array.from({ length: 2 * MAX_DELAY_TICKS + 1 }, (_, index) => ind
 const DELAY_NOISE_SHARE = 0.02;
 
 const MIN_ANCHOR_SLICES = 4;
+const MAX_USUAL_BIAS_DPS = 5;
 /** Enough to hold the line to the sensor's level at rest. */
 const ANCHOR_WEIGHT = 1e4;
 
@@ -58,11 +65,12 @@ export class Comparison {
 
   constructor(slices: readonly Slice[], reference: Measure, isActive: (slice: Slice) => boolean) {
     this.slices = slices;
-    this.#references = slices.map(reference);
     this.#isActive = slices.map(isActive);
     const idle = slices.filter((_, i) => !this.#isActive[i]);
     const standing = idle.filter(({ wheelDps }) => wheelDps === 0);
     this.#anchors = [standing, idle].find(({ length }) => length >= MIN_ANCHOR_SLICES) ?? [];
+    const level = this.#levelOf(reference);
+    this.#references = slices.map((slice) => reference(slice) - level);
     this.#originWeight = this.#anchors.length > 0 ? ANCHOR_WEIGHT : 1;
   }
 
@@ -70,12 +78,25 @@ export class Comparison {
     const references = this.#references;
     const level = this.#levelOf(signal);
     const signals = this.slices.map((slice) => signal(slice) - level);
-    const fit = fitLine(references, signals, this.#weightsFor(signals), this.#originWeight);
+    // With no rest to go by, a steady reading this small may be all bias. Only its changes can then show a factor.
+    const mayBeBias = this.#anchors.length === 0 && Math.abs(medianOf(signals)) < MAX_USUAL_BIAS_DPS;
+    const weights = this.#weightsFor(signals);
+    const line = fitLine(references, signals, weights, mayBeBias ? 0 : this.#originWeight);
+    // A ratio of sums is not flattened by a smoothed signal or a noisy reference, as a slope is.
+    const sumAlong = (values: readonly number[]): number =>
+      values.reduce(
+        (sum, value, i) => sum + (this.#isActive[i] ? weights[i]! * Math.sign(references[i]!) * value : 0),
+        0,
+      );
+    const fit = this.#anchors.length > 0 ? { ...line, factor: sumAlong(signals) / sumAlong(references) || 0 } : line;
+    const centre = mayBeBias ? medianOf(signals) : fit.offset;
+    const ratios: number[] = [];
     let [missed, signalSum, referenceSum, count] = [0, 0, 0, 0];
     signals.forEach((value, i) => {
       if (!this.#isActive[i]) return;
       missed += Math.abs(value - fit.offset - fit.factor * references[i]!);
-      signalSum += Math.abs(value - fit.offset);
+      signalSum += Math.abs(value - centre);
+      ratios.push((value - fit.offset) / references[i]!);
       referenceSum += Math.abs(references[i]!);
       count++;
     });
@@ -85,7 +106,8 @@ export class Comparison {
       ...fit,
       offset: fit.offset + level,
       factorError: Math.max(fit.factorError, scatter),
-      match: Math.max(0, 1 - missed / signalSum) || 0,
+      // One large slice can make a factor by itself.
+      match: isWithinFactor(medianOf(ratios), fit.factor, 2) ? Math.max(0, 1 - missed / signalSum) || 0 : 0,
       referenceDeg: referenceSum * SLICE_S,
       signalDeg: signalSum * SLICE_S,
       seconds: count * SLICE_S,
@@ -103,23 +125,24 @@ export class Comparison {
     const references = this.#references;
     const level = this.#levelOf(gyroAt(0));
     const signals = DELAYS.map(gyroAt).map((gyro) => this.slices.map((slice) => gyro(slice) - level));
-    const scan = (weights: readonly number[]): { squares: number[]; at: number } => {
-      const squares = signals.map((each) => fitLine(references, each, weights, this.#originWeight).squares);
-      return { squares, at: squares.indexOf(Math.min(...squares)) };
+    const scan = (weights: readonly number[]): { shares: number[]; at: number } => {
+      // As a share, since a delay at which the gyro shows nothing also leaves nothing unexplained.
+      const shares = signals.map((each) => fitLine(references, each, weights, this.#originWeight).unexplainedShare);
+      return { shares, at: shares.indexOf(Math.min(...shares)) };
     };
     const first = scan(references.map(() => 1));
-    const { squares, at } = scan(this.#weightsFor(signals[first.at] ?? []));
-    const [before, best = 0, after] = [squares[at - 1], squares[at], squares[at + 1]];
+    const { shares, at } = scan(this.#weightsFor(signals[first.at] ?? []));
+    const [before, best = 0, after] = [shares[at - 1], shares[at], shares[at + 1]];
     if (before === undefined || after === undefined) return { seconds: 0, errorS: Infinity, ticks: 0 };
     // The error is how far the delay can move before the fit is worse by two standard errors, halved.
     const activeCount = this.#isActive.filter(Boolean).length;
     const limit = best * (1 + DELAY_NOISE_SHARE + 8 / Math.max(1, activeCount));
-    const asGood = DELAYS.filter((_, i) => squares[i]! <= limit);
+    const asGood = DELAYS.filter((_, i) => shares[i]! <= limit);
     const shift = (before - after) / (2 * (before - 2 * best + after)) || 0;
     return {
       seconds: (DELAYS[at]! + shift) * TICK_S,
       errorS: ((asGood.at(-1)! - asGood[0]! + 0.5) * TICK_S) / 4,
-      ticks: DELAYS[at]!,
+      ticks: DELAYS[at]! + shift,
     };
   }
 

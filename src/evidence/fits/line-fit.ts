@@ -7,7 +7,8 @@ export interface LineFit {
   /** Standard errors. They are infinite where the points cannot tell the two apart. */
   readonly factorError: number;
   readonly offsetError: number;
-  readonly squares: number;
+  /** Of the signal's variance. */
+  readonly unexplainedShare: number;
 }
 
 /** Neighbouring slices share their errors, so about this many count as one point. */
@@ -50,7 +51,7 @@ export function fitLine(
     offset: (y - factor * x) / total,
     factorError: spread > 0 ? Math.sqrt(variance / spread) : Infinity,
     offsetError: spread > 0 ? Math.sqrt((variance * xx) / total / spread) : Infinity,
-    squares,
+    unexplainedShare: squares > 0 ? squares / (squares + factor * factor * spread) : Number(factor === 0),
   };
 }
 

@@ -75,7 +75,7 @@ export class OwnFit {
     const gyroAt =
       (ticks: number): Measure =>
       (slice) =>
-        slice.gyroDps(ticks) + slice.biasDps;
+        slice.gyroDps(ticks);
     const { ticks, errorS } = comparison.delay(gyroAt);
     return comparison.follow(gyroAt(errorS < 0.15 ? ticks : 0));
   }

@@ -12,6 +12,8 @@ const LEAP_FACTOR = 8;
 /** Wheels that move more nearly in step than this cannot be told apart, however small the errors seem. */
 const MIN_INDEPENDENCE = 0.02;
 
+const IDLE_SHARE = 0.005;
+
 export const SIDES = ['left', 'right'] as const;
 export type Side = (typeof SIDES)[number];
 
@@ -121,6 +123,19 @@ export class WheelFit {
     const errorOf = (squares: number): number =>
       determinant > MIN_INDEPENDENCE * ll * rr ? Math.sqrt((variance * squares) / determinant) : Infinity;
     return { left, right, leftError: errorOf(rr), rightError: errorOf(ll) };
+  }
+
+  /** The share of the turning that the gyro read soundly. */
+  get soundShare(): number {
+    const turnOf = (slices: readonly Slice[]): number =>
+      sumOf(slices, (slice) => (this.isTurning(slice) ? Math.abs(slice.turnDps) : 0));
+    return turnOf(this.sound) / turnOf(this.all);
+  }
+
+  /** The wheel that has all but never counted, if one has not. An encoder that rests on an edge flickers. */
+  get idleSide(): Side | undefined {
+    const [left = 0, right = 0] = SIDES.map((side) => this.travelDeg(side));
+    return Math.min(left, right) < IDLE_SHARE * Math.max(left, right) ? (left < right ? 'left' : 'right') : undefined;
   }
 
   /** Another axis in the wheels' turns. */

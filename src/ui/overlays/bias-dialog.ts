@@ -1,5 +1,5 @@
 import type { GyroControl } from '../../control/gyro-control.js';
-import { adviceOn, type Verdict, verdictFigures } from '../../control/verdict.js';
+import { adviceOn, sketchLines, type Verdict, verdictFigures } from '../../control/verdict.js';
 import { Failure } from '../../errors.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';
@@ -18,6 +18,7 @@ function verdictRuns(verdict: Verdict, theme: Theme): Run[] {
     ['', theme.plain],
     ...verdictFigures(verdict).map((text): Run => [text, theme.plain]),
     ...warnings,
+    ...sketchLines(verdict).map((text): Run => [text, theme.accent]),
   ];
 }
 

@@ -31,7 +31,7 @@ const REPLAY_KEYS: KeyHint[] = [
   [':', 'go to a time, such as 1:30'],
 ];
 const SCREEN_KEYS: KeyHint[] = [
-  ['Tab 1-4', 'main, plots, gyro, map'],
+  ['Tab 1-5', 'main, plots, gyro, map, spectrum'],
   ['space', 'pause or follow the list'],
   ['↑ ↓', 'move; PgUp PgDn Home End too'],
   ['Enter', 'inspect the packet'],

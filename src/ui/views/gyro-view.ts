@@ -1,18 +1,22 @@
 import { DEGREES_PER } from '../../gyro/units.js';
 import { noGyroSentence } from '../../telemetry/advice.js';
+import type { Series } from '../../telemetry/series.js';
 import { angleText, brief, fixed } from '../format.js';
 import { Scroll } from '../scroll.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';
-import { bold, type Theme } from '../theme.js';
+import type { Style, Theme } from '../theme.js';
 import { type KeyHint, type Pane, staleAgeS, type ViewState } from '../view-state.js';
+import { briefCheckLines, detailedCheckLines, findingLines, LABEL_COLUMNS, labelled } from '../widgets/checklist.js';
 import { panel, placeholder } from '../widgets/panel.js';
 import { drawPlot } from '../widgets/plot.js';
 import { biasText, calibrationState, gyroRateText } from '../widgets/rate-gauge.js';
 import { TimeSpan } from './time-span.js';
 
-const CODE_COLUMNS = 17;
+/** The checks may take this share of the height, unless they are opened in full. */
+const CHECKS_SHARE = 0.62;
 const MIN_ROWS_TO_STACK = 24;
+const MIN_PLOT_ROWS = 5;
 
 function figures(viewState: ViewState, theme: Theme): Run[] {
   const { gyro } = viewState.monitor.robot;
@@ -29,37 +33,39 @@ function figures(viewState: ViewState, theme: Theme): Run[] {
   return [[parts.filter(Boolean).join('  '), theme.faint]];
 }
 
-/** `column` is as wide as the sentences may be. */
-function assumedLines(column: Surface, { monitor }: ViewState): Run[][] {
-  const { theme } = column;
-  return monitor.assumed.flatMap((sentence) =>
-    column.wrap(sentence).map((line, index): Run[] => [
-      [(index === 0 ? '? guess' : '').padEnd(CODE_COLUMNS), theme.warning],
-      [line, theme.plain],
-    ]),
-  );
+function headline({ monitor }: ViewState, theme: Theme): Run[][] {
+  const { gyro } = monitor.robot;
+  if (monitor.findings.length > 0 || gyro.sampleCount === 0) return [];
+  if (gyro.isDisabled) return [[['The gyro is disabled, so its heading stands still.', theme.bad]]];
+  if (gyro.unscaledUnit !== undefined)
+    return [[['The gyro is hardly checked while its scale is not known.', theme.warning]]];
+  return [[['Nothing wrong so far.', theme.good]]];
 }
 
 /** What is wrong with the gyro, over its rate and angle. */
 export class GyroView implements Pane {
   readonly #span = new TimeSpan();
   readonly #scroll = new Scroll();
+  #showsReasons = false;
 
   key({ name }: Key, viewState: ViewState): boolean {
-    return this.#scroll.key(name) || this.#span.key(name, viewState);
+    if (name === 'enter') this.#showsReasons = !this.#showsReasons;
+    return name === 'enter' || this.#scroll.key(name) || this.#span.key(name, viewState);
   }
 
   hints({ live }: ViewState): KeyHint[] {
-    return live ? [['c', 'calibrate'], ['f', 'scale factor'], this.#span.hint] : [this.#span.hint];
+    const reasons: KeyHint = ['Enter', this.#showsReasons ? 'plots' : 'reasons'];
+    return live ? [['c', 'calibrate'], ['f', 'scale factor'], reasons, this.#span.hint] : [reasons, this.#span.hint];
   }
 
   draw(surface: Surface, viewState: ViewState): void {
     const { theme } = surface;
     const gyro = viewState.monitor.robot.gyro;
     const hasGyro = gyro.sampleCount > 0;
-    const column = surface.part(0, 0, surface.width - 4 - CODE_COLUMNS);
-    const lines = [...this.#findingLines(column, viewState, hasGyro), ...assumedLines(column, viewState)];
-    const rows = Math.min(Math.max(lines.length, 3) + 2, Math.max(3, Math.round(surface.height * 0.55)));
+    const mostRows = this.#showsReasons ? surface.height : Math.max(3, Math.round(surface.height * CHECKS_SHARE));
+    const lines = this.#lines(surface.part(0, 0, surface.width - 4 - LABEL_COLUMNS), viewState, mostRows - 2);
+    const wantedRows = Math.min(Math.max(lines.length, 3) + 2, mostRows);
+    const rows = surface.height - wantedRows < MIN_PLOT_ROWS && this.#showsReasons ? surface.height : wantedRows;
     const hasMore = this.#scroll.fit(lines.length, rows - 2);
     const inside = panel(surface.part(0, 0, Infinity, rows), 'Findings', {
       note: hasMore
@@ -72,9 +78,26 @@ export class GyroView implements Pane {
     lines.slice(this.#scroll.top).forEach((runs, y) => {
       inside.runs(0, y, runs);
     });
+    if (rows < surface.height) this.#drawPlots(surface.part(0, rows), viewState);
+  }
 
-    const area = surface.part(0, rows);
-    if (!hasGyro) {
+  /** `column` is as wide as the text may be. The reasons are given where they fit in `rowCount`. */
+  #lines(column: Surface, viewState: ViewState, rowCount: number): Run[][] {
+    const { theme } = column;
+    const { checks, assumed } = viewState.monitor;
+    const top = [
+      ...headline(viewState, theme),
+      ...findingLines(column, checks),
+      ...assumed.flatMap((sentence) => labelled(column, ['? guess', theme.warning], sentence, theme.plain)),
+    ];
+    const detailed = [...top, ...detailedCheckLines(column, checks)];
+    return this.#showsReasons || detailed.length <= rowCount ? detailed : [...top, ...briefCheckLines(column, checks)];
+  }
+
+  #drawPlots(area: Surface, viewState: ViewState): void {
+    const { theme } = area;
+    const { gyro } = viewState.monitor.robot;
+    if (gyro.sampleCount === 0) {
       placeholder(panel(area, 'Rate and angle'), [[noGyroSentence(viewState.monitor), theme.faint]]);
       return;
     }
@@ -101,39 +124,24 @@ export class GyroView implements Pane {
     plots.forEach(({ title, series, value, aroundZero }, index) => {
       const style = isStale ? theme.faint : theme.series[index]!;
       const footnote: Run[] = index === 0 ? [[this.#span.label, theme.faint]] : [];
-      const plot = panel(halves[index]!, title, { note: [[`${isStale ? 'stale ' : ''}${value}`, style]], footnote });
-      drawPlot(plot, series, {
+      const wheels =
+        index === 1 && isScaled && gyro.sample.hasWheels
+          ? this.#wheels(viewState, isStale ? theme.faint : theme.series[3]!)
+          : undefined;
+      const note: Run[] = [[`${isStale ? 'stale ' : ''}${value}`, style], ...(wheels ? [wheels.note] : [])];
+      drawPlot(panel(halves[index]!, title, { note, footnote }), series, {
         endS: this.#span.endS(viewState),
         spanS: this.#span.spanS,
         style,
         aroundZero,
         scale: isScaled ? 1 / DEGREES_PER[viewState.unit] : 1,
+        beside: wheels,
       });
     });
   }
 
-  /** `column` is as wide as the messages may be. */
-  #findingLines(column: Surface, { monitor }: ViewState, hasGyro: boolean): Run[][] {
-    const { theme } = column;
-    const findings = monitor.findings.sort((a, b) => Number(b.current) - Number(a.current));
-    if (findings.length === 0 && monitor.robot.gyro.isDisabled)
-      return [[['The gyro is disabled, so its heading stands still.', theme.bad]]];
-    if (findings.length === 0 && monitor.robot.gyro.unscaledUnit !== undefined)
-      return [[['The gyro is not checked while its scale is not known.', theme.warning]]];
-    if (findings.length === 0) {
-      const advice = 'To test for everything, let the robot stand for 5 s, then turn it with its wheels.';
-      return hasGyro
-        ? [[['Nothing wrong so far.', theme.good]], ...column.wrap(advice).map((line): Run[] => [[line, theme.faint]])]
-        : [];
-    }
-    return findings.flatMap(({ code, message, current }) =>
-      column.wrap(current ? message : `Earlier: ${message}`).map((line, index): Run[] => [
-        [
-          (index === 0 ? `${current ? '▲' : ' '} ${code}` : '').padEnd(CODE_COLUMNS),
-          current ? bold(theme.warning) : theme.faint,
-        ],
-        [line, current ? theme.plain : theme.faint],
-      ]),
-    );
+  #wheels({ monitor, timeline, unit }: ViewState, style: Style): { series: Series; style: Style; note: Run } {
+    const note: Run = [`  wheels ${angleText(monitor.robot.gyro.sample.wheelAngleDeg, unit)}`, style];
+    return { series: timeline.tracked.wheelAngle, style, note };
   }
 }

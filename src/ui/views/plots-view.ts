@@ -1,10 +1,10 @@
 import { numberText } from '../../protocol/describe.js';
 import type { Channel } from '../../protocol/values.js';
 import { rowsMovedBy } from '../scroll.js';
-import type { Surface } from '../surface.js';
+import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';
-import { inverted } from '../theme.js';
 import { type KeyHint, type Pane, staleAgeS, type ViewState } from '../view-state.js';
+import { drawFieldList, numberChannels } from '../widgets/field-list.js';
 import { panel, placeholder } from '../widgets/panel.js';
 import { drawPlot } from '../widgets/plot.js';
 import { fieldStyle } from '../widgets/row-line.js';
@@ -23,7 +23,7 @@ export class PlotsView implements Pane {
   #cursor = 0;
 
   key({ name }: Key, viewState: ViewState): boolean {
-    const channels = this.#channels(viewState);
+    const channels = numberChannels(viewState);
     const rows = rowsMovedBy(name, 10);
     if (rows !== undefined) {
       this.#cursor = Math.max(0, Math.min(channels.length - 1, this.#cursor + rows));
@@ -42,25 +42,21 @@ export class PlotsView implements Pane {
 
   draw(surface: Surface, viewState: ViewState): void {
     const { theme } = surface;
-    const channels = this.#channels(viewState);
+    const channels = numberChannels(viewState);
     if (channels.length === 0) {
       placeholder(panel(surface, 'Plots'), [['No values to plot yet.', theme.faint]]);
       return;
     }
     const { catalog } = viewState.monitor.robot;
     const chosen = this.#chosen(viewState);
-    const listWidth = Math.min(surface.width >> 2, 30) + 2;
-    const list = panel(surface.part(0, 0, listWidth), 'Fields');
-    const top = Math.max(0, this.#cursor - list.height + 1);
-    channels.slice(top, top + list.height).forEach((channel, y) => {
+    const lines = channels.map((channel): Run => {
       const place = chosen.indexOf(channel);
-      list.runs(0, y, [
-        [`[${place < 0 ? ' ' : 'x'}] ${catalog.labelOf(channel)}`, place < 0 ? theme.plain : fieldStyle(theme, place)],
-      ]);
+      return [
+        `[${place < 0 ? ' ' : 'x'}] ${catalog.labelOf(channel)}`,
+        place < 0 ? theme.plain : fieldStyle(theme, place),
+      ];
     });
-    list.restyle(this.#cursor - top, inverted);
-
-    const area = surface.part(listWidth, 0);
+    const area = drawFieldList(surface, lines, this.#cursor);
     const shown = chosen.slice(0, Math.max(1, Math.floor(area.height / MIN_PLOT_ROWS)));
     if (shown.length === 0) placeholder(panel(area, 'Plots'), [['Choose a field and press Enter.', theme.faint]]);
     const isStale = staleAgeS(viewState, viewState.timeline.endS) !== undefined;
@@ -83,12 +79,8 @@ export class PlotsView implements Pane {
     });
   }
 
-  #channels({ monitor, timeline }: ViewState): Channel[] {
-    return monitor.robot.catalog.channels.filter((channel) => timeline.seriesOf(channel) && !channel.spec?.text);
-  }
-
   #chosen(viewState: ViewState): Channel[] {
-    const channels = this.#channels(viewState);
+    const channels = numberChannels(viewState);
     const ids = this.#chosenIds;
     if (ids) return channels.filter((channel) => ids.has(idOf(channel)));
     const { rawGyro, rate, angle, leftEncoder, time } = viewState.monitor.robot.roles.bindings;

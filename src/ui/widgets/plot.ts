@@ -1,4 +1,4 @@
-import type { Series } from '../../telemetry/series.js';
+import type { Extent, Series } from '../../telemetry/series.js';
 import { Dots, type Point } from '../dots.js';
 import { brief } from '../format.js';
 import type { Surface } from '../surface.js';
@@ -12,9 +12,11 @@ export interface PlotOptions {
   readonly scale?: number;
   /** Keep zero in the middle. */
   readonly aroundZero?: boolean;
+  /** Another series, drawn under this one on the same scale. */
+  readonly beside?: { readonly series: Series; readonly style: Style };
 }
 
-const LABEL_COLUMNS = 7;
+export const LABEL_COLUMNS = 7;
 /** Values further apart than this are not joined, so that a dropout shows as one. */
 const MAX_JOIN_S = 2;
 
@@ -33,15 +35,16 @@ function endLabels(low: number, high: number): [string, string] {
 export function drawPlot(
   surface: Surface,
   series: Series,
-  { endS, spanS, style, scale = 1, aroundZero }: PlotOptions,
+  { endS, spanS, style, scale = 1, aroundZero, beside }: PlotOptions,
 ): void {
   const { theme } = surface;
   const area = surface.part(LABEL_COLUMNS + 1, 0);
   if (area.width === 0 || area.height === 0) return;
   const dots = new Dots(area);
   const columns = series.columns(endS, spanS, dots.width);
-  let low = Math.min(...columns.map((column) => column.low));
-  let high = Math.max(...columns.map((column) => column.high));
+  const besideColumns = beside?.series.columns(endS, spanS, dots.width) ?? [];
+  let low = Math.min(...[...columns, ...besideColumns].map((column) => column.low));
+  let high = Math.max(...[...columns, ...besideColumns].map((column) => column.high));
   for (let y = 0; y < surface.height; y++) surface.text(LABEL_COLUMNS, y, '│', theme.faint);
   if (low > high) {
     area.centre(area.height >> 1, [['no numbers in this span', theme.faint]]);
@@ -57,6 +60,15 @@ export function drawPlot(
     for (let x = 0; x < dots.width; x += 6) dots.dot([x, yOf(0)]);
     dots.paint(theme.faint);
   }
+  if (beside) {
+    trace(dots, besideColumns, spanS, yOf);
+    dots.paint(beside.style);
+  }
+  trace(dots, columns, spanS, yOf);
+  dots.paint(style);
+}
+
+function trace(dots: Dots, columns: readonly Extent[], spanS: number, yOf: (value: number) => number): void {
   let last: Point | undefined;
   columns.forEach((column, x) => {
     if (column.low > column.high) return;
@@ -70,5 +82,4 @@ export function drawPlot(
     dots.line([...joinFrom, ...ends]);
     last = ends[1];
   });
-  dots.paint(style);
 }
