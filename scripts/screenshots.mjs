@@ -18,5 +18,5 @@ async function take(name, source, moment, keys = '') {
 await Promise.all([
   take('console', 'sim', / 2[0-3]\d\.\d°/),
   take('fields', 'sim', /(?=[\s\S]*Fields)[\s\S]* 1[2-5]\d\.\d°/, 'g'),
-  take('gyro-view', 'sim:drift', /drift +At rest[\s\S]*Angle ─+ 1[2-5]\d\.\d°/, '3'),
+  take('gyro-view', 'sim:drift', /drift +In [\s\S]*Angle ─+ 1[2-5]\d\.\d°/, '3'),
 ]);

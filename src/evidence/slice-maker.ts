@@ -9,7 +9,7 @@ const MAX_STEP_S = 5;
 const CLOCK_PULL = 0.1;
 /** A slice is cut once every track has got past it. */
 const WAIT_TICKS = Math.max(MAX_DELAY_TICKS, Math.ceil(MAX_HOLD_S / TICK_S)) + 1;
-const BREAK_MARGIN_TICKS = 10;
+const FIRST_TICK = 10;
 /** A hold is known some time after it began. */
 const SUSPECT_TICKS_BEFORE = 2;
 const SUSPECT_TICKS_AFTER = 6;
@@ -31,7 +31,7 @@ export class SliceMaker {
   /** The samples' time when this clock was at 0. */
   #originS = Number.NaN;
   #lastDps = 0;
-  #nextTick = BREAK_MARGIN_TICKS;
+  #nextTick = FIRST_TICK;
 
   /** The usual time between updates of the encoder that has more of them. */
   get wheelIntervalS(): number {
@@ -72,7 +72,7 @@ export class SliceMaker {
     const from = this.#nextTick;
     const to = from + SLICE_TICKS;
     this.#nextTick = to;
-    if (this.#breaks.between(from - BREAK_MARGIN_TICKS, to + BREAK_MARGIN_TICKS) > 0) return false;
+    if (this.#breaks.between(from - MAX_DELAY_TICKS, to + MAX_DELAY_TICKS) > 0) return false;
     const perCount = last.hasWheels === true ? last.degPerCount / SLICE_S : Number.NaN;
     const perDeg = last.hasOtherAxes === true ? 1 / SLICE_S : Number.NaN;
     slice.timeS = this.#originS + from * TICK_S;

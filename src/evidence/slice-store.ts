@@ -1,10 +1,11 @@
 import { Slice } from './slice.js';
 import { Thinned } from './thinned.js';
 
-/** The last minute is kept whole. */
-const NEWEST_COUNT = 240;
-/** Slices are shown this many at a time, so that a live fit is made once a second. */
+/** The last 40 s are kept whole. */
+const NEWEST_COUNT = 160;
+/** Slices are shown this many at a time, so that a live fit is made once a second, and later every three. */
 const BATCH_COUNT = 4;
+const LATER_BATCH_COUNT = 12;
 /** Slower than this, a gyro alone does not show that the robot turns. */
 const MIN_TURN_DPS = 5;
 /** Wheels whose speeds differ by less than this share of their sum drive straight. */
@@ -16,9 +17,9 @@ export class SliceStore {
   shownCount = 0;
   #count = 0;
   readonly #newest: Slice[] = [];
-  readonly #turning = new Thinned<Slice>(600);
-  readonly #driving = new Thinned<Slice>(300);
-  readonly #standing = new Thinned<Slice>(100);
+  readonly #turning = new Thinned<Slice>(400);
+  readonly #driving = new Thinned<Slice>(200);
+  readonly #standing = new Thinned<Slice>(80);
   #spare = new Slice();
 
   /** The slice to fill in before `keepSpare`. Slices are reused, so a fast stream makes no garbage. */
@@ -37,7 +38,7 @@ export class SliceStore {
     const oldest = this.#newest[at];
     this.#newest[at] = this.#spare;
     this.#spare = oldest ?? new Slice();
-    if (this.#count % BATCH_COUNT === 0) this.showAll();
+    if (this.#count % (oldest === undefined ? BATCH_COUNT : LATER_BATCH_COUNT) === 0) this.showAll();
     if (oldest === undefined) return;
     const store = this.#storeFor(oldest);
     if (store.wantsNext()) store.keep(oldest.copy());

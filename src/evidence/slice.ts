@@ -39,6 +39,17 @@ export class Slice {
     return Math.abs(this.leftDps) + Math.abs(this.rightDps);
   }
 
+  /** From the gyro's least rate to its greatest, in the time around the slice. */
+  get swingDps(): number {
+    let lowDps = Infinity;
+    let highDps = -Infinity;
+    for (let ticks = -MAX_DELAY_TICKS; ticks <= MAX_DELAY_TICKS; ticks += SLICE_TICKS) {
+      lowDps = Math.min(lowDps, this.gyroDps(ticks));
+      highDps = Math.max(highDps, this.gyroDps(ticks));
+    }
+    return highDps - lowDps;
+  }
+
   /** The gyro's mean rate over the slice, taken this much later. The delay need not be whole. */
   gyroDps(delayTicks = 0): number {
     const from = MAX_DELAY_TICKS + Math.floor(delayTicks);

@@ -15,7 +15,7 @@ export interface GyroDiagnosis {
 
 const NOISE_WINDOWS = 60;
 /** A diagnosis is kept for this long, on the samples' clock, unless something that the user did outdates it. */
-const KEPT_S = 0.5;
+const KEPT_S = 1;
 
 /** A value that is worked out again only when its key changes. */
 class Kept<Value> {

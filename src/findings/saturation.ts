@@ -14,8 +14,9 @@ const TURN_CURE = 'Use a wider range or turn more slowly, then reset the angle.'
 const MIN_TOP_NOISES = 15;
 /** A robot whose wheels stand for this long is not turning too fast. */
 const MAX_STANDING_S = 1.5;
-/** A range reaches about as far each way. */
+/** A range reaches about as far each way. A top that was met only once may be a hold, so it has to come closer. */
 const MIN_SHARE_OF_OTHER_END = 0.75;
+const MIN_SINGLE_SHARE = 0.98;
 const MIN_TESTED_DPS = 20;
 
 /** The ends of the range at which the reading has a flat top. */
@@ -38,7 +39,7 @@ export function clippedTops({ evidence, rests, fits }: Examination): FlatTop[] {
   return evidence.tops.filter(
     (top) =>
       top.isClipped(evidence.grain) &&
-      top.height >= MIN_SHARE_OF_OTHER_END * highest &&
+      top.height >= (top.episodeCount > 1 ? MIN_SHARE_OF_OTHER_END : MIN_SINGLE_SHARE) * highest &&
       Math.abs(top.dps) >= MIN_TOP_NOISES * noiseDps &&
       !isOnlyHeld(top),
   );

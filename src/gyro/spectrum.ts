@@ -25,8 +25,10 @@ const LOBE_BINS = 2;
 /** Noise gets this far above its median once in 30 million frequencies. */
 const MIN_PROMINENCE = 5;
 const FLOOR_BINS = 24;
-/** A Hann window's side lobes are under 3 % of their peak. */
-const MIN_SHARE_OF_HIGHEST = 0.05;
+/** A Hann window's side lobes are under 3 % of their peak, and under 0.1 % from this many frequencies away. */
+const SIDE_LOBE_BINS = 8;
+const SIDE_LOBE_SHARE = 0.05;
+export const MIN_SHARE_OF_HIGHEST = 0.001;
 const MAX_PEAKS = 5;
 
 function squaresOf(values: Float64Array): number {
@@ -44,6 +46,7 @@ function peaksOf(amplitudes: Float64Array, limitHz: number, stepsPerBin: number)
     if (amplitude < MIN_SHARE_OF_HIGHEST * highest || amplitude <= amplitudes[at - 1]!) continue;
     const lobe = around(at, LOBE_BINS);
     if (lobe.some((each) => each > amplitude)) continue;
+    if (around(at, SIDE_LOBE_BINS).some((each) => SIDE_LOBE_SHARE * each > amplitude)) continue;
     const floor = around(at, FLOOR_BINS).slice().sort();
     if (amplitude < MIN_PROMINENCE * floor[floor.length >> 1]!) continue;
     peaks.push({ hz: (at * limitHz) / amplitudes.length, amplitude, share: squaresOf(lobe) / squares });

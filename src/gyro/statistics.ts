@@ -29,7 +29,7 @@ export function shareOf(values: readonly number[], test: (value: number) => bool
 /** NaN for no values. */
 export function medianOf(values: readonly number[]): number {
   const stride = Math.ceil(values.length / MAX_SORTED_VALUES);
-  const sorted = Float64Array.from(values.filter((_, index) => index % stride === 0)).sort();
+  const sorted = new Float64Array(stride > 1 ? values.filter((_, index) => index % stride === 0) : values).sort();
   return sorted[sorted.length >> 1] ?? Number.NaN;
 }
 

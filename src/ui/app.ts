@@ -1,3 +1,4 @@
+import type { GyroDiagnosis } from '../findings/gyro-doctor.js';
 import { ANGLE_UNITS, type AngleUnit } from '../gyro/units.js';
 import { printable } from '../protocol/bytes.js';
 import { fieldProblem } from '../telemetry/advice.js';
@@ -5,6 +6,7 @@ import type { Controls } from './controls.js';
 import { LiveControls } from './live-controls.js';
 import { Diagnosis, Messages } from './messages.js';
 import { Help } from './overlays/help.js';
+import { PacedDiagnosis } from './paced-diagnosis.js';
 import { Prompt } from './prompt.js';
 import { ReplayControls } from './replay-controls.js';
 import type { Run, Surface } from './surface.js';
@@ -52,6 +54,7 @@ export class App implements Scene {
   readonly #main: MainView;
   readonly #views: Pane[];
   readonly #diagnosis = new Diagnosis();
+  readonly #gyroDiagnosis = new PacedDiagnosis();
   readonly #filters: string[] = [];
   #viewIndex = 0;
   #unit: AngleUnit;
@@ -172,7 +175,12 @@ export class App implements Scene {
     const { monitor, timeline } = run;
     const clockS = run.player ? run.player.positionS : run.live.session.nowS();
     const nowS = monitor.options.source.timed ? clockS : timeline.endS;
-    return { ...run, unit: this.#unit, nowS, historyEndS: Math.min(nowS, timeline.endS + SETTLE_S) };
+    const diagnosis = (): GyroDiagnosis => {
+      const isStreaming = run.player ? !run.player.paused && !run.player.ended : run.live.session.link.state === 'live';
+      const gyro = this.#gyroDiagnosis.of(monitor, { isStreaming });
+      return { ...gyro, checks: [...gyro.checks, ...monitor.health.checks] };
+    };
+    return { ...run, unit: this.#unit, nowS, historyEndS: Math.min(nowS, timeline.endS + SETTLE_S), diagnosis };
   }
 
   /** Where the view and the controls name the same key, the view's place and wording count. */

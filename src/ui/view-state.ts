@@ -1,5 +1,6 @@
 import type { RoleSettings } from '../config/role-settings.js';
 import type { Session } from '../control/session.js';
+import type { GyroDiagnosis } from '../findings/gyro-doctor.js';
 import type { AngleUnit } from '../gyro/units.js';
 import type { LineEnding } from '../protocol/bytes.js';
 import type { LiveRecording } from '../recording/live-recording.js';
@@ -36,6 +37,8 @@ export type ViewState = RunView & {
   readonly nowS: number;
   /** Where the gauges' histories end: with the last data, so that they still show what came before a silence. */
   readonly historyEndS: number;
+  /** The gyro's, with the link's checks after its own. */
+  diagnosis(): GyroDiagnosis;
 };
 
 const STALE_S = 1;

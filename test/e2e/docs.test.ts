@@ -24,7 +24,7 @@ it("the walk-through's profile takes its frame from hex to a moving gauge", asyn
 it.each([
   ['settings.md', SETTING_NAMES.map(keyOf)],
   ['profiles.md', CHECKS.map(({ name }) => name)],
-  ['field-guide.md', FINDING_CODES],
+  ['checks.md', FINDING_CODES],
   ['simulator.md', Object.keys(SCENARIOS)],
 ])('%s names everything that there is', (name, words) => {
   expect(words.filter((word) => !page(name).includes(`\`${word}\``))).toEqual([]);

@@ -32,6 +32,17 @@ describe('findings', () => {
     }
   });
 
+  it.each(['healthy', 'drift', 'saturation', 'lag', 'encoder', 'jump'])(
+    'of %s are right at every second',
+    (scenario) => {
+      const { run, codes } = start(scenario);
+      for (let second = 0; second < 45; second++) {
+        run(1);
+        expect(codes().filter((code) => code !== scenario)).toEqual([]);
+      }
+    },
+  );
+
   it('measure the lag of a 16-update average, 150 ms', () => {
     const { run, monitor } = start('lag');
     run(10);

@@ -120,18 +120,23 @@ export class Comparison {
     return fitLine(this.#references, signals, robustWeights(this.#references, signals, this.#isActive, 1), 0);
   }
 
-  /** The delay at which the gyro follows best. `gyroAt` gives it at a delay in ticks. */
-  delay(gyroAt: (ticks: number) => Measure): Delay {
+  /** The delay at which the gyro follows best. `gyro` is its rate with no delay. */
+  delay(gyro: Measure): Delay {
     const references = this.#references;
-    const level = this.#levelOf(gyroAt(0));
-    const signals = DELAYS.map(gyroAt).map((gyro) => this.slices.map((slice) => gyro(slice) - level));
+    const level = this.#levelOf(gyro);
+    const offsets = this.slices.map((slice) => gyro(slice) - slice.gyroDps() - level);
+    const signals = DELAYS.map((ticks) => {
+      const values = new Float64Array(references.length);
+      for (let i = 0; i < values.length; i++) values[i] = this.slices[i]!.gyroDps(ticks) + offsets[i]!;
+      return values;
+    });
     const scan = (weights: readonly number[]): { shares: number[]; at: number } => {
       // As a share, since a delay at which the gyro shows nothing also leaves nothing unexplained.
       const shares = signals.map((each) => fitLine(references, each, weights, this.#originWeight).unexplainedShare);
       return { shares, at: shares.indexOf(Math.min(...shares)) };
     };
     const first = scan(references.map(() => 1));
-    const { shares, at } = scan(this.#weightsFor(signals[first.at] ?? []));
+    const { shares, at } = scan(this.#weightsFor([...(signals[first.at] ?? [])]));
     const [before, best = 0, after] = [shares[at - 1], shares[at], shares[at + 1]];
     if (before === undefined || after === undefined) return { seconds: 0, errorS: Infinity, ticks: 0 };
     // The error is how far the delay can move before the fit is worse by two standard errors, halved.

@@ -21,7 +21,7 @@ const HALF_WEIGHT_DISTANCES = 3;
 /** Weighted least squares. `originWeight` counts the origin as so many points. */
 export function fitLine(
   references: readonly number[],
-  signals: readonly number[],
+  signals: ArrayLike<number>,
   weights: readonly number[],
   originWeight: number,
 ): LineFit {

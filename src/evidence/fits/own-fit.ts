@@ -76,7 +76,7 @@ export class OwnFit {
       (ticks: number): Measure =>
       (slice) =>
         slice.gyroDps(ticks);
-    const { ticks, errorS } = comparison.delay(gyroAt);
+    const { ticks, errorS } = comparison.delay(gyroAt(0));
     return comparison.follow(gyroAt(errorS < 0.15 ? ticks : 0));
   }
 }

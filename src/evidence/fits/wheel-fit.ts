@@ -1,4 +1,4 @@
-import { sumOf } from '../../gyro/statistics.js';
+import { medianOf, sumOf } from '../../gyro/statistics.js';
 import { SLICE_S, type Slice } from '../slice.js';
 import { MIN_TURN_SHARE } from '../slice-store.js';
 import { Comparison, type Delay, type Following, type Measure } from './following.js';
@@ -12,6 +12,8 @@ const LEAP_FACTOR = 8;
 /** Wheels that move more nearly in step than this cannot be told apart, however small the errors seem. */
 const MIN_INDEPENDENCE = 0.02;
 
+/** A change of the rate by this share of the usual turn, within two seconds, is sharp. */
+const SHARP_SHARE = 0.5;
 const IDLE_SHARE = 0.005;
 
 export const SIDES = ['left', 'right'] as const;
@@ -56,12 +58,19 @@ export class WheelFit {
     this.#turning = this.#compare(this.sound, ({ turnDps }) => turnDps);
   }
 
+  /** From the turns' sharp changes alone: on a gentle ramp, slip looks like a delay. */
   get delay(): Delay {
-    this.#delay ??= new Comparison(
-      this.sound,
+    if (this.#delay) return this.#delay;
+    const levelDps = medianOf(this.sound.filter((slice) => !this.isTurning(slice)).map(this.#gyroAt(0))) || 0;
+    const turning = this.sound.filter((slice) => this.isTurning(slice));
+    const usualDps = medianOf(turning.map((slice) => Math.abs(this.#gyroAt(0)(slice) - levelDps)));
+    const telling = this.sound.filter((slice) => slice.wheelDps === 0 || slice.swingDps >= SHARP_SHARE * usualDps);
+    const comparison = new Comparison(
+      telling,
       ({ turnDps }) => turnDps,
       (slice) => this.isTurning(slice),
-    ).delay((ticks) => this.#gyroAt(ticks));
+    );
+    this.#delay = comparison.delay(this.#gyroAt(0));
     return this.#delay;
   }
 

@@ -20,7 +20,7 @@ const MIN_PLOT_ROWS = 5;
 
 function figures(viewState: ViewState, theme: Theme): Run[] {
   const { gyro } = viewState.monitor.robot;
-  const { noiseDps, driftDegPerMin } = viewState.monitor.gyroDiagnosis;
+  const { noiseDps, driftDegPerMin } = viewState.diagnosis();
   const { gapCount, gapS, meanIntervalS } = gyro.integrator;
   const parts = [
     biasText(gyro),
@@ -33,9 +33,9 @@ function figures(viewState: ViewState, theme: Theme): Run[] {
   return [[parts.filter(Boolean).join('  '), theme.faint]];
 }
 
-function headline({ monitor }: ViewState, theme: Theme): Run[][] {
+function headline({ monitor, diagnosis }: ViewState, theme: Theme): Run[][] {
   const { gyro } = monitor.robot;
-  if (monitor.findings.length > 0 || gyro.sampleCount === 0) return [];
+  if (diagnosis().checks.some(({ status }) => status === 'raised') || gyro.sampleCount === 0) return [];
   if (gyro.isDisabled) return [[['The gyro is disabled, so its heading stands still.', theme.bad]]];
   if (gyro.unscaledUnit !== undefined)
     return [[['The gyro is hardly checked while its scale is not known.', theme.warning]]];
@@ -84,7 +84,8 @@ export class GyroView implements Pane {
   /** `column` is as wide as the text may be. The reasons are given where they fit in `rowCount`. */
   #lines(column: Surface, viewState: ViewState, rowCount: number): Run[][] {
     const { theme } = column;
-    const { checks, assumed } = viewState.monitor;
+    const { assumed } = viewState.monitor;
+    const { checks } = viewState.diagnosis();
     const top = [
       ...headline(viewState, theme),
       ...findingLines(column, checks),

@@ -1,3 +1,4 @@
+import { findingsOf } from '../../findings/finding.js';
 import type { Row } from '../../protocol/rows.js';
 import { JUNK, NOTE, PACKET } from '../../protocol/rows.js';
 import { countText } from '../format.js';
@@ -121,7 +122,9 @@ export class MainView implements Pane {
     const gaugeRows = isRaw ? 0 : gaugeRowsOf(surface);
     if (gaugeRows > 0) drawGauges(surface.part(0, 0, Infinity, gaugeRows), viewState);
     const { theme } = surface;
-    const codes = viewState.monitor.findings.filter(({ current }) => current).map(({ code }) => code);
+    const codes = findingsOf(viewState.diagnosis().checks)
+      .filter(({ current }) => current)
+      .map(({ code }) => code);
     const note: Run[] =
       codes.length > 0
         ? [

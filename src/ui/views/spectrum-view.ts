@@ -44,7 +44,7 @@ function measure(channel: Channel, count: number, { timeline, monitor }: ViewSta
 }
 
 function summaryOf({ peaks, limitHz }: Spectrum, unit: string): [peaks: string, limit: string] {
-  const named = peaks.map(({ hz, amplitude }) => `${hzText(hz)} ±${figure(amplitude, 2)}${unit && ` ${unit}`}`);
+  const named = peaks.map(({ hz, amplitude }) => `${hzText(hz)} (${figure(amplitude, 2)}${unit && ` ${unit}`})`);
   return [
     named.length > 0 ? `Peaks: ${named.join(', ')}.` : 'No peak stands out of the noise.',
     `${figure(2 * limitHz)} samples a second show up to ${hzText(limitHz)}. Anything faster shows as a lower frequency.`,

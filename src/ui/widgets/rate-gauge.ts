@@ -40,7 +40,7 @@ export function calibrationState(viewState: ViewState, theme: Theme): Run {
   if (gyro.consoleBias !== undefined) return ['calibrated in console', theme.good];
   if (gyro.sample.calibrated) return ['calibrated', theme.good];
   return gyro.sample.calibrated === false || gyro.sample.lacksConsoleBias
-    ? [control ? 'not calibrated (key c)' : 'not calibrated', theme.warning]
+    ? [viewState.monitor.audience === 'console' ? 'not calibrated (key c)' : 'not calibrated', theme.warning]
     : ['', theme.plain];
 }
 

@@ -1,0 +1,21 @@
+import type { GyroDiagnosis } from '../findings/gyro-doctor.js';
+import type { Monitor } from '../telemetry/monitor.js';
+
+/** After a diagnosis, the next waits this many times as long as it took. */
+const WAIT_FACTOR = 40;
+const MAX_WAIT_MS = 1000;
+
+/** A fast stream outdates the diagnosis at every frame. This keeps the work of it to a few percent of the time. */
+export class PacedDiagnosis {
+  #last: { monitor: Monitor; diagnosis: GyroDiagnosis; dueMs: number } | undefined;
+
+  /** Unless `isStreaming`, no later frame is sure to come, so it is never kept waiting. */
+  of(monitor: Monitor, { isStreaming }: { isStreaming: boolean }): GyroDiagnosis {
+    const startMs = performance.now();
+    if (isStreaming && this.#last?.monitor === monitor && startMs < this.#last.dueMs) return this.#last.diagnosis;
+    const diagnosis = monitor.gyroDiagnosis;
+    const endMs = performance.now();
+    this.#last = { monitor, diagnosis, dueMs: endMs + Math.min(MAX_WAIT_MS, WAIT_FACTOR * (endMs - startMs)) };
+    return diagnosis;
+  }
+}
