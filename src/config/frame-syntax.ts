@@ -1,109 +1,148 @@
 import { fromHex } from '../protocol/bytes.js';
-import { CHECKS, type Check, checkNamed, NO_CHECK } from '../protocol/checks.js';
+import { type Check, NO_CHECK } from '../protocol/checks.js';
 import { DEFAULT_MAX_PAYLOAD_BYTES, MAX_PAYLOAD_BYTES } from '../protocol/limits.js';
-import type { FieldSpec, FrameSpec } from '../protocol/profile.js';
-import { parseSlot } from './field-syntax.js';
+import type { FrameSpec, HeaderCheck } from '../protocol/profile.js';
+import { parseCheck } from './check-syntax.js';
 import { type Entry, fail, parseEntry, type Section } from './ini-file.js';
-import { BadValue, integer, isBigEndian, refuse, splitWords } from './values.js';
+import { type LayoutPart, MAX_HEADER_BYTES, parseLayoutPart, splitLayout } from './layout-syntax.js';
+import { integer, isBigEndian, onOff, type Parser, refuse, splitWords } from './values.js';
 
 const FRAME_KEYS = [
   'Layout',
   'ByteOrder',
   'PayloadSize',
   'LengthAdjust',
+  'LengthUnit',
   'MaxPayload',
+  'TrimmedZeros',
+  'Escapes',
   'Check',
   'CheckFrom',
   'CheckTo',
   'CheckOrder',
+  'HeaderCheck',
+  'HeaderCheckFrom',
 ];
-const MAX_HEADER_BYTES = 64;
 
-export function parseCheck(text: string): Check {
-  return checkNamed(text) ?? refuse(`one of ${CHECKS.map(({ name }) => name).join(', ')}`, text);
+/** `7e=7d5e 7d=7d5d` */
+function parseEscapes(text: string): Map<number, number[]> {
+  const pairs = splitWords(text.replaceAll(',', ' ')).map((word): [number, number[]] => {
+    const [byte, wire] = word.split('=').map((hex) => fromHex(hex));
+    return byte?.length === 1 && wire?.length === 2
+      ? [byte[0]!, [...wire]]
+      : refuse('bytes and the pairs sent for them, as in "7e=7d5e 7d=7d5d"', text);
+  });
+  return new Map(pairs);
 }
 
-interface Layout {
-  /** Constant bytes of the header; undefined where a slot lies. */
-  readonly head: (number | undefined)[];
-  readonly slots: FieldSpec[];
-  readonly tail: (number | 'check')[];
+/** How many bytes in a row, from one on, are constants or choices. */
+function fixedRun({ constants, choices }: LayoutPart, from: number, step: 1 | -1): number {
+  const places = [...constants, ...choices.filter(({ isField }) => !isField)].map(({ at }) => at);
+  let count = 0;
+  while (places.includes(from + step * count)) count++;
+  return count;
 }
 
-function parseLayout(text: string, bigEndian: boolean): Layout {
-  const words = splitWords(text.toLowerCase().replace(/\s*:\s*/g, ':'));
-  const payloadAt = words.indexOf('payload');
-  if (payloadAt < 0) refuse('the parts of a frame in order, such as "aa 55 id:u8 length:u8 payload check"', text);
-  const layout: Layout = { head: [], slots: [], tail: [] };
-  for (const word of words.slice(0, payloadAt)) {
-    const slot = parseSlot(word, layout.head.length, bigEndian);
-    if (slot && layout.slots.some(({ name }) => name === slot.name)) throw new BadValue(`has ${slot.name} twice.`);
-    if (slot) layout.slots.push(slot);
-    const bytes = slot ? Array<undefined>(slot.type.size).fill(undefined) : fromHex(word);
-    layout.head.push(...(bytes ?? refuse('hex bytes or NAME:TYPE before "payload"', word)));
-  }
-  for (const word of words.slice(payloadAt + 1)) {
-    if (word === 'check' && !layout.tail.includes('check')) layout.tail.push('check');
-    else layout.tail.push(...(fromHex(word) ?? refuse('hex bytes or one "check" after "payload"', word)));
-  }
-  if (layout.head.length + layout.tail.length > MAX_HEADER_BYTES)
-    throw new BadValue(`is over ${MAX_HEADER_BYTES} bytes.`);
-  return layout;
+/** Reads a byte's number or a name in the layout. `edge` says whether a name stands for its first byte or its last. */
+function placeIn(
+  { slots }: LayoutPart,
+  words: Readonly<Record<string, number>>,
+  edge: 'first' | 'last',
+): Parser<number> {
+  return (text) => {
+    const slot = slots.find(({ name }) => name === text.toLowerCase());
+    if (Object.hasOwn(words, text.toLowerCase())) return words[text.toLowerCase()]!;
+    if (slot) return slot.at + (edge === 'last' ? slot.type.size : 0);
+    const names = [...Object.keys(words), ...slots.map(({ name }) => name)].join(', ');
+    return /^\d{1,5}$/.test(text)
+      ? Number(text) + Number(edge === 'last')
+      : refuse(`a byte number from 0, or ${names}`, text);
+  };
 }
 
-/** `checkOverride` is the settings' Check line. */
-export function readFrame(section: Section, checkOverride?: Entry): { frame: FrameSpec; bigEndian: boolean } {
-  section.allowOnly(FRAME_KEYS);
+function readHeaderCheck(section: Section, head: LayoutPart, check: Check, syncSize: number): HeaderCheck | undefined {
+  const at = head.checksAt.headercheck;
+  if (at === undefined) return undefined;
+  if (check.size === 0) fail(section.find('Layout')!, 'has a headercheck, so add a line such as "HeaderCheck = sum8".');
+  const from = section.get('HeaderCheckFrom', placeIn(head, { sync: 0 }, 'first')) ?? syncSize;
+  return from < at
+    ? { check, at, from, end: at }
+    : { check, at, from: Math.max(from, at + check.size), end: head.size };
+}
+
+function readFrame(section: Section, checkOverride: Entry | undefined): FrameSpec {
   const bigEndian = section.get('ByteOrder', isBigEndian) ?? false;
   const layoutEntry = section.find('Layout') ?? fail(section, 'needs a Layout, such as "aa 55 id:u8 payload check".');
-  const { head, slots, tail } = parseEntry(layoutEntry, (text) => parseLayout(text, bigEndian));
-  const checkEntry = checkOverride ?? section.find('Check');
-  const check = checkEntry ? parseEntry(checkEntry, parseCheck) : NO_CHECK;
-  if (!checkEntry && tail.includes('check')) fail(layoutEntry, 'has a check, so add a line such as "Check = sum8".');
-  if (checkEntry && check.size > 0 && !tail.includes('check'))
+  const [headWords, tailWords] = parseEntry(layoutEntry, splitLayout);
+  const hasCheck = [...headWords, ...tailWords].includes('check');
+  // The settings' check is for the frames that have one.
+  const checkEntry = (hasCheck || !section.name ? checkOverride : undefined) ?? section.find('Check');
+  const stated = checkEntry ? parseEntry(checkEntry, (text) => parseCheck(text, bigEndian)) : NO_CHECK;
+  const check = hasCheck ? stated : NO_CHECK;
+  const headerCheck = section.get('HeaderCheck', (text) => parseCheck(text, bigEndian)) ?? NO_CHECK;
+  const context = { bigEndian, checkSizes: { check: check.size, headercheck: headerCheck.size } };
+  const head = parseEntry(layoutEntry, () => parseLayoutPart(headWords, { ...context, isHead: true }));
+  const tail = parseEntry(layoutEntry, () => parseLayoutPart(tailWords, { ...context, isHead: false }));
+  if (!checkEntry && hasCheck) fail(layoutEntry, 'has a check, so add a line such as "Check = sum8".');
+  if (checkEntry && stated.size > 0 && !hasCheck && !section.name)
     fail(checkEntry, 'needs "check" in the Layout, to say where it is.');
+  if (head.checksAt.check !== undefined && tail.checksAt.check !== undefined)
+    fail(layoutEntry, 'has check twice. Call one headercheck.');
+  if (headerCheck.size > 0 && head.checksAt.headercheck === undefined && !section.name)
+    fail(section.find('HeaderCheck')!, 'needs "headercheck" in the Layout, to say where it is.');
 
-  const trailer = tail.flatMap((part) => (part === 'check' ? Array<undefined>(check.size).fill(undefined) : [part]));
-  const checkAt = check.size > 0 ? tail.indexOf('check') - trailer.length : -trailer.length;
-  const syncSize = head.includes(undefined) ? head.indexOf(undefined) : head.length;
-  const placeOf = (text: string, extra: string): number =>
-    slots.find(({ name }) => name === text.toLowerCase())?.at ??
-    (/^\d{1,5}$/.test(text) ? Number(text) : refuse(`a byte number from 0, or ${extra}`, text));
-  const starts = new Map([
-    ['sync', 0],
-    ['payload', head.length],
-  ]);
-  const startNames = ['sync', ...slots.map(({ name }) => name), 'payload'].join(', ');
+  const inHeaderAt = check.size > 0 ? head.checksAt.check : undefined;
+  const checkAt = inHeaderAt ?? (check.size > 0 ? tail.checksAt.check! : 0) - tail.size;
+  const syncSize = fixedRun(head, 0, 1);
+  const fromEnd = <Placed extends { at: number }>(placed: Placed): Placed => ({ ...placed, at: placed.at - tail.size });
   const frame: FrameSpec = {
-    constants: [
-      ...head.flatMap((value, at) => (value === undefined ? [] : [{ at, value }])),
-      ...trailer.flatMap((value, index) => (value === undefined ? [] : [{ at: index - trailer.length, value }])),
-    ],
+    name: section.name,
+    constants: [...head.constants, ...tail.constants.map(fromEnd)],
+    choices: [...head.choices, ...tail.choices.map(fromEnd)],
     syncSize,
-    terminatorSize: trailer.length - 1 - trailer.lastIndexOf(undefined),
-    headerSize: head.length,
-    trailerSize: trailer.length,
-    id: slots.find(({ name }) => name === 'id'),
-    length: slots.find(({ name }) => name === 'length'),
+    terminatorSize: fixedRun(tail, tail.size - 1, -1),
+    headerSize: head.size,
+    trailerSize: tail.size,
+    id: head.slots.find(({ name }) => name === 'id'),
+    length: head.slots.find(({ name }) => name === 'length'),
+    lengthUnit: section.get('LengthUnit', integer(1, 256)) ?? 1,
     lengthAdjust: section.get('LengthAdjust', integer(-MAX_HEADER_BYTES, MAX_HEADER_BYTES)) ?? 0,
-    headerFields: slots.filter(({ name }) => name !== 'id' && name !== 'length'),
+    headerFields: head.slots.filter(({ name }) => name !== 'id' && name !== 'length'),
     payloadSize: section.get('PayloadSize', integer(0, MAX_PAYLOAD_BYTES)),
     maxPayloadSize: section.get('MaxPayload', integer(1, MAX_PAYLOAD_BYTES)) ?? DEFAULT_MAX_PAYLOAD_BYTES,
     check,
     checkBigEndian: section.get('CheckOrder', isBigEndian) ?? bigEndian,
     checkAt,
+    isCheckInHeader: inHeaderAt !== undefined,
     checkFrom:
-      section.get('CheckFrom', (text) => starts.get(text.toLowerCase()) ?? placeOf(text, startNames)) ?? syncSize,
+      section.get('CheckFrom', placeIn(head, { sync: 0, payload: head.size }, 'first')) ??
+      (inHeaderAt === undefined ? syncSize : inHeaderAt + check.size),
     checkEnd:
-      section.get('CheckTo', (text) => {
-        if (text.toLowerCase() === 'payload') return -trailer.length;
-        const slot = slots.find(({ name }) => name === text.toLowerCase());
-        return placeOf(text, 'payload') + (slot?.type.size ?? 1);
-      }) ?? checkAt,
+      section.get('CheckTo', placeIn(head, { payload: -tail.size }, 'last')) ??
+      (inHeaderAt === undefined ? checkAt : -tail.size),
+    headerCheck: readHeaderCheck(section, head, headerCheck, syncSize),
+    isTrimmed: section.get('TrimmedZeros', onOff) ?? false,
+    escapes: section.get('Escapes', parseEscapes) ?? new Map(),
   };
   if (frame.length && frame.payloadSize !== undefined)
     fail(section.find('PayloadSize') ?? section, 'cannot go with a length in the Layout.');
   if (frame.checkEnd > 0 && frame.checkEnd <= frame.checkFrom)
     fail(section.find('CheckTo') ?? section, 'comes before CheckFrom.');
-  return { frame, bigEndian };
+  return frame;
+}
+
+/** Every shape of frame. A [Frame NAME] takes the keys that it lacks from [Frame]. `checkOverride` is the settings' Check line. */
+export function readFrames(
+  sections: readonly Section[],
+  checkOverride?: Entry,
+): { frames: FrameSpec[]; bigEndian: boolean } {
+  for (const section of sections) section.allowOnly(FRAME_KEYS);
+  const common = sections.find(({ name }) => name === '');
+  const shapes = sections
+    .filter((section) => section !== common || section.find('Layout') || sections.length === 1)
+    .map((section) => section.with([...section.entries, ...(common?.others(['Layout']) ?? [])]));
+  return {
+    frames: shapes.map((section) => readFrame(section, checkOverride)),
+    bigEndian: shapes[0]?.get('ByteOrder', isBigEndian) ?? false,
+  };
 }

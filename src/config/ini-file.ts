@@ -54,6 +54,13 @@ export class Section {
     return entry && parseEntry(entry, parser);
   }
 
+  /** The same section with only some of its entries, or with more. */
+  with(entries: readonly Entry[]): Section {
+    const section = new Section(this.key.slice(1, -1), this.place);
+    section.entries.push(...entries);
+    return section;
+  }
+
   /** The entries whose keys are not among these. */
   others(keys: readonly string[]): Entry[] {
     return this.entries.filter((entry) => !keys.some((key) => key.toLowerCase() === entry.key.toLowerCase()));

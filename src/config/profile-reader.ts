@@ -1,40 +1,47 @@
 import { basename } from 'node:path';
 import { UsageError } from '../errors.js';
 import { nameKey } from '../protocol/catalog.js';
-import { MAX_CHANNELS, MAX_PAYLOAD_BYTES } from '../protocol/limits.js';
-import { rangeOf } from '../protocol/numbers.js';
-import type { BlockSpec, FieldSpec, FrameSpec, Framing, PacketSpec, Profile, Slot } from '../protocol/profile.js';
+import { MAX_CHANNELS } from '../protocol/limits.js';
+import type {
+  BlockSpec,
+  CommandSpec,
+  FieldSpec,
+  FrameSpec,
+  Framing,
+  PacketSpec,
+  Profile,
+} from '../protocol/profile.js';
+import { blocksOf, comesIn } from '../protocol/profile.js';
 import { readCommand } from './command-syntax.js';
-import { parseSlot, readFields, sizeOf } from './field-syntax.js';
-import { readFrame } from './frame-syntax.js';
-import { type Entry, fail, parseIni, rejectDuplicates, type Section } from './ini-file.js';
+import { readFrames } from './frame-syntax.js';
+import { type Entry, fail, parseIni, rejectDuplicates, Section } from './ini-file.js';
+import {
+  isSentence,
+  readBinaryPacket,
+  readBlock,
+  readLinePacket,
+  readListedPackets,
+  tellsSize,
+} from './packet-syntax.js';
 import { readRoles } from './role-syntax.js';
 import { suggest } from './suggest.js';
-import { baudRate, integer, oneOf, type Parser, positive, refuse, someText, splitWords } from './values.js';
+import { baudRate, oneOf, onOff, positive, someText } from './values.js';
 
-const SINGLE_SECTIONS = ['Profile', 'Frame', 'Roles'];
+const SINGLE_SECTIONS = ['Profile', 'Frame', 'Packets', 'Roles'];
 const NAMED_SECTIONS = ['Packet', 'Block', 'Command'];
 const PROFILE_KEYS = [
   'Name',
   'Description',
   'Framing',
   'Baud',
+  'Detect',
   'Recognise',
   'Pause',
   'WheelDiameter',
   'CountsPerTurn',
   'TrackWidth',
 ];
-const PACKET_KEYS = ['Id', 'Size', 'Blocks'];
 const DEFAULT_PAUSE_MS = 5;
-
-/** IDs are hex, as in the packet list, with or without 0x. */
-function hexId(max: number): Parser<number> {
-  return (text) => {
-    const id = /^(0x)?[0-9a-f]+$/i.test(text) ? Number.parseInt(text, 16) : Number.NaN;
-    return id <= max ? id : refuse(`a hex number up to ${max.toString(16)}`, text);
-  };
-}
 
 function checkSections(sections: readonly Section[]): void {
   const [loose] = sections[0]!.entries;
@@ -49,63 +56,104 @@ function checkSections(sections: readonly Section[]): void {
   rejectDuplicates(sections, (section) => `${section.kind} ${section.name}`);
 }
 
-function parseBlockHeader(text: string, bigEndian: boolean): PacketSpec['blockHeader'] {
-  const slots = new Map<string, Slot>();
-  let size = 0;
-  for (const word of splitWords(text)) {
-    const slot = parseSlot(word, size, bigEndian) ?? refuse('such as "id:u8 length:u8"', text);
-    slots.set(slot.name, slot);
-    size += slot.type.size;
-  }
-  const [id, length] = [slots.get('id'), slots.get('length')];
-  return id && length ? { id, length, size } : refuse('such as "id:u8 length:u8"', text);
+function fieldsIn(packet: PacketSpec, { frames, blocks }: Body): FieldSpec[] {
+  const headerFields = frames.flatMap((frame) => (comesIn(packet, frame) && !packet.tag ? frame.headerFields : []));
+  return [...headerFields, ...packet.fields, ...blocksOf(packet, blocks).flatMap(({ fields }) => fields)];
 }
 
-function readBinaryPacket(section: Section, frame: FrameSpec, framing: Framing, bigEndian: boolean): PacketSpec {
-  const fields = readFields(section.others(PACKET_KEYS), 'payload', bigEndian, PACKET_KEYS);
-  const idEntry = section.find('Id');
-  if (idEntry && !frame.id) fail(idEntry, 'needs an id in the Layout, such as id:u8.');
-  const id = frame.id && (section.get('Id', hexId(rangeOf(frame.id.type).max)) ?? fail(section, 'needs an Id.'));
-  const size = section.get('Size', integer(sizeOf(fields), MAX_PAYLOAD_BYTES)) ?? sizeOf(fields);
-  const room = frame.payloadSize ?? frame.maxPayloadSize;
-  if (size > room)
-    fail(
-      section,
-      `takes ${size} bytes, but ${frame.payloadSize === undefined ? 'MaxPayload' : 'PayloadSize'} is ${room}.`,
-    );
-  const blockHeader = section.get('Blocks', (text) => parseBlockHeader(text, bigEndian));
-  const sizeIsKnown = framing !== 'binary' || frame.length || frame.payloadSize !== undefined;
-  if (!sizeIsKnown && (blockHeader || fields.at(-1)?.text === 'rest')) {
-    fail(section, 'has no fixed size, so the Layout needs a length.');
-  }
-  if (frame.headerSize + (frame.payloadSize ?? size) + frame.trailerSize === 0)
-    fail(section, 'is empty: give it a field.');
-  return { name: section.name, id, size, fields, blockHeader };
-}
-
-function readTextPacket(section: Section): PacketSpec {
-  const tag = section.get('Tag', someText)?.replace(/^\$/, '');
-  return { name: section.name, tag, size: 0, fields: readFields(section.others(['Tag']), 'line', false, ['Tag']) };
-}
-
-function readBlock(section: Section, bigEndian: boolean): BlockSpec {
-  const id = section.get('Id', hexId(0xffffffff)) ?? fail(section, 'needs an Id.');
-  return { name: section.name, id, fields: readFields(section.others(['Id']), 'payload', bigEndian, ['Id']) };
-}
-
-function indexFields(
-  packets: readonly PacketSpec[],
-  blocks: readonly BlockSpec[],
-  frame?: FrameSpec,
-): Map<string, FieldSpec> {
+function indexFields(body: Body): Map<string, FieldSpec> {
   const index = new Map<string, FieldSpec>();
-  for (const packet of packets) {
-    const blockFields = packet.blockHeader ? blocks.flatMap((block) => block.fields) : [];
-    for (const field of [...(frame?.headerFields ?? []), ...packet.fields, ...blockFields]) {
+  for (const packet of [...body.packets.filter(({ isListed }) => !isListed), ...body.sentences]) {
+    for (const field of fieldsIn(packet, body))
       index.set(nameKey(field.name), field).set(nameKey(`${packet.name}.${field.name}`), field);
-    }
   }
   return index;
+}
+
+interface Body {
+  readonly frames: readonly FrameSpec[];
+  readonly bigEndian: boolean;
+  readonly packets: readonly PacketSpec[];
+  readonly sentences: readonly PacketSpec[];
+  readonly blocks: readonly BlockSpec[];
+  /** Where each packet and block is written. */
+  readonly places: ReadonlyMap<PacketSpec | BlockSpec, Pick<Entry, 'key' | 'place'>>;
+}
+
+function readBody(all: (kind: string) => Section[], framing: Framing, checkOverride: Entry | undefined): Body {
+  const { frames, bigEndian } = readFrames(all('frame'), checkOverride);
+  const context = { frames, framing, bigEndian };
+  const places = new Map<PacketSpec | BlockSpec, Pick<Entry, 'key' | 'place'>>();
+  const placed = <Spec extends PacketSpec | BlockSpec>(spec: Spec, place: Section | Entry): Spec => {
+    places.set(spec, place instanceof Section ? (place.find('Id') ?? place) : place);
+    return spec;
+  };
+  const sentenceSections = frames.length > 0 ? all('packet').filter(isSentence) : [];
+  const described = all('packet')
+    .filter((section) => !sentenceSections.includes(section))
+    .map((section) =>
+      placed(frames.length > 0 ? readBinaryPacket(section, context) : readLinePacket(section, 'line'), section),
+    );
+  const listed = all('packets').flatMap((section) =>
+    readListedPackets(section, context).map((packet, index) => placed(packet, section.entries[index]!)),
+  );
+  return {
+    frames,
+    bigEndian,
+    packets: [...described, ...listed],
+    sentences: sentenceSections.map((section) => readLinePacket(section, 'sentence')),
+    blocks: all('block').map((section) => placed(readBlock(section, described, bigEndian), section)),
+    places,
+  };
+}
+
+/** Packets may share an ID only as replies, which their requests tell apart. */
+function rejectSharedIds({ frames, packets, blocks, places }: Body, commands: readonly CommandSpec[]): void {
+  const reject = (specs: readonly (PacketSpec | BlockSpec)[], mayShare: ReadonlySet<string | undefined>): void => {
+    const owners = new Map<number, PacketSpec | BlockSpec>();
+    for (const spec of specs) {
+      for (const id of spec.ids.length > 0 ? spec.ids : [0]) {
+        const owner = owners.get(id);
+        if (owner && !(mayShare.has(owner.name) && mayShare.has(spec.name)))
+          rejectDuplicates([places.get(owner)!, places.get(spec)!], () => '');
+        owners.set(id, spec);
+      }
+    }
+  };
+  const replies = new Set(commands.map(({ reply }) => reply?.packet));
+  for (const frame of frames)
+    reject(
+      packets.filter((packet) => comesIn(packet, frame)),
+      replies,
+    );
+  for (const packet of packets) reject(blocksOf(packet, blocks), new Set());
+  rejectDuplicates(
+    packets.map((packet) => ({ ...places.get(packet)!, name: packet.name })),
+    ({ name }) => name,
+  );
+}
+
+function checkSizes(
+  { frames, packets, blocks, sentences }: Body,
+  frameSections: readonly Section[],
+  framing: Framing,
+  fileName: string,
+): void {
+  for (const frame of frames) {
+    const section = frameSections.find(({ name }) => name === frame.name)!;
+    if (
+      framing === 'binary' &&
+      !(tellsSize(frame) && (frame.payloadSize ?? 1) + frame.headerSize + frame.trailerSize > 0) &&
+      !packets.some((packet) => comesIn(packet, frame))
+    )
+      fail(section, 'gives no frame size: add a length to the Layout, a PayloadSize, or a [Packet NAME] section.');
+    if (framing !== 'binary' && frame.escapes.size > 0)
+      fail(section, `has Escapes, which do not go with Framing = ${framing}.`);
+  }
+  const blockFieldCount = new Set(blocks.flatMap(({ fields }) => fields.map(({ name }) => name))).size;
+  const fieldCount = [...packets, ...sentences].reduce((count, { fields }) => count + fields.length, blockFieldCount);
+  if (fieldCount > MAX_CHANNELS)
+    throw new UsageError(`${fileName}: ${fieldCount} fields; the limit is ${MAX_CHANNELS}.`);
 }
 
 /** Validates INI text as a profile. `checkOverride` is the settings' Check line. */
@@ -123,39 +171,18 @@ export function parseProfile(source: string, fileName: string, checkOverride?: E
   }
   const misplaced = framed
     ? undefined
-    : (frameSection ?? all('block')[0] ?? (framing === 'raw' ? all('packet')[0] : undefined));
+    : (frameSection ?? all('block')[0] ?? all('packets')[0] ?? (framing === 'raw' ? all('packet')[0] : undefined));
   if (misplaced) fail(misplaced, `does not go with Framing = ${framing}.`);
   if (checkOverride && !framed) fail(checkOverride, `does not go with a ${framing} profile.`);
 
-  const { frame, bigEndian = false } = frameSection ? readFrame(frameSection, checkOverride) : {};
-  const packets = all('packet').map((section) =>
-    frame ? readBinaryPacket(section, frame, framing, bigEndian) : readTextPacket(section),
-  );
-  const blocks = all('block').map((section) => readBlock(section, bigEndian));
-  for (const [kind, items] of [
-    ['packet', frame ? packets : []],
-    ['block', blocks],
-  ] as const) {
-    const places = items.map((item, index) => ({
-      ...(all(kind)[index]!.find('Id') ?? all(kind)[index]!),
-      id: item.id,
-    }));
-    rejectDuplicates(places, ({ id }) => String(id));
-  }
-  rejectDuplicates(
-    all('block').flatMap((section) => section.others(['Id'])),
-    (entry) => entry.key.toLowerCase(),
-  );
-  if (frameSection && framing === 'binary' && packets.length === 0 && !frame?.length && !frame?.payloadSize) {
-    fail(frameSection, 'gives no frame size: add a length to the Layout, a PayloadSize, or a [Packet NAME] section.');
-  }
-  const fieldCount = [...packets, ...blocks].reduce((count, { fields }) => count + fields.length, 0);
-  if (fieldCount > MAX_CHANNELS)
-    throw new UsageError(`${fileName}: ${fieldCount} fields; the limit is ${MAX_CHANNELS}.`);
-
+  const body = readBody(all, framing, checkOverride);
+  const { frames, packets, sentences, blocks, bigEndian } = body;
+  const fieldNamesOf = (packet: PacketSpec): string[] => fieldsIn(packet, body).map(({ name }) => name);
+  checkSizes(body, all('frame'), framing, fileName);
   const commands = all('command').map((section) =>
-    readCommand(section, { packets, headerFields: frame?.headerFields, bigEndian }),
+    readCommand(section, { packets: [...packets, ...sentences], fieldNamesOf, frames, bigEndian }),
   );
+  rejectSharedIds(body, commands);
   rejectDuplicates(
     all('command').flatMap((section) => section.find('Key') ?? []),
     (entry) => entry.value,
@@ -174,10 +201,13 @@ export function parseProfile(source: string, fileName: string, checkOverride?: E
     },
     recognise: about.get('Recognise', (text) => text.split(',').map((phrase) => someText(phrase.trim()))) ?? [],
     pauseS: (about.get('Pause', positive) ?? DEFAULT_PAUSE_MS) / 1000,
-    frame,
+    isDetectable: about.get('Detect', onOff) ?? true,
+    frame: frames[0],
+    otherFrames: frames.slice(1),
     packets,
+    sentences,
     blocks,
-    roles: readRoles(all('roles')[0], indexFields(packets, blocks, frame), packetNames, framing === 'text'),
+    roles: readRoles(all('roles')[0], indexFields(body), packetNames, framing === 'text'),
     commands,
   };
 }

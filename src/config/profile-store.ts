@@ -34,10 +34,15 @@ export function chooseProfile(profile: Entry | undefined, check: Entry | undefin
   const wanted = profile?.value.toLowerCase() === 'auto' ? undefined : profile;
   const named = wanted ? namedProfile(wanted, check) : check && shippedProfile('robot', check);
   let shipped: Profile[] | undefined;
+  let robot: Profile | undefined;
   return {
     named,
+    get robot() {
+      robot ??= shippedProfile('robot');
+      return robot;
+    },
     get shipped() {
-      shipped ??= shippedNames().map((name) => shippedProfile(name));
+      shipped ??= shippedNames().map((name) => (name === 'robot' ? this.robot! : shippedProfile(name)));
       return shipped;
     },
   };

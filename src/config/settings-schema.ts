@@ -3,7 +3,7 @@ import { ANGLE_UNITS } from '../gyro/units.js';
 import { LINE_ENDING_NAMES } from '../protocol/bytes.js';
 import type { Role, RoleName } from '../protocol/roles.js';
 import { NO_FIELD } from '../protocol/roles.js';
-import { parseCheck } from './frame-syntax.js';
+import { parseCheck } from './check-syntax.js';
 import { checkRoleUnit } from './role-syntax.js';
 import {
   anyNumber,
@@ -123,7 +123,11 @@ export const SETTINGS = {
   },
   readOnly: { section: 'Link', parse: onOff, help: 'Never send anything', fallback: 'off', isSwitch: true },
   profile: { section: 'Protocol', parse: someText, help: 'A shipped profile or a profile file', fallback: 'auto' },
-  check: { section: 'Protocol', parse: parseCheck, help: "Use this check in place of the profile's, such as xor8" },
+  check: {
+    section: 'Protocol',
+    parse: (text: string) => parseCheck(text),
+    help: "Use this check in place of the profile's, such as xor8",
+  },
   rate: { section: 'Roles', parse: fieldRole('rate'), help: 'FIELD[:UNIT] that holds the gyro rate' },
   rateScale: { section: 'Roles', parse: ratio, help: 'Multiply the rate by this, such as 1/131' },
   raw: { section: 'Roles', parse: fieldRole('rawGyro'), help: "FIELD that holds an analog gyro's counts" },

@@ -80,3 +80,12 @@ export function splitWords(text: string): string[] {
   const tight = text.replace(/("[^"]*")|\s*([=,])\s*/g, '$1$2');
   return (tight.match(/(?:"[^"]*"|\S)+/g) ?? []).map((word) => word.replaceAll('"', ''));
 }
+
+/** Hex numbers and ranges parted by `|`, as in `03|04` or `a0-f9`. Undefined for any other text. */
+export function hexRanges(text: string, max: number): (readonly [first: number, last: number])[] | undefined {
+  const ranges = text.split('|').map((part) => {
+    const [, first = '', last = first] = /^(?:0x)?([0-9a-f]+)(?:-(?:0x)?([0-9a-f]+))?$/i.exec(part.trim()) ?? [];
+    return [Number.parseInt(first, 16), Number.parseInt(last, 16)] as const;
+  });
+  return ranges.every(([first, last]) => first <= last && last <= max) ? ranges : undefined;
+}

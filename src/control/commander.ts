@@ -1,10 +1,9 @@
 import { randomInt } from 'node:crypto';
-import { lineText } from '../protocol/bytes.js';
 import { Encoder } from '../protocol/commands.js';
-import { fieldsOf, meaningOf, valueText } from '../protocol/describe.js';
-import type { CommandSpec, Profile, ReplySpec } from '../protocol/profile.js';
+import { fieldsOf, meaningOf } from '../protocol/describe.js';
+import type { CommandSpec, Profile } from '../protocol/profile.js';
 import type { Row } from '../protocol/rows.js';
-import { PACKET, TEXT } from '../protocol/rows.js';
+import { answerText, isReply } from './replies.js';
 
 /** The way to the robot. */
 export interface CommandPort {
@@ -14,6 +13,8 @@ export interface CommandPort {
   readonly silenceAdvice: string;
   write(bytes: Uint8Array): boolean;
   profile(): Profile | undefined;
+  /** A polled request is waiting for its reply, which a command must not talk over. */
+  isPollOpen?(): boolean;
   /** Rows are watched only while a reply is due. Returns the way to stop. */
   watch(listener: (rows: Iterable<Row>) => void): () => void;
 }
@@ -32,7 +33,10 @@ export function succeeded(outcome: Outcome): boolean {
 /** The last try comes 2.5 s after the first, by when a board that the opening port reset is listening again. */
 const RETRY_MS = 500;
 const TRY_COUNT = 6;
+/** For a command that states a longer wait. */
+const SLOW_TRY_COUNT = 2;
 const MAX_WAITING = 8;
+const LINE_BUSY_MS = 5;
 
 interface Job {
   readonly command: CommandSpec;
@@ -49,26 +53,6 @@ function blocked(name: string, reason: string): Outcome {
   return { state: 'blocked', name, message: `${name} not sent: ${reason}.` };
 }
 
-/** What a reply holds beyond what ties it to its command, where it is an answer and not just a result. */
-function answerText(row: Row, reply: ReplySpec): string {
-  if (reply.result !== undefined || reply.text !== undefined) return '';
-  return fieldsOf(row)
-    .filter(({ channel }) => !reply.where.some(({ field }) => field === channel.name))
-    .map((field) => ` ${field.channel.name}=${valueText(field)}`)
-    .join('');
-}
-
-function isReply({ sent, kind, type, bytes }: Row, reply: ReplySpec, token: number): boolean {
-  if (sent) return false;
-  if (reply.text !== undefined) {
-    const isLine = kind === TEXT || (kind === PACKET && type.printed === true);
-    return isLine && lineText(bytes).trimStart().startsWith(reply.text);
-  }
-  const holds = ({ field, value }: ReplySpec['where'][number]): boolean =>
-    type.fields(bytes).find(({ channel }) => channel.name === field)?.value === (value === 'token' ? token : value);
-  return kind === PACKET && type.name === reply.packet && reply.where.every(holds);
-}
-
 /** Sends commands in order, one in flight, until each is answered or given up. */
 export class Commander {
   readonly #port: CommandPort;
@@ -81,6 +65,11 @@ export class Commander {
   constructor(port: CommandPort, report: (outcome: Outcome) => void) {
     this.#port = port;
     this.#report = report;
+  }
+
+  /** A command is in flight or waiting. */
+  get isBusy(): boolean {
+    return this.#jobs.length > 0;
   }
 
   find(name: string): CommandSpec | undefined {
@@ -137,9 +126,12 @@ export class Commander {
   #try(): void {
     const job = this.#jobs[0];
     if (!job) return;
-    const { name, reply } = job.command;
-    if (job.tryCount === TRY_COUNT) {
-      const message = `${name} unanswered after ${TRY_COUNT} tries. ${this.#port.silenceAdvice}`;
+    const { name, reply, waitS } = job.command;
+    const waitMs = waitS === undefined ? RETRY_MS : 1000 * waitS;
+    if (this.#port.isPollOpen?.()) {
+      this.#timer = setTimeout(() => this.#try(), LINE_BUSY_MS);
+    } else if (job.tryCount === (waitMs > RETRY_MS ? SLOW_TRY_COUNT : TRY_COUNT)) {
+      const message = `${name} unanswered after ${job.tryCount} tries. ${this.#port.silenceAdvice}`;
       this.#finish({ state: 'unanswered', name, message });
     } else if (!this.#port.write(job.bytes) && job.tryCount === 0) {
       this.#finish({
@@ -155,7 +147,7 @@ export class Commander {
       this.#stopWatching ??= this.#port.watch((rows) => {
         for (const row of rows) this.#look(row);
       });
-      this.#timer = setTimeout(() => this.#try(), RETRY_MS);
+      this.#timer = setTimeout(() => this.#try(), waitMs);
       if (job.isQuiet) return;
       this.#report({
         state: 'pending',
@@ -168,7 +160,11 @@ export class Commander {
   #look(row: Row): void {
     const job = this.#jobs[0];
     if (!job?.tryCount) return;
-    const { name, reply } = job.command;
+    const { name, reply, refusal } = job.command;
+    if (refusal && isReply(row, refusal, job.token)) {
+      this.#finish({ state: 'refused', name, message: `${name} refused by the robot.${answerText(row, refusal)}` });
+      return;
+    }
     if (!reply || !isReply(row, reply, job.token)) return;
     const result = fieldsOf(row).find(({ channel }) => channel.name === reply.result);
     if (!result?.value) {

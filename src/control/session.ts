@@ -9,6 +9,7 @@ import type { BaudPort } from './baud-search.js';
 import { BaudSearch } from './baud-search.js';
 import { Commander, type CommandPort, type Outcome } from './commander.js';
 import { GyroControl } from './gyro-control.js';
+import { Poller, pollsOf } from './poller.js';
 import { RivalWatch } from './rival-watch.js';
 
 const TICK_MS = 25;
@@ -25,6 +26,7 @@ export class Session {
   readonly link: Link;
   readonly monitor: Monitor;
   readonly commander: Commander;
+  readonly poller: Poller;
   readonly gyro: GyroControl;
   readonly baud: BaudSearch;
   readonly readOnly: boolean;
@@ -58,9 +60,11 @@ export class Session {
           : "Check the robot's receive wire, and that its firmware takes commands.",
       write: (bytes) => this.write(bytes),
       profile: () => monitor.detector.commandProfile,
+      isPollOpen: () => this.poller.isOpen,
       watch: (rows) => monitor.listen({ rows }),
     };
     this.commander = new Commander(port, (outcome) => this.#listeners.tell((listener) => listener.outcome?.(outcome)));
+    this.poller = new Poller(port, () => this.commander.isBusy);
     this.gyro = new GyroControl(monitor, this.commander, (event) => this.emit(event));
   }
 
@@ -89,7 +93,28 @@ export class Session {
 
   /** What to check when nothing has come. */
   silenceAdvice(): string {
-    return this.link.problem ?? this.link.source.findRival?.() ?? 'Check the power, the wiring and the port.';
+    return (
+      this.link.problem ??
+      this.link.source.findRival?.() ??
+      `Check the power, the wiring and the port. ${this.pollAdvice()}`.trim()
+    );
+  }
+
+  /** What silence may mean for a device that only answers; empty if its profile says that it speaks first. */
+  pollAdvice(): string {
+    const { named } = this.monitor.detector.choice;
+    if (!named) return 'A device that only answers requests needs its --profile, such as msp.';
+    if (pollsOf(named).length === 0) return '';
+    if (this.readOnly) return 'This device only answers requests, and --read-only sends none.';
+    return this.poller.hasAsked
+      ? 'It has answered no request: check the baud rate, and the wire to it.'
+      : 'This device only answers requests, and polling is off.';
+  }
+
+  /** Polls, if the user has named a profile that does, and may be sent to. */
+  pollIfNamed(): void {
+    const { named } = this.monitor.detector.choice;
+    if (named && !this.readOnly && this.link.source.kind !== 'file') this.poller.start(named);
   }
 
   /** Resolves once no baud rate is in doubt, or `signal` is aborted. */
@@ -119,6 +144,7 @@ export class Session {
   }
 
   async close(): Promise<void> {
+    this.poller.stop();
     this.commander.abandon('the link was closed');
     const closing = this.link.close();
     this.baud.interrupt();

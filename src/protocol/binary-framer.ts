@@ -6,9 +6,7 @@ import { FRAME_QUIET_S, OPEN_LINE_QUIET_S } from './limits.js';
 import type { Framer } from './rows.js';
 import { BAD, PACKET } from './rows.js';
 import { RunningCheck } from './running-check.js';
-
-/** Up to this size, a frame is quickest checked byte by byte. */
-const SHORT_FRAME_BYTES = 64;
+import type { Shape, Shapes } from './shapes.js';
 
 /**
  * Frames by length. The leftmost valid frame wins, since payloads can hold bytes that look like a frame.
@@ -18,24 +16,34 @@ export class BinaryFramer implements Framer {
   readonly #types: BinaryTypes;
   readonly #batch: RowBatch;
   readonly #gap: Gap;
-  readonly #running: RunningCheck;
+  readonly #shapes: Shapes;
+  readonly #running: readonly (RunningCheck | undefined)[];
+  /** The last row was a valid frame, or there has been none. */
+  #isAfterFrame = true;
   /** Nothing has come since the last search behind a waiting frame. */
   #isSearched = false;
   /** How many of the uncut bytes start no frame. */
   #passedSize = 0;
   /** A frame that failed its check, while we look inside it for a good one. Its places count from `uncutAt`. */
-  #bad: { readonly start: number; readonly end: number } | undefined;
+  #bad: { readonly start: number; readonly end: number; readonly shape: Shape } | undefined;
 
   constructor(types: BinaryTypes, batch: RowBatch) {
     this.#types = types;
     this.#batch = batch;
-    this.#gap = new Gap(batch);
-    this.#running = new RunningCheck(types.format.spec.check, batch);
+    this.#gap = new Gap(batch, types.sentences);
+    this.#shapes = types.shapes;
+    this.#running = types.shapes.all.map(({ format: { spec, check } }) =>
+      spec.check.running && check.isPlain ? new RunningCheck(spec.check.running, batch) : undefined,
+    );
   }
 
   scan(): void {
     this.#isSearched = false;
     this.#scan(0);
+  }
+
+  requested(command: string): void {
+    this.#types.requested(command);
   }
 
   quiet(seconds: number): void {
@@ -62,37 +70,30 @@ export class BinaryFramer implements Framer {
     }
   }
 
-  #checkPasses(bytes: Uint8Array, start: number, end: number): boolean {
-    const { format } = this.#types;
-    return end - start <= SHORT_FRAME_BYTES
-      ? format.checkPasses(bytes, start, end)
-      : format.checkPasses(bytes, start, end, this.#running);
-  }
-
   /** Incomplete frames that start before `giveUpBefore` are not waited for. */
   #scan(giveUpBefore: number): void {
     const batch = this.#batch;
     const types = this.#types;
     const { bytes, size: end } = batch;
-    const { format } = types;
-    const { canStart } = format;
+    const shapes = this.#shapes;
+    const { canStart } = shapes;
     let at = batch.uncutAt + this.#passedSize;
     while (at < end) {
       if (canStart[bytes[at]!] === 1) {
-        const size = format.measure(bytes, at, end);
-        const frameEnd = at + size;
-        if (size === NEED_MORE || frameEnd > end) {
-          if (at >= giveUpBefore) break;
-        } else if (size > 0 && format.trailerMatches(bytes, frameEnd)) {
-          if (this.#checkPasses(bytes, at, frameEnd)) {
-            if (batch.uncutAt !== at) this.#closeGap(at);
-            batch.cut(PACKET, types.typeAt(bytes, at), frameEnd);
-            at = frameEnd;
-            continue;
-          }
-          this.#bad ??= { start: at - batch.uncutAt, end: frameEnd - batch.uncutAt };
+        const size = shapes.find(bytes, at, end, this.#isAfterFrame, this.#running);
+        if (size > 0) {
+          const type = types.typeOf(shapes.shape, bytes, at, at + size, true);
+          if (batch.uncutAt !== at) this.#closeGap(at);
+          at += size;
+          this.#isAfterFrame = true;
+          batch.cut(PACKET, type, at);
+          continue;
         }
+        if (size === NEED_MORE && at >= giveUpBefore) break;
+        const start = at - batch.uncutAt;
+        if (shapes.failedSize > 0) this.#bad ??= { start, end: start + shapes.failedSize, shape: shapes.shape };
       }
+      this.#isAfterFrame = false;
       this.#pass(at++);
     }
     this.#passedSize = at - batch.uncutAt;
@@ -105,9 +106,10 @@ export class BinaryFramer implements Framer {
       this.#gap.take(at);
     } else if (at + 1 === batch.uncutAt + this.#bad.end) {
       const start = batch.uncutAt + this.#bad.start;
+      const type = this.#types.typeOf(this.#bad.shape, batch.bytes, start, at + 1, false);
       this.#bad = undefined;
       this.#gap.flush(start);
-      batch.cut(BAD, this.#types.typeAt(batch.bytes, start), at + 1);
+      batch.cut(BAD, type, at + 1);
     }
   }
 
@@ -125,11 +127,10 @@ export class BinaryFramer implements Framer {
 
   /** Where the first valid frame behind the waiting one starts, or 0. */
   #nextValidFrame(): number {
-    const { format } = this.#types;
     const { bytes, uncutAt, size: end } = this.#batch;
     for (let at = uncutAt + this.#passedSize + 1; at < end; at++) {
-      const size = format.wholeSize(bytes, at, end);
-      if (size > 0 && this.#checkPasses(bytes, at, at + size)) return at;
+      if (this.#shapes.canStart[bytes[at]!] === 1 && this.#shapes.find(bytes, at, end, false, this.#running) > 0)
+        return at;
     }
     return 0;
   }

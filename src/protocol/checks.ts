@@ -1,30 +1,94 @@
 import { Crc } from './crc.js';
+import type { NumberType } from './numbers.js';
 
 export interface Check {
   readonly name: string;
   readonly size: number;
   compute(bytes: Uint8Array, start: number, end: number): number;
-  /** A running state, from 0, after one more byte of the stream. */
+  /** Undefined for a check that has to start at its first byte. */
+  readonly running?: Running;
+}
+
+/** A way to get the check of any stretch of a stream from two states. */
+export interface Running {
+  /** The state, from 0, after one more byte of the stream. */
   step(state: number, byte: number): number;
-  /** The check of `count` bytes, from the running states before and after them. */
+  /** The check of `count` bytes, from the states before and after them. */
   between(before: number, after: number, count: number): number;
 }
 
-/** The check is the sum times `sign`, plus `offset`. */
-function sum(name: string, size: number, sign: number, offset: number): Check {
+export interface SumParameters {
+  readonly size: number;
+  /** The check is the sum times `sign`, plus `offset`. */
+  readonly sign: number;
+  readonly offset: number;
+}
+
+export function sumCheck(name: string, { size, sign, offset }: SumParameters, word?: NumberType): Check {
   const mask = 2 ** (8 * size) - 1;
+  const finish = (total: number): number => ((Math.imul(total, sign) + offset) & mask) >>> 0;
+  if (word)
+    return {
+      name,
+      size,
+      compute: (bytes, start, end) => finish(foldWords(word, bytes, start, end, (a, b) => (a + b) | 0)),
+    };
   return {
     name,
     size,
     compute(bytes, start, end) {
       let total = 0;
       for (let i = start; i < end; i++) total = (total + bytes[i]!) | 0;
-      return (Math.imul(total, sign) + offset) & mask;
+      return finish(total);
     },
-    step: (state, byte) => (state + byte) & mask,
-    between: (before, after) => (Math.imul(after - before, sign) + offset) & mask,
+    running: { step: (state, byte) => (state + byte) & mask, between: (before, after) => finish(after - before) },
   };
 }
+
+/** `word` is needed for a check of over one byte. */
+export function xorCheck(name: string, init: number, word?: NumberType): Check {
+  if (word)
+    return {
+      name,
+      size: word.size,
+      compute: (bytes, start, end) => (foldWords(word, bytes, start, end, (a, b) => a ^ b) ^ init) >>> 0,
+    };
+  return {
+    name,
+    size: 1,
+    compute: (bytes, start, end) => xor(bytes, start, end) ^ init,
+    running: { step: (state, byte) => state ^ byte, between: (before, after) => before ^ after ^ init },
+  };
+}
+
+/** A last word that is not whole is filled up with zeros. */
+function foldWords(
+  { size, bigEndian }: NumberType,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  fold: (total: number, part: number) => number,
+): number {
+  let total = 0;
+  for (let at = start; at < end; at++) {
+    const place = (at - start) % size;
+    total = fold(total, bytes[at]! << (8 * (bigEndian ? size - 1 - place : place)));
+  }
+  return total;
+}
+
+/** A CRC that is fed whole words, each with its highest byte first, as an STM32's is. */
+export function wordwise(name: string, crc: Check, word: NumberType): Check {
+  const { size, bigEndian } = word;
+  const compute: Check['compute'] = (bytes, start, end) => {
+    const fed = new Uint8Array(Math.ceil((end - start) / size) * size);
+    for (let at = 0; at < end - start; at++) fed[bigEndian ? at : at + size - 1 - 2 * (at % size)] = bytes[start + at]!;
+    return crc.compute(fed, 0, fed.length);
+  };
+  return { name, size: crc.size, compute };
+}
+
+const sum = (name: string, size: number, sign: number, offset: number): Check => sumCheck(name, { size, sign, offset });
 
 export function xor(bytes: Uint8Array, start: number, end: number): number {
   let total = 0;
@@ -46,34 +110,31 @@ function fletcher(name: string, modulus: number): Check {
       for (let i = start; i < end; i++) state = step(state, bytes[i]!);
       return state;
     },
-    step,
-    between: (before, after, count) =>
-      (reduced((after >> 8) - (before >> 8) - count * (before & 0xff)) << 8) |
-      reduced((after & 0xff) - (before & 0xff)),
+    running: {
+      step,
+      between: (before, after, count) =>
+        (reduced((after >> 8) - (before >> 8) - count * (before & 0xff)) << 8) |
+        reduced((after & 0xff) - (before & 0xff)),
+    },
   };
 }
 
 function crc(name: string, width: number, poly: number, init: number, isReflected: boolean, xorOut: number): Check {
-  return new Crc(name, { width, poly, init, isReflected, xorOut });
+  return new Crc(name, { width, poly, init, isReflected, isOutReflected: isReflected, xorOut });
 }
 
-export const NO_CHECK: Check = { name: 'none', size: 0, compute: () => 0, step: () => 0, between: () => 0 };
+export const NO_CHECK: Check = { name: 'none', size: 0, compute: () => 0 };
 
 export const CHECKS: readonly Check[] = [
   NO_CHECK,
   sum('sum8', 1, 1, 0),
   sum('negsum8', 1, -1, 0),
   sum('notsum8', 1, -1, -1),
-  {
-    name: 'xor8',
-    size: 1,
-    compute: xor,
-    step: (state, byte) => state ^ byte,
-    between: (before, after) => before ^ after,
-  },
+  xorCheck('xor8', 0),
   sum('sum16', 2, 1, 0),
   sum('negsum16', 2, -1, 0),
   sum('notsum16', 2, -1, -1),
+  sum('sum32', 4, 1, 0),
   fletcher('fletcher16', 255),
   fletcher('fletcher-ubx', 256),
   crc('crc8', 8, 0x07, 0, false, 0),
@@ -88,6 +149,8 @@ export const CHECKS: readonly Check[] = [
   crc('crc16-kermit', 16, 0x1021, 0, true, 0),
   crc('crc16-x25', 16, 0x1021, 0xffff, true, 0xffff),
   crc('crc16-mcrf4xx', 16, 0x1021, 0xffff, true, 0),
+  crc('crc24q', 24, 0x864cfb, 0, false, 0),
+  crc('crc24-openpgp', 24, 0x864cfb, 0xb704ce, false, 0),
   crc('crc32', 32, 0x04c11db7, 0xffffffff, true, 0xffffffff),
   crc('crc32c', 32, 0x1edc6f41, 0xffffffff, true, 0xffffffff),
   crc('crc32-mpeg2', 32, 0x04c11db7, 0xffffffff, false, 0),

@@ -1,7 +1,8 @@
 import { asBuffer } from './bytes.js';
 import { Encoder, limitsOf, partBytes } from './commands.js';
+import { NOT_A_FRAME } from './frame-format.js';
 import { readNumber, viewOf } from './numbers.js';
-import { type CommandSpec, type Profile, scaled, type TemplatePart } from './profile.js';
+import { type CommandSpec, type FrameSpec, type Profile, scaled, type TemplatePart } from './profile.js';
 import { type PacketType, plainType } from './rows.js';
 import { stuffingOf, unstuffed } from './stuffing.js';
 import type { Channel } from './values.js';
@@ -75,7 +76,7 @@ export class CommandMatcher {
 
   /** Reads the arguments, then encodes them again: only bytes that we could have sent ourselves are a match. */
   #matchOne(command: CommandSpec, wire: Uint8Array): Match {
-    const content = command.form === 'frame' ? this.#frameContent(wire) : wire;
+    const content = command.frame ? this.#frameContent(command.frame, wire) : wire;
     if (typeof content !== 'object') return content;
     const values: number[] = [];
     let token = 0;
@@ -121,16 +122,16 @@ export class CommandMatcher {
   }
 
   /** The ID and payload of the frame at the start of `wire`, as far as they have arrived. */
-  #frameContent(wire: Uint8Array): Uint8Array | 'partial' | undefined {
+  #frameContent(spec: FrameSpec, wire: Uint8Array): Uint8Array | 'partial' | undefined {
     const stuffing = stuffingOf(this.profile.framing);
     const delimiterAt = stuffing ? wire.indexOf(stuffing.delimiter) : 0;
     if (delimiterAt < 0) return 'partial';
-    const frame = stuffing ? unstuffed(stuffing, wire.subarray(0, delimiterAt)) : wire;
-    const { format } = this.#encoder;
-    if (!format) return undefined;
-    const { constants, headerSize } = format.spec;
-    if (!frame || constants.some(({ at, value }) => at >= 0 && at < frame.length && frame[at] !== value))
-      return undefined;
+    const { format, unescaper } = this.#encoder.shapeOf(spec);
+    if (unescaper?.measure(wire, 0, wire.length) === NOT_A_FRAME) return undefined;
+    const plain = unescaper ? unescaper.plain.bytes.slice(0, unescaper.plainSize) : wire;
+    const frame = stuffing ? unstuffed(stuffing, wire.subarray(0, delimiterAt)) : plain;
+    const { headerSize } = spec;
+    if (!frame || format.testHeader(frame, 0, frame.length) === NOT_A_FRAME) return undefined;
     if (frame.length < Math.max(1, headerSize)) return stuffing ? undefined : 'partial';
     return Uint8Array.from([...format.openHeaderPlaces.map((at) => frame[at]!), ...frame.subarray(headerSize)]);
   }

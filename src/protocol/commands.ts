@@ -1,12 +1,30 @@
 import { UsageError } from '../errors.js';
-import { FrameFormat } from './frame-format.js';
+import { escaped } from './escapes.js';
+import type { FrameFormat } from './frame-format.js';
 import { type NumberType, rangeOf, unsignedType, writeNumber } from './numbers.js';
-import { type CommandSpec, type FieldSpec, type Profile, scaled, type TemplatePart, unscaled } from './profile.js';
+import {
+  type BlockHeader,
+  blocksOf,
+  type CommandSpec,
+  comesIn,
+  type FieldSpec,
+  type FrameSpec,
+  framesOf,
+  type PacketSpec,
+  type Profile,
+  scaled,
+  type TemplatePart,
+  unscaled,
+} from './profile.js';
+import { type Shape, Shapes } from './shapes.js';
 import { stuffingOf } from './stuffing.js';
 import { nmeaDigits, nmeaSum } from './text/nmea.js';
 
 export function usageOf(command: CommandSpec): string {
-  return [command.name, ...command.arguments.map((field) => field.name.toUpperCase())].join(' ');
+  return [
+    command.name,
+    ...command.arguments.map(({ name, fallback }) => (fallback === undefined ? name : `[${name}]`).toUpperCase()),
+  ].join(' ');
 }
 
 /** The values that an argument may take, in its own unit. */
@@ -29,10 +47,14 @@ function parseArgument(command: CommandSpec, field: FieldSpec, word: string): nu
 }
 
 export function parseArguments(command: CommandSpec, words: readonly string[]): number[] {
-  if (words.length !== command.arguments.length) {
+  if (
+    words.length > command.arguments.length ||
+    command.arguments.slice(words.length).some(({ fallback }) => fallback === undefined)
+  )
     throw new UsageError(`Wrong number of arguments. Use: ${usageOf(command)}`);
-  }
-  return command.arguments.map((field, index) => parseArgument(command, field, words[index]!));
+  return command.arguments.map((field, index) =>
+    index < words.length ? parseArgument(command, field, words[index]!) : field.fallback!,
+  );
 }
 
 function numberBytes(type: NumberType, value: number): number[] {
@@ -70,59 +92,98 @@ export function partBytes(
 
 /** Builds the wire bytes of a profile's commands and packets. */
 export class Encoder {
-  readonly format: FrameFormat | undefined;
   readonly #profile: Profile;
 
   constructor(profile: Profile) {
     this.#profile = profile;
-    this.format = profile.frame && new FrameFormat(profile.frame, profile.packets);
   }
 
+  /** Arguments that are not given take their defaults. */
   command(command: CommandSpec, values: readonly number[], token: number): Uint8Array {
     const bytes: number[] = [];
     for (const part of command.parts) {
-      const value = part.kind === 'argument' ? values[command.arguments.indexOf(part.field)]! : token;
+      const value =
+        part.kind === 'argument' ? (values[command.arguments.indexOf(part.field)] ?? part.field.fallback!) : token;
       bytes.push(...partBytes(command, part, value, bytes));
     }
-    return command.form === 'frame' ? this.frame(Uint8Array.from(bytes)) : Uint8Array.from(bytes);
+    return command.frame
+      ? this.#wire(this.shapeOf(command.frame).format, Uint8Array.from(bytes))
+      : Uint8Array.from(bytes);
   }
 
   /** A packet as the device would send it. Fields that are not given are 0; blocks with no given field are left out. */
-  packet(name: string, values: Readonly<Record<string, number | string>>): Uint8Array {
-    const packet = this.#profile.packets.find((candidate) => candidate.name === name);
-    if (!packet || !this.format) throw new UsageError(`Profile ${this.#profile.name} has no packet "${name}".`);
-    const pack = (fields: readonly FieldSpec[], minSize: number): number[] => {
-      const bytes = Array<number>(minSize).fill(0);
-      for (const field of fields) {
-        const value = values[field.name] ?? (field.text ? '' : field.offset);
-        const text = typeof value === 'string' ? [...Buffer.from(value)] : [];
-        const raw = typeof value === 'string' ? text.length : unscaled(field, value);
-        [...numberBytes(field.type, raw), ...text].forEach((byte, index) => {
-          bytes[field.at + index] = byte;
-        });
-      }
-      return Array.from(bytes, (byte) => byte ?? 0);
-    };
-    const { id, headerFields, headerSize, payloadSize } = this.format.spec;
-    const header = Uint8Array.from(pack(headerFields, headerSize));
-    if (id) writeNumber(id.type, packet.id ?? 0, header, id.at);
-    const payload = pack(packet.fields, payloadSize ?? packet.size);
-    const layout = packet.blockHeader;
-    for (const block of this.#profile.blocks) {
-      if (!layout || !block.fields.some((field) => field.name in values)) continue;
-      const data = pack(block.fields, 0);
-      const blockHeader = new Uint8Array(layout.size);
-      writeNumber(layout.id.type, block.id, blockHeader, layout.id.at);
-      writeNumber(layout.length.type, data.length, blockHeader, layout.length.at);
-      payload.push(...blockHeader, ...data);
+  packet(name: string, values: Values, shapeName?: string): Uint8Array {
+    const profile = this.#profile;
+    const packet = profile.packets.find((candidate) => candidate.name === name);
+    const frame = packet && this.frameFor(packet, shapeName);
+    if (!packet || !frame) throw new UsageError(`Profile ${profile.name} has no packet "${name}".`);
+    const { format } = this.shapeOf(frame);
+    const header = Uint8Array.from(packed(frame.headerFields, frame.headerSize, values));
+    if (frame.id) writeNumber(frame.id.type, packet.ids[0]!, header, frame.id.at);
+    const payload = packed(packet.fields, frame.payloadSize ?? packet.size, values);
+    const unsent = new Set(Object.keys(values));
+    for (const { ids, size, fields } of blocksOf(packet, profile.blocks)) {
+      // Several blocks may hold one field, in different forms.
+      if (fields.filter((field) => unsent.delete(field.name)).length > 0)
+        payload.push(...blockBytes(packet.blockHeader!, ids[0]!, packed(fields, size, values)));
     }
-    return this.frame(Uint8Array.from([...this.format.openHeaderPlaces.map((at) => header[at]!), ...payload]));
+    return this.#wire(format, Uint8Array.from([...format.openHeaderPlaces.map((at) => header[at]!), ...payload]));
   }
 
-  /** Wraps an ID and payload in the profile's layout. */
-  frame(content: Uint8Array): Uint8Array {
-    if (!this.format) throw new UsageError(`Profile ${this.#profile.name} has no [Frame] section.`);
-    const frame = this.format.wrap(content);
-    return stuffingOf(this.#profile.framing)?.stuff(frame) ?? frame;
+  /** The first shape that has room for the packet's ID and fields. */
+  frameFor(packet: PacketSpec, shapeName?: string): FrameSpec | undefined {
+    const blockSize = blocksOf(packet, this.#profile.blocks).reduce((sum, { size }) => sum + size, 0);
+    const frames = framesOf(this.#profile).filter(
+      (frame) =>
+        comesIn(packet, frame) &&
+        frame.name === (shapeName ?? frame.name) &&
+        (!frame.id || packet.ids[0]! <= rangeOf(frame.id.type).max),
+    );
+    return frames.find(({ maxPayloadSize }) => packet.size + blockSize <= maxPayloadSize) ?? frames[0];
   }
+
+  shapeOf(frame: FrameSpec): Shape {
+    const { all } = Shapes.of(this.#profile);
+    return all.find(({ format }) => format.spec.name === frame.name) ?? all[0]!;
+  }
+
+  /** Wraps an ID and payload in a layout. */
+  #wire(format: FrameFormat, content: Uint8Array): Uint8Array {
+    const frame = format.wrap(content);
+    return stuffingOf(this.#profile.framing)?.stuff(frame) ?? escaped(format.spec, frame);
+  }
+}
+
+type Values = Readonly<Record<string, number | string>>;
+
+function packed(fields: readonly FieldSpec[], minSize: number, values: Values): number[] {
+  const texts = fields.map(({ name, text }) => (text ? Buffer.from(String(values[name] ?? '')) : undefined));
+  const textAt = ({ at, type, text }: FieldSpec): number => at + (text === 'fixed' ? 0 : type.size);
+  const ends = fields.map((field, index) =>
+    Math.max(field.at + field.type.size, field.text === 'fixed' ? 0 : textAt(field) + (texts[index]?.length ?? 0)),
+  );
+  const bytes = new Uint8Array(Math.max(minSize, ...ends));
+  fields.forEach((field, index) => {
+    const text = texts[index];
+    if (field.text !== 'fixed')
+      writeNumber(
+        field.type,
+        text?.length ?? unscaled(field, Number(values[field.name] ?? field.offset)),
+        bytes,
+        field.at,
+      );
+    if (text) bytes.set(text.subarray(0, ends[index]! - textAt(field)), textAt(field));
+  });
+  return [...bytes];
+}
+
+function blockBytes(
+  { id, length, lengthAdjust, size }: BlockHeader,
+  blockId: number,
+  data: readonly number[],
+): number[] {
+  const header = new Uint8Array(size);
+  writeNumber(id.type, blockId, header, id.at);
+  if (length) writeNumber(length.type, data.length - lengthAdjust, header, length.at);
+  return [...header, ...data];
 }

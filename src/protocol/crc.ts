@@ -1,15 +1,14 @@
-import type { Check } from './checks.js';
-
 export interface CrcParameters {
-  /** In bits: 8, 16, 24 or 32. */
+  /** In bits, up to 32. */
   readonly width: number;
   readonly poly: number;
   readonly init: number;
   readonly isReflected: boolean;
+  readonly isOutReflected: boolean;
   readonly xorOut: number;
 }
 
-function reflect(value: number, width: number): number {
+export function reflect(value: number, width: number): number {
   let reflected = 0;
   for (let bit = 0; bit < width; bit++) reflected = (reflected << 1) | ((value >>> bit) & 1);
   return reflected;
@@ -19,10 +18,11 @@ function reflect(value: number, width: number): number {
  * A table-driven CRC. Libraries keep the register to themselves, and a frame's CRC has to come from the registers at
  * its two ends. The register lies at the top of 32 bits, or at the bottom if it is reflected.
  */
-export class Crc implements Check {
+export class Crc {
   readonly name: string;
   readonly size: number;
-  readonly #parameters: CrcParameters;
+  readonly parameters: CrcParameters;
+  readonly running = this;
   readonly #poly: number;
   readonly #init: number;
   #table: Int32Array | undefined;
@@ -33,8 +33,8 @@ export class Crc implements Check {
     const { width, isReflected } = parameters;
     const place = (value: number): number => (isReflected ? reflect(value, width) : value << (32 - width));
     this.name = name;
-    this.size = width / 8;
-    this.#parameters = parameters;
+    this.size = Math.ceil(width / 8);
+    this.parameters = parameters;
     this.#poly = place(parameters.poly);
     this.#init = place(parameters.init);
     this.#powers = [place(1)];
@@ -48,7 +48,7 @@ export class Crc implements Check {
 
   step(register: number, byte: number): number {
     this.#table ??= this.#createTable();
-    return this.#parameters.isReflected === true
+    return this.parameters.isReflected === true
       ? (register >>> 8) ^ this.#table[(register ^ byte) & 0xff]!
       : (register << 8) ^ this.#table[(register >>> 24) ^ byte]!;
   }
@@ -61,13 +61,13 @@ export class Crc implements Check {
   }
 
   #timesX(register: number): number {
-    return this.#parameters.isReflected === true
+    return this.parameters.isReflected === true
       ? (register >>> 1) ^ (-(register & 1) & this.#poly)
       : (register << 1) ^ ((register >> 31) & this.#poly);
   }
 
   #multiply(a: number, b: number): number {
-    const { width, isReflected } = this.#parameters;
+    const { width, isReflected } = this.parameters;
     let product = 0;
     for (let bit = 0; bit < width; bit++) {
       product = this.#timesX(product) ^ (-((a >>> (isReflected === true ? bit : 31 - bit)) & 1) & b);
@@ -77,14 +77,15 @@ export class Crc implements Check {
 
   #createTable(): Int32Array {
     return Int32Array.from({ length: 256 }, (_, byte) => {
-      let register = this.#parameters.isReflected ? byte : byte << 24;
+      let register = this.parameters.isReflected ? byte : byte << 24;
       for (let bit = 0; bit < 8; bit++) register = this.#timesX(register);
       return register;
     });
   }
 
   #finish(register: number): number {
-    const { width, isReflected, xorOut } = this.#parameters;
-    return ((isReflected ? register : register >>> (32 - width)) ^ xorOut) >>> 0;
+    const { width, isReflected, isOutReflected, xorOut } = this.parameters;
+    const value = isReflected ? register : register >>> (32 - width);
+    return ((isReflected === isOutReflected ? value : reflect(value, width)) ^ xorOut) >>> 0;
   }
 }

@@ -68,7 +68,9 @@ export class Decoder {
     const batch = this.#sentBatch;
     batch.setArrival(timeS);
     batch.append(bytes);
-    batch.cut(PACKET, this.#matcher?.typeOf(bytes) ?? RAW_SENT_TYPE, batch.size);
+    const type = this.#matcher?.typeOf(bytes) ?? RAW_SENT_TYPE;
+    this.#framer?.requested?.(type.name);
+    batch.cut(PACKET, type, batch.size);
     batch.flush();
   }
 

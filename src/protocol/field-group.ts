@@ -73,6 +73,8 @@ export class FieldGroup {
         const { channel, spec } = field;
         const [start, stop] = [at + field.at, at + field.end];
         if (spec.text === undefined) return { channel, value: field.number(view, at), start, end: stop };
+        if (spec.text === 'fixed')
+          return { channel, value: decodeText(bytes, start, stop).replace(/\0.*/s, ''), start, end: stop };
         const textEnd = spec.text === 'rest' ? end : Math.min(end, stop + readNumber(spec.type, view, start));
         return { channel, value: decodeText(bytes, stop, textEnd).replace(/\0+$/, ''), start, end: textEnd };
       });

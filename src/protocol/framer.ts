@@ -11,10 +11,12 @@ import { stuffingOf } from './stuffing.js';
 import { LineReader } from './text/line-reader.js';
 import { TextFramer } from './text/text-framer.js';
 
-export function createFramer(profile: Profile, catalog: Catalog, batch: RowBatch): Framer {
+/** A trial needs only the fields that come, which for a large profile saves most of the work. */
+export function createFramer(profile: Profile, catalog: Catalog, batch: RowBatch, { isTrial = false } = {}): Framer {
   if (profile.framing === 'text') return new TextFramer(new LineReader(profile, catalog), batch);
   if (!isFramed(profile)) return new RawFramer(profile.pauseS, batch);
   const types = new BinaryTypes(profile, catalog);
+  if (!isTrial) types.declare();
   const stuffing = stuffingOf(profile.framing);
   return stuffing ? new StuffedFramer(types, stuffing, batch) : new BinaryFramer(types, batch);
 }
@@ -24,7 +26,7 @@ export function forEachRow(profile: Profile, bytes: Uint8Array, listener: (row: 
   const batch = new RowBatch('received', () => {
     for (let index = 0; index < batch.count; index++) listener(batch.row(index));
   });
-  const framer = createFramer(profile, new Catalog(), batch);
+  const framer = createFramer(profile, new Catalog(), batch, { isTrial: true });
   batch.append(bytes);
   framer.scan();
   framer.end({ isComplete: true });

@@ -2,6 +2,7 @@ import type { RowBatch } from './batch.js';
 import { CR, IS_TEXT_BYTE, LF, readsAsText } from './bytes.js';
 import { JUNK_ROW_BYTES, MAX_LINE_BYTES } from './limits.js';
 import { JUNK, JUNK_TYPE, TEXT, TEXT_TYPE } from './rows.js';
+import type { Sentences } from './sentences.js';
 
 /** Noise often holds a few printable bytes; these many in a row are taken for text. */
 const MIN_TEXT_ALONE = 3;
@@ -14,8 +15,10 @@ export class Gap {
   /** Whether the last row was text, so that a bare line ending belongs with it. */
   #afterText = false;
   readonly #batch: RowBatch;
+  readonly #sentences: Sentences | undefined;
 
-  constructor(batch: RowBatch) {
+  constructor(batch: RowBatch, sentences?: Sentences) {
+    this.#sentences = sentences;
     this.#batch = batch;
   }
 
@@ -68,7 +71,8 @@ export class Gap {
     const runStart = end - this.#runSize(end);
     if (!readsAsText(this.#batch.bytes, runStart, end)) return;
     this.#cutJunk(runStart);
-    if (end > runStart) this.#batch.cut(TEXT, TEXT_TYPE, end);
+    const sentence = this.#sentences?.rowOf(this.#batch.bytes.subarray(runStart, end));
+    if (end > runStart) this.#batch.cut(sentence?.kind ?? TEXT, sentence?.type ?? TEXT_TYPE, end);
     this.#afterText = true;
   }
 

@@ -16,8 +16,14 @@ export interface Profile {
   readonly recognise: readonly string[];
   /** With raw framing, the silence that ends a row. */
   readonly pauseS: number;
+  /** False for a profile that is used only when it is named. */
+  readonly isDetectable: boolean;
+  /** The first shape of frame, and any others. */
   readonly frame?: FrameSpec;
+  readonly otherFrames: readonly FrameSpec[];
   readonly packets: readonly PacketSpec[];
+  /** NMEA sentences between a binary profile's frames. A field's `at` is its column, from 1. */
+  readonly sentences: readonly PacketSpec[];
   readonly blocks: readonly BlockSpec[];
   readonly roles: Roles;
   readonly commands: readonly CommandSpec[];
@@ -30,6 +36,10 @@ export function isFramed(profile: Profile): profile is FramedProfile {
   return profile.frame !== undefined;
 }
 
+export function framesOf({ frame, otherFrames }: Pick<Profile, 'frame' | 'otherFrames'>): FrameSpec[] {
+  return frame ? [frame, ...otherFrames] : [];
+}
+
 export type Framing = 'binary' | 'cobs' | 'slip' | 'text' | 'raw';
 
 /** A number in a header. */
@@ -38,27 +48,49 @@ export interface Slot {
   readonly type: NumberType;
 }
 
+/** Whole numbers from the first to the last. */
+export type Range = readonly [first: number, last: number];
+
+/** A second check, over the header alone. */
+export interface HeaderCheck {
+  readonly check: Check;
+  readonly at: number;
+  readonly from: number;
+  readonly end: number;
+}
+
 export interface FrameSpec {
+  /** Empty for a plain [Frame]. */
+  readonly name: string;
   /** Bytes that never change. A negative `at` counts from the frame's end. */
   readonly constants: readonly { readonly at: number; readonly value: number }[];
+  /** Bytes and header fields that have one of a few values. */
+  readonly choices: readonly (Slot & { readonly ranges: readonly Range[]; readonly isField: boolean })[];
   readonly syncSize: number;
   readonly terminatorSize: number;
   readonly headerSize: number;
   readonly trailerSize: number;
   readonly id?: Slot;
   readonly length?: Slot;
-  /** Added to the length field to give the payload's size. */
+  /** The payload's size is the length field times the unit, plus the adjustment. */
+  readonly lengthUnit: number;
   readonly lengthAdjust: number;
   readonly headerFields: readonly FieldSpec[];
   readonly payloadSize?: number;
   readonly maxPayloadSize: number;
   readonly check: Check;
   readonly checkBigEndian: boolean;
-  /** Counts back from the frame's end. */
+  /** Counts back from the frame's end, unless the check is in the header. */
   readonly checkAt: number;
+  readonly isCheckInHeader: boolean;
   readonly checkFrom: number;
   /** One past the last byte covered: from the start if positive, else from the end. */
   readonly checkEnd: number;
+  readonly headerCheck?: HeaderCheck;
+  /** The sender cuts zeros off the payload's end. */
+  readonly isTrimmed: boolean;
+  /** What is sent in place of certain bytes, between the sync and the terminator. */
+  readonly escapes: ReadonlyMap<number, readonly number[]>;
 }
 
 /** value = raw x multiplier / divisor + offset. Kept as a fraction so that 7484 x 0.01 is exactly 74.84. */
@@ -70,29 +102,59 @@ export interface FieldSpec extends Slot {
   readonly unit: string;
   readonly bits: readonly string[];
   readonly values: ReadonlyMap<number, string>;
-  /** A string: after a length of `type` ('counted'), or to the end of the payload ('rest'). */
-  readonly text?: 'counted' | 'rest';
+  /** A string: after a length of `type` ('counted'), of the size of `type` ('fixed'), or to the payload's end ('rest'). */
+  readonly text?: 'counted' | 'fixed' | 'rest';
   /** In a text profile, the label that the device prints. */
   readonly label?: string;
   readonly min?: number;
   readonly max?: number;
+  /** For an argument that may be left out. */
+  readonly fallback?: number;
 }
 
 export interface PacketSpec {
   readonly name: string;
-  readonly id?: number;
+  /** Empty where the frame has no ID. */
+  readonly ids: readonly number[];
+  /** The frames that it comes in, by name; undefined for all. */
+  readonly shapes?: readonly string[];
+  /** A byte that the check covers after the frame's own. */
+  readonly seed?: number;
+  /** It is only named, in [Packets]. */
+  readonly isListed?: boolean;
   /** In a text profile, the word that starts the line. */
   readonly tag?: string;
   /** Payload bytes, not counting a string's characters or blocks. */
   readonly size: number;
   readonly fields: readonly FieldSpec[];
-  readonly blockHeader?: { readonly id: Slot; readonly length: Slot; readonly size: number };
+  readonly blockHeader?: BlockHeader;
+}
+
+export interface BlockHeader {
+  readonly id: Slot;
+  /** Without one, a block is as long as its fields. */
+  readonly length?: Slot;
+  /** Added to the length to give the size of the block's data. */
+  readonly lengthAdjust: number;
+  readonly size: number;
+}
+
+/** Whether a packet comes in frames of this shape. Those without an ID have one packet of their own. */
+export function comesIn({ ids, shapes }: PacketSpec, frame: FrameSpec): boolean {
+  return (shapes?.includes(frame.name) ?? true) && ids.length > 0 === (frame.id !== undefined);
 }
 
 export interface BlockSpec {
   readonly name: string;
-  readonly id: number;
+  readonly ids: readonly number[];
+  /** The packets that it comes in; undefined for all. */
+  readonly packets?: readonly string[];
+  readonly size: number;
   readonly fields: readonly FieldSpec[];
+}
+
+export function blocksOf(packet: PacketSpec, blocks: readonly BlockSpec[]): BlockSpec[] {
+  return packet.blockHeader ? blocks.filter(({ packets }) => packets?.includes(packet.name) ?? true) : [];
 }
 
 export type TemplatePart =
@@ -105,7 +167,7 @@ export type TemplatePart =
 export interface ReplySpec {
   readonly packet?: string;
   /** Field values that tie the reply to its command. */
-  readonly where: readonly { readonly field: string; readonly value: number | 'token' }[];
+  readonly where: readonly { readonly field: string; readonly value: number | 'token'; readonly isNegated: boolean }[];
   /** A field that is 0 when the command was done. */
   readonly result?: string;
   readonly text?: string;
@@ -119,7 +181,15 @@ export interface CommandSpec {
   readonly form: 'frame' | 'bytes' | 'text';
   readonly parts: readonly TemplatePart[];
   readonly arguments: readonly FieldSpec[];
+  /** The shape that a 'frame' is wrapped in. */
+  readonly frame?: FrameSpec;
   readonly reply?: ReplySpec;
+  /** What comes in place of the reply if the device will not do it. */
+  readonly refusal?: ReplySpec;
+  /** How long the reply may take, where that is longer than usual. */
+  readonly waitS?: number;
+  /** It is a request that is sent this many times a second, while polling is on. */
+  readonly pollHz?: number;
 }
 
 export function scaled(field: FieldSpec, raw: number): number {

@@ -31,6 +31,7 @@ const ROLES = {
   rightPower: { measures: 'number' },
   sequence: { measures: 'number', isCounter: true },
   time: { measures: 'time', isCounter: true },
+  logTime: { measures: 'time' },
   calibrating: { measures: 'flag', isOfGyro: true },
   calibrated: { measures: 'flag', isOfGyro: true },
   saturated: { measures: 'flag', isOfGyro: true },
@@ -58,10 +59,18 @@ export interface Role {
   readonly scale?: number;
   /** The span after which the value starts over, in the field's unit. */
   readonly wrap?: number;
-  /** For encoders: counts since the last packet, not a running total. */
+  /** The change since the last packet, and not a running total. For a rate: the angle turned since then. */
   readonly delta?: boolean;
   /** For flags: the name of one of the field's bits. */
   readonly bit?: string;
+  /** For a sequence: the fields that tell whose it is. */
+  readonly per?: readonly string[];
+  /** For an angle or a rate: its own sense of rotation. */
+  readonly counterclockwise?: boolean;
+  /** It counts only once this field has had this value. */
+  readonly condition?: { readonly field: string; readonly value: number };
+  /** What to use while this one has not come, the best first. */
+  readonly fallbacks?: readonly Role[];
 }
 
 export type Roles = Partial<Record<RoleName, Role>> & {

@@ -67,6 +67,8 @@ export interface Framer {
   scan(): void;
   /** Nothing has arrived for this long. It may be called again as the silence grows. */
   quiet(seconds: number): void;
+  /** A command has been sent, which says what its reply holds. */
+  requested?(command: string): void;
   /** Everything held becomes rows. */
   end(ending: StreamEnd): void;
 }

@@ -1,19 +1,19 @@
 import type { RowBatch } from './batch.js';
-import type { Check } from './checks.js';
+import type { Running } from './checks.js';
 
 /**
  * Checks any stretch of a batch's uncut bytes in constant time, from running states that are worked out once for each
  * byte. Without it, every false start would cost as much as the length that it claims.
  */
 export class RunningCheck {
-  readonly #check: Check;
+  readonly #check: Running;
   readonly #batch: RowBatch;
   /** The state before each byte of the batch, as far as `#knownTo`. */
   #states = new Int32Array(0);
   #knownTo = -1;
   #moveCount = -1;
 
-  constructor(check: Check, batch: RowBatch) {
+  constructor(check: Running, batch: RowBatch) {
     this.#check = check;
     this.#batch = batch;
   }

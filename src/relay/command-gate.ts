@@ -35,7 +35,7 @@ export class CommandGate {
     const commands: Uint8Array[] = [];
     // A command with no check could be any stray byte, so it only counts at the start of a line or after another.
     const isChecked = (match: Match): boolean =>
-      typeof match === 'object' && match.command.form === 'frame' && (profile.frame?.check.size ?? 0) > 0;
+      typeof match === 'object' && (match.command.frame?.check.size ?? 0) > 0;
     const hasCommandBehind = (start: Uint8Array): boolean =>
       start.subarray(0, LOOK_AHEAD_BYTES).some((_, at) => isChecked(matcher.match(start.subarray(at))));
     while (rest.length > 0) {

@@ -1,15 +1,18 @@
 import { diagnose } from '../protocol/detection/diagnose.js';
 import { MAX_CHANNELS } from '../protocol/limits.js';
+import { framesOf } from '../protocol/profile.js';
 import type { Monitor } from './monitor.js';
 
 const MAX_LISTED_FIELDS = 40;
 
 /** Why frames keep failing, if they do. This takes some milliseconds. */
-export function framingProblem({ profile, detector, options }: Monitor): string | undefined {
+export function framingProblem({ profile, detector, health, options }: Monitor): string | undefined {
   const { choice, recentBytes } = detector;
   // Whoever asks for raw bytes expects no frames.
   if (!profile || recentBytes.length === 0 || choice.named?.framing === 'raw') return undefined;
-  return diagnose(profile, choice.shipped, recentBytes, { isFile: !options.source.timed });
+  const frameSizes = framesOf(profile).map((frame) => frame.headerSize + frame.maxPayloadSize + frame.trailerSize);
+  const decodesWell = frameSizes.length > 0 && health.decodesWell(recentBytes.length / 2, Math.max(...frameSizes));
+  return diagnose(profile, choice.shipped, recentBytes, { isFile: !options.source.timed, decodesWell });
 }
 
 export function noPacketsReason(monitor: Monitor): string {
@@ -34,12 +37,24 @@ export function fieldProblem(monitor: Monitor): string | undefined {
 /** Why there is no gyro data, and what to do. */
 export function noGyroSentence(monitor: Monitor): string {
   const expected = monitor.robot.gyro.source;
-  if (expected) return `No gyro data: this robot has sent no ${expected.channel.packet} packets.`;
+  if (expected) {
+    const { packet, name } = expected.channel;
+    const hasCome = monitor.robot.catalog.channels.some(
+      (each) => each.packet === packet && each.reading.packetNumber >= 0,
+    );
+    return hasCome
+      ? `No gyro data: its ${packet} packets hold no ${name}. Set the device to send a rate or an angle.`
+      : `No gyro data: this robot has sent no ${packet} packets.`;
+  }
   if (monitor.health.packetCount === 0) return 'No gyro data has come.';
   return `No gyro data. If a field holds it, press g, or name it with --rate or --angle. ${fieldsSentence(monitor)}`;
 }
 
 export function fieldsSentence({ robot: { catalog } }: Monitor): string {
-  const labels = catalog.channels.slice(0, MAX_LISTED_FIELDS).map((channel) => catalog.labelOf(channel));
+  // A profile declares fields that this device may never send.
+  const seen = catalog.channels.filter(({ reading }) => reading.packetNumber >= 0);
+  const labels = (seen.length > 0 ? seen : catalog.channels)
+    .slice(0, MAX_LISTED_FIELDS)
+    .map((channel) => catalog.labelOf(channel));
   return labels.length > 0 ? `The fields are: ${labels.join(', ')}.` : 'No fields were found.';
 }

@@ -4,6 +4,7 @@ import { BAD, JUNK, PACKET, type RowKind } from '../protocol/rows.js';
 import type { Binding } from './roles/binding.js';
 
 const WINDOW_S = 1;
+const MAX_SENDERS = 1024;
 /** A backlog can pass for this share of the baud rate once, but not for seconds on end. */
 const IMPOSSIBLE_SHARE = 1.1;
 const MIN_IMPOSSIBLE_SECONDS = 2;
@@ -24,7 +25,12 @@ export class LinkHealth {
   /** It has carried more than its baud rate allows, so that is not what limits it. */
   isNativeUsb = false;
   #impossibleSeconds = 0;
+  /** Where in the stream the last packet ended, and the last two runs of failed bytes. */
+  #packetEndByte = 0;
+  #failureEndByte = Number.NEGATIVE_INFINITY;
+  #earlierFailureEndByte = Number.NEGATIVE_INFINITY;
   #lastSequence = Number.NaN;
+  readonly #lastSequences = new Map<number, number>();
   #window = { startS: Number.NaN, byteCount: 0, packetCount: 0, badCount: 0 };
   #rates = { bytesPerS: 0, packetsPerS: 0 };
 
@@ -35,14 +41,23 @@ export class LinkHealth {
   count(kind: RowKind, size: number, timeS: number): void {
     if (!(timeS - this.#window.startS < WINDOW_S)) this.#closeWindow(timeS);
     this.byteCount += size;
-    if (kind === PACKET) this.packetCount++;
-    else if (kind === BAD) this.badCount++;
-    else if (kind === JUNK) this.junkByteCount += size;
+    if (kind === PACKET) {
+      this.packetCount++;
+      this.#packetEndByte = this.byteCount;
+    } else if (kind === BAD || kind === JUNK) this.#countFailure(kind, size);
   }
 
-  /** Counts the packets that a sequence number skips as lost. */
-  sequence({ value, wrap }: Binding): void {
-    const step = value - this.#lastSequence;
+  /** Nothing failed in the `spanBytes` before the last packet, and what came after it may be a frame that was cut short. */
+  decodesWell(spanBytes: number, maxFrameBytes: number): boolean {
+    const packetEnd = this.#packetEndByte;
+    const failureEnd = this.#failureEndByte < packetEnd ? this.#failureEndByte : this.#earlierFailureEndByte;
+    const tailBytes = this.byteCount - packetEnd;
+    return packetEnd >= spanBytes && packetEnd - failureEnd >= spanBytes && tailBytes <= maxFrameBytes;
+  }
+
+  /** Counts the packets that a sequence number skips as lost. Each sender has a sequence of its own. */
+  sequence({ value, wrap }: Binding, senders: readonly Binding[]): void {
+    const step = value - (senders.length === 0 ? this.#lastSequence : this.#swapSequence(senders, value));
     const missed = (wrap !== undefined && step < 0 ? step + wrap : step) - 1;
     if (missed > 0) this.lostCount += missed;
     this.#lastSequence = value;
@@ -51,6 +66,7 @@ export class LinkHealth {
   /** Sequence numbers may start over. */
   interrupt(): void {
     this.#lastSequence = Number.NaN;
+    this.#lastSequences.clear();
   }
 
   /** Over the last whole second; falling away once the link goes quiet. */
@@ -60,6 +76,21 @@ export class LinkHealth {
     return openS > 1.5 * WINDOW_S || (this.#window.byteCount === 0 && openS > 0.2)
       ? this.#ratesOver(openS)
       : this.#rates;
+  }
+
+  #countFailure(kind: RowKind, size: number): void {
+    if (kind === BAD) this.badCount++;
+    else this.junkByteCount += size;
+    if (this.#failureEndByte < this.#packetEndByte) this.#earlierFailureEndByte = this.#failureEndByte;
+    this.#failureEndByte = this.byteCount;
+  }
+
+  /** Returns the sender's number before this one. */
+  #swapSequence(senders: readonly Binding[], value: number): number {
+    const sender = senders.reduce((key, part) => key * 65_536 + part.value, 0);
+    const last = this.#lastSequences.get(sender);
+    if (last !== undefined || this.#lastSequences.size < MAX_SENDERS) this.#lastSequences.set(sender, value);
+    return last ?? Number.NaN;
   }
 
   #ratesOver(seconds: number): { bytesPerS: number; packetsPerS: number } {

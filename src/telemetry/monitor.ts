@@ -6,7 +6,7 @@ import type { RowBatch } from '../protocol/batch.js';
 import type { Catalog } from '../protocol/catalog.js';
 import { Decoder } from '../protocol/decoder.js';
 import { Detector } from '../protocol/detection/detector.js';
-import type { Profile } from '../protocol/profile.js';
+import { framesOf, type Profile } from '../protocol/profile.js';
 import type { PacketType, RowKind, StreamEnd } from '../protocol/rows.js';
 import { PACKET } from '../protocol/rows.js';
 import { gyroSetupOf } from './gyro-setup.js';
@@ -168,7 +168,7 @@ export class Monitor implements StreamSink {
     this.#rebind(() => this.robot.useProfile(profile, catalog));
     // A raw capture does not say how fast its line was; the profile's usual rate is the best guess.
     if (!this.options.source.timed && profile.baud) this.health.capacityBytesPerS ??= profile.baud / 10;
-    this.health.hasChecks = profile.frame !== undefined && profile.frame.check.size > 0;
+    this.health.hasChecks = framesOf(profile).some(({ check }) => check.size > 0);
     this.#listeners.tell((listener) => listener.profileChanged?.());
     if (!this.options.profiles.named) this.#note(detectionNote(profile), this.lastByteS);
   }
@@ -216,9 +216,10 @@ export class Monitor implements StreamSink {
   /** Returns the note that is to follow the packet, if there is one. */
   #trackPacket(type: PacketType, batch: RowBatch, start: number, end: number): Note | undefined {
     const { robot, health } = this;
-    const update = robot.read(type, batch, start, end);
+    if (robot.decode(type, batch, start, end) === true) this.#rebind(() => robot.rebind());
+    const update = robot.track();
     const { sequence } = robot.roles.bindings;
-    if (sequence?.isFresh === true) health.sequence(sequence);
+    if (sequence?.isFresh === true) health.sequence(sequence, robot.roles.senders);
     const listeners = this.#packetListeners;
     for (let i = 0; i < listeners.length; i++) listeners[i]!.packet?.(update);
     if (type.isRestart !== true) return update.sample === undefined ? undefined : this.#gaps.next(robot.gyro);

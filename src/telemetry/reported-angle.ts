@@ -9,8 +9,15 @@ export class ReportedAngle {
   deg = 0;
   /** In the field's unit. */
   #last = Number.NaN;
+  #packetNumber = -1;
 
-  take({ value, scale, wrap }: Binding): void {
+  take({ value, scale, wrap, delta, reading }: Binding): void {
+    const isNew = reading.packetNumber !== this.#packetNumber;
+    this.#packetNumber = reading.packetNumber;
+    if (delta === true) {
+      if (isNew) this.deg += value * scale;
+      return;
+    }
     const isAsItIs = wrap === undefined || Number.isNaN(this.#last);
     this.#last = isAsItIs ? value : value + wrap * Math.round((this.#last - value) / wrap);
     this.deg = this.#last * scale;

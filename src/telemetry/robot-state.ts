@@ -18,6 +18,7 @@ import type { PacketCounter } from './roles/binding.js';
 import { chooseRoles } from './roles/choose.js';
 import { NO_GUESS } from './roles/guess.js';
 import { GuessKeeper } from './roles/guess-keeper.js';
+import { PresentRoles, withUsableDeltas } from './roles/present-roles.js';
 import { RoleBinder } from './roles/role-binder.js';
 import { RowClock } from './row-clock.js';
 import { WheelTracker } from './wheel-tracker.js';
@@ -42,6 +43,7 @@ export class RobotState {
   readonly #options: MonitorOptions;
   #profile: Profile | undefined;
   #keeper: GuessKeeper | undefined;
+  #present: PresentRoles | undefined;
   #boundChannelCount = 0;
   #boundChoice = '';
   /** Of the packets under this profile. */
@@ -63,16 +65,17 @@ export class RobotState {
     this.catalog = catalog;
     this.#keeper =
       profile.framing === 'text' && isCatchAll(profile) ? new GuessKeeper(catalog, this.#options.source) : undefined;
+    this.#present = PresentRoles.of(profile.roles, catalog);
     this.#readCount = 0;
     this.#boundChoice = '';
     this.#adjustments = [];
-    this.#bind();
+    this.rebind();
   }
 
   /** Text streams show their fields, and what those hold, as they go. So this comes before each batch. */
   foresee(batch: RowBatch): void {
     const isDue = this.#keeper?.add(batch) === true;
-    if (isDue || this.catalog.channels.length !== this.#boundChannelCount) this.#bind();
+    if (isDue || this.catalog.channels.length !== this.#boundChannelCount) this.rebind();
   }
 
   /** Takes other roles, unless they are not valid, as in a damaged recording. */
@@ -84,12 +87,12 @@ export class RobotState {
       throw error;
     }
     this.roleSettings = settings;
-    this.#bind();
+    this.rebind();
   }
 
   /** The stream has ended, so the guess is to rest on all of it. */
   settle(): void {
-    if (this.#keeper?.hasNews) this.#bind();
+    if (this.#keeper?.hasNews) this.rebind();
   }
 
   /** After the trackers have been replaced: takes them over the packets so far, where those are still at hand. */
@@ -106,16 +109,16 @@ export class RobotState {
       adjustUpTo(index);
       this.clock.setArrival(survey.arrivalsS[index]!);
       this.#update.readings = type.printedReadings ?? [];
-      yield this.#track();
+      yield this.track();
     }
     adjustUpTo(Infinity);
   }
 
-  /** Decodes one packet of a batch, and passes its values through the trackers. */
-  read(type: PacketType, batch: RowBatch, start: number, end: number): PacketUpdate {
+  /** Decodes one packet of a batch. Returns whether it holds a better field for a role, so that `rebind` is due. */
+  decode(type: PacketType, batch: RowBatch, start: number, end: number): boolean {
     this.#readCount++;
     this.#update.readings = type.read(batch, start, end, ++this.#packets.count);
-    return this.#track();
+    return this.#present?.hasNews === true;
   }
 
   adjust(adjustment: GyroAdjustment): void {
@@ -150,7 +153,8 @@ export class RobotState {
     return this.#keeper !== undefined && this.#readCount <= this.#keeper.survey.packetCount;
   }
 
-  #track(): PacketUpdate {
+  /** Passes the values of the packet that was decoded through the trackers. */
+  track(): PacketUpdate {
     const { gyro, wheels, clock } = this;
     const update = this.#update;
     this.roles.follow();
@@ -174,7 +178,7 @@ export class RobotState {
     this.wheels.angleReset();
   }
 
-  #bind(): void {
+  rebind(): void {
     const { catalog, roles } = this;
     const profile = this.#profile;
     if (!profile) return;
@@ -182,7 +186,7 @@ export class RobotState {
     const guess = this.#keeper?.guess(profile.roles, stated, this.statedWheels) ?? NO_GUESS;
     const { signature } = roles;
     const source = this.gyro.source?.channel;
-    const chosen = chooseRoles(guess, profile.roles, stated, catalog);
+    const chosen = chooseRoles(guess, withUsableDeltas(this.#present?.roles() ?? profile.roles), stated, catalog);
     const choice = JSON.stringify([chosen, catalog.channels.length]);
     this.assumed = guess.assumed;
     if (choice === this.#boundChoice) return;

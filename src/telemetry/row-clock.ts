@@ -3,7 +3,7 @@ import type { MonitorOptions } from './options.js';
 import type { Binding } from './roles/binding.js';
 import type { RoleBinder } from './roles/role-binder.js';
 
-/** Gives each row its time: when it arrived or, in a file that kept no times, the device's own. */
+/** Gives each row its time: when it arrived or, in a file, the logger's or the device's own. */
 export class RowClock {
   /** The time of the row being read. In a file without times it stays 0 until the device tells its own. */
   nowS = 0;
@@ -13,6 +13,8 @@ export class RowClock {
   #hz: number | undefined;
   #elapsed = new RateIntegrator(CLOCK_TOLERANCE_S);
   #time: Binding | undefined;
+  #logTime: Binding | undefined;
+  #logStartS: number | undefined;
   #packetCount = 0;
 
   constructor({ source }: MonitorOptions) {
@@ -27,7 +29,8 @@ export class RowClock {
     if (this.#isTimed) this.nowS = arrivalS;
   }
 
-  bind({ bindings: { time }, hz }: RoleBinder): void {
+  bind({ bindings: { time, logTime }, hz }: RoleBinder): void {
+    this.#logTime = logTime;
     this.#hz = hz;
     if (time && !time.readsAs(this.#time)) this.#elapsed.useClock(CLOCK_TOLERANCE_S, time.scaledWrap);
     this.#time = time;
@@ -39,7 +42,10 @@ export class RowClock {
   }
 
   #advanceOnDevice(gyroSampleCount: number): void {
-    if (this.#hz) {
+    if (this.#logTime?.isFresh) {
+      this.#logStartS ??= this.#logTime.scaled - this.nowS;
+      this.nowS = Math.max(this.nowS, this.#logTime.scaled - this.#logStartS);
+    } else if (this.#hz) {
       this.nowS = (gyroSampleCount || this.#packetCount) / this.#hz;
       this.#packetCount++;
     } else if (this.#time?.isFresh) {

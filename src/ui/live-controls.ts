@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Outcome } from '../control/commander.js';
+import { pollsOf } from '../control/poller.js';
 import type { Session } from '../control/session.js';
 import { verdictFigures } from '../control/verdict.js';
 import { Failure } from '../errors.js';
@@ -96,6 +97,7 @@ export class LiveControls implements Controls {
     const yielding: Readonly<Record<string, () => unknown>> = {
       g: () => this.#chooseFields(),
       i: () => this.#startLineMode(),
+      p: () => this.#togglePolling(),
     };
     const action = actions[name] ?? (command ? () => gyro.obey(command) : yielding[name]);
     if (action && mayBePasted)
@@ -130,7 +132,11 @@ export class LiveControls implements Controls {
     const fields: KeyHint = ['g', 'fields'];
     const isUnsure = monitor.robot.assumed.length > 0 || (monitor.health.packetCount > 0 && !monitor.robot.gyro.source);
     const hints = canCalibrate ? [...gyroKeys, ...others] : others.filter(([key]) => key !== 'c');
-    return isUnsure ? [fields, ...hints] : [...hints, fields];
+    const polling: KeyHint[] =
+      pollsOf(monitor.profile).length > 0 && !this.#session.readOnly
+        ? [['p', this.#session.poller.isOn ? 'stop polling' : 'poll']]
+        : [];
+    return [...polling, ...(isUnsure ? [fields, ...hints] : [...hints, fields])];
   }
 
   prompt(): PromptOptions {
@@ -184,6 +190,7 @@ export class LiveControls implements Controls {
         const news = this.#trigger.filterText ? `Waiting for a row that matches ${text}.` : 'The trigger is off.';
         this.#messages.say([news, warning].filter(Boolean).join(' '), warning ? 'warning' : 'plain');
       },
+      poll: () => this.#togglePolling(),
       line: () => this.#startLineMode(),
       'ending lf|crlf|cr|none': (text) => {
         this.#lineMode.setEnding(text);
@@ -196,6 +203,20 @@ export class LiveControls implements Controls {
   #chooseFields(): void {
     this.#screen.showMain();
     this.#setup.chooseFields();
+  }
+
+  #togglePolling(): void {
+    const { poller, monitor } = this.#session;
+    const { profile } = monitor;
+    const obstacle = this.#session.obstacle();
+    if (poller.isOn) poller.stop();
+    else if (!profile || pollsOf(profile).length === 0)
+      throw new Failure(
+        'There is nothing to poll. For a device that only answers requests, give its --profile, such as msp.',
+      );
+    else if (obstacle) throw new Failure(`Polling not started: ${obstacle}.`);
+    else poller.start(profile);
+    this.#messages.say(`Polling is ${poller.isOn ? 'on' : 'off'}.`);
   }
 
   #startLineMode(): void {

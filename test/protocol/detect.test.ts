@@ -126,7 +126,14 @@ describe('diagnosis', () => {
     ['text', traffic, /try --profile robot/],
     ['robot', atWrongBaud(traffic, 2), /wrong baud rate/],
     ['robot', atWrongBaud(traffic, 6), /wrong baud rate/],
-    ['raw', atWrongBaud(traffic, 0.5), /baud/],
+    [
+      'raw',
+      atWrongBaud(
+        many(400, (i) => Buffer.from(`rate:${(i * i * 7919) % 10 ** (1 + (i % 7))}\n`)),
+        0.37,
+      ),
+      /baud/,
+    ],
     ['raw', many(40, (i) => [0xaa, 0xbb, i, 1, i + 1]), /aa bb every 5 bytes/],
     ['raw', many(40, (i) => [0x85, i + 1, 0x95, 0x2a, 0xc0]), /Framing=slip/],
     ['raw', many(40, (i) => [2, i + 1, 3, 0x95, 0x2a, 0]), /Framing=cobs/],

@@ -5,7 +5,7 @@ import { CHECKS } from '../../src/protocol/checks.js';
 import { CommandMatcher } from '../../src/protocol/command-matcher.js';
 import { Encoder, parseArguments } from '../../src/protocol/commands.js';
 import { rangeOf } from '../../src/protocol/numbers.js';
-import { scaled } from '../../src/protocol/profile.js';
+import { blocksOf, scaled } from '../../src/protocol/profile.js';
 import { stuffingOf } from '../../src/protocol/stuffing.js';
 import { bytesOf, decode, packetsOf, profileOf, SHIPPED, shipped } from '../support/decode.js';
 import { hex } from '../support/frames.js';
@@ -29,22 +29,32 @@ const MADE_UP = [
 ];
 
 function anyValue(field) {
-  if (field.text) return fc.stringMatching(/^[ -~]{0,30}$/);
+  if (field.text) return fc.stringMatching(new RegExp(`^[ -~]{0,${field.text === 'fixed' ? field.type.size : 30}}$`));
   if (field.type.float)
     return (field.type.size === 4 ? fc.float : fc.double)({ noNaN: true }).map((value) => value + 0);
-  return fc.integer(rangeOf(field.type)).map((raw) => scaled(field, raw));
+  const { min, max } = rangeOf(field.type);
+  return fc.integer({ min: Math.max(min, -(2 ** 40)), max: Math.min(max, 2 ** 40) }).map((raw) => scaled(field, raw));
 }
 
 function anyPacket(profile) {
-  const packets = profile.packets.map((packet) => {
-    const fields = [
-      ...profile.frame.headerFields,
+  // Of replies that share an ID, only the request before tells which is meant.
+  const isTold = (packet) => profile.packets.find(({ ids }) => ids[0] === packet.ids[0]) === packet || packet.shapes;
+  const packets = profile.packets.filter(isTold).map((packet) => {
+    const frame = new Encoder(profile).frameFor(packet);
+    const all = [
+      ...frame.headerFields,
       ...packet.fields,
-      ...(packet.blockHeader ? profile.blocks.flatMap((block) => block.fields) : []),
+      ...blocksOf(packet, profile.blocks).flatMap((block) => block.fields),
     ];
+    // A field that several blocks hold is sent in the first.
+    const fields = all.filter((field) => all.find(({ name }) => name === field.name) === field);
+    const anyOf = (field) => {
+      const choice = frame.headerFields.includes(field) && frame.choices.find(({ at }) => at === field.at);
+      return choice ? fc.constantFrom(...choice.ranges.flat()) : anyValue(field);
+    };
     return fc.record({
       name: fc.constant(packet.name),
-      fields: fc.record(Object.fromEntries(fields.map((field) => [field.name, anyValue(field)]))),
+      fields: fc.record(Object.fromEntries(fields.map((field) => [field.name, anyOf(field)]))),
     });
   });
   return fc.oneof(...packets);
@@ -149,6 +159,7 @@ describe('checks', () => {
     sum16: 0x01dd,
     negsum16: 0xfe23,
     notsum16: 0xfe22,
+    sum32: 0x01dd,
     fletcher16: 0x1ede,
     'fletcher-ubx': 0x15dd,
     crc8: 0xf4,
@@ -163,6 +174,8 @@ describe('checks', () => {
     'crc16-kermit': 0x2189,
     'crc16-x25': 0x906e,
     'crc16-mcrf4xx': 0x6f91,
+    crc24q: 0xcde703,
+    'crc24-openpgp': 0x21cf02,
     crc32: 0xcbf43926,
     crc32c: 0xe3069283,
     'crc32-mpeg2': 0x0376e6e7,

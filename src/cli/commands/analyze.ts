@@ -1,7 +1,13 @@
 import { positive } from '../../config/values.js';
 import { Failure, UsageError } from '../../errors.js';
 import type { Channel } from '../../protocol/values.js';
-import { fieldProblem, fieldsSentence, framingProblem, noPacketsReason } from '../../telemetry/advice.js';
+import {
+  fieldProblem,
+  fieldsSentence,
+  framingProblem,
+  noGyroSentence,
+  noPacketsReason,
+} from '../../telemetry/advice.js';
 import { Analysis } from '../../telemetry/analysis.js';
 import type { Monitor } from '../../telemetry/monitor.js';
 import { type Flags, textFlag } from '../flags.js';
@@ -39,7 +45,9 @@ function demandGyro(monitor: Monitor): Channel {
   if (!gyro.source || sampleCount === 0) {
     throw new UsageError(
       [
-        'Cannot tell which field is the gyro. Name it with --rate FIELD[:UNIT].',
+        gyro.source
+          ? noGyroSentence(monitor)
+          : 'Cannot tell which field is the gyro. Name it with --rate FIELD[:UNIT].',
         fieldsSentence(monitor),
         ...catalog.facts.leftOut,
       ].join('\n'),

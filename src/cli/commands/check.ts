@@ -6,8 +6,8 @@ import { linesWarning } from '../../link/modem-lines.js';
 import { devicePath } from '../../link/ports.js';
 import { describeLine, rejectUnsupported } from '../../link/serial.js';
 import { usageOf } from '../../protocol/commands.js';
-import type { FieldSpec, Profile } from '../../protocol/profile.js';
-import { ROLE_NAMES } from '../../protocol/roles.js';
+import { comesIn, type FieldSpec, framesOf, type PacketSpec, type Profile } from '../../protocol/profile.js';
+import { ROLE_NAMES, type Role } from '../../protocol/roles.js';
 import { type Flags, textFlag } from '../flags.js';
 import { print, say } from '../output.js';
 import { type Configuration, configure, createMonitor, serialOptions } from '../wiring/configure.js';
@@ -16,22 +16,40 @@ function fieldList(fields: readonly FieldSpec[]): string {
   return fields.map(({ name, unit }) => (unit ? `${name} (${unit})` : name)).join(', ');
 }
 
+const idText = (ids: readonly number[]): string =>
+  ids.length > 0 ? ` ${ids.map((id) => id.toString(16).padStart(2, '0')).join('|')}` : '';
+
+function packetLine(packet: PacketSpec, profile: Profile): string {
+  const { name, ids, size, fields, blockHeader, tag } = packet;
+  const frame = tag ? undefined : framesOf(profile).find((each) => comesIn(packet, each));
+  const isOpenEnded = fields.at(-1)?.text === 'rest' || fields.at(-1)?.text === 'counted';
+  const payload = blockHeader
+    ? ', blocks'
+    : frame
+      ? `, payload ${frame.payloadSize ?? size}${isOpenEnded ? '+' : ''}`
+      : '';
+  return `  packet${idText(ids)} ${name}${payload}${fields.length > 0 ? `: ${fieldList(fields)}` : ''}`;
+}
+
 function profileLines(profile: Profile): string[] {
-  const { frame } = profile;
-  const idText = (id: number | undefined): string => (id === undefined ? '' : ` ${id.toString(16).padStart(2, '0')}`);
+  const { frame, otherFrames, packets, roles } = profile;
+  const listedCount = packets.filter(({ isListed }) => isListed).length;
+  const fieldsOf = (role: Role): string => [role, ...(role.fallbacks ?? [])].map(({ field }) => field).join(' | ');
   return [
     `Profile ${profile.name}: ${profile.framing} framing${frame ? `, check ${frame.check.name}` : ''}`,
-    ...profile.packets.map(({ name, id, size, fields, blockHeader }) => {
-      const payload = blockHeader
-        ? ', blocks'
-        : frame
-          ? `, payload ${frame.payloadSize ?? size}${fields.at(-1)?.text ? '+' : ''}`
-          : '';
-      return `  packet${idText(id)} ${name}${payload}${fields.length > 0 ? `: ${fieldList(fields)}` : ''}`;
-    }),
-    ...profile.blocks.map(({ name, id, fields }) => `  block${idText(id)} ${name}: ${fieldList(fields)}`),
-    ...ROLE_NAMES.flatMap((name) => (profile.roles[name] ? [`  role ${name}: ${profile.roles[name].field}`] : [])),
-    ...profile.commands.map((command) => `  command ${usageOf(command)}${command.key ? `, key ${command.key}` : ''}`),
+    ...(otherFrames.length > 0
+      ? framesOf(profile).map(({ name, check }) => `  frame${name && ` ${name}`}, check ${check.name}`)
+      : []),
+    ...[...packets.filter(({ isListed }) => !isListed), ...profile.sentences].map((packet) =>
+      packetLine(packet, profile),
+    ),
+    ...(listedCount > 0 ? [`  and ${listedCount} packets without fields`] : []),
+    ...profile.blocks.map(({ name, ids, fields }) => `  block${idText(ids)} ${name}: ${fieldList(fields)}`),
+    ...ROLE_NAMES.flatMap((name) => (roles[name] ? [`  role ${name}: ${fieldsOf(roles[name])}`] : [])),
+    ...profile.commands.map(
+      (command) =>
+        `  command ${usageOf(command)}${command.key ? `, key ${command.key}` : ''}${command.pollHz ? `, polled at ${command.pollHz} Hz` : ''}`,
+    ),
   ];
 }
 

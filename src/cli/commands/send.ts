@@ -39,11 +39,13 @@ export async function run(flags: Flags): Promise<number> {
   // Opening a port resets many boards, so a mistyped command is caught before that.
   const likely =
     detector.choice.named ??
-    detector.choice.shipped.find(({ commands }) => commands.some((command) => command.name === name));
+    [detector.commandProfile, ...detector.choice.shipped].find((each) =>
+      each?.commands.some((command) => command.name === name),
+    );
   let request: Request = parseRequest(line, likely ?? detector.commandProfile);
   if (live.session.readOnly) throw new Failure(`${name} not sent: the link is read-only.`);
   reportBaud(monitor);
-  await live.start();
+  await live.start({ polls: false });
   const openedS = live.session.nowS();
   try {
     if (!detector.choice.named && 'command' in request) {

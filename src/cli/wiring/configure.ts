@@ -143,6 +143,8 @@ export function recordingHeader(
     source: { label, capacityBytesPerS, timed, simulated },
     settings: Object.fromEntries(kept.map(([name, entry]) => [name, entry.value])),
     profile: profiles.named && { name: profiles.named.name, source: profiles.named.source },
-    candidates: profiles.named ? [] : profiles.shipped.map(({ name, source }) => ({ name, source })),
+    candidates: profiles.named
+      ? []
+      : profiles.shipped.filter(({ isDetectable }) => isDetectable).map(({ name, source }) => ({ name, source })),
   };
 }

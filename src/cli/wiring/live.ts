@@ -42,13 +42,14 @@ export class Live {
   }
 
   /** The recording starts once the source is open, so that a failed start leaves no file. No byte can come between. */
-  async start(): Promise<void> {
+  async start({ polls } = { polls: true }): Promise<void> {
     await this.session.link.start();
     const { recordFolder } = this.configuration.settings;
     const isWorthKeeping = this.session.link.source.kind !== 'file';
     const path =
       this.#recordPath ?? (recordFolder !== undefined && isWorthKeeping ? freshRecordingPath(recordFolder) : undefined);
     if (path !== undefined) this.recording.start(path, this.#overwrite);
+    if (polls) this.session.pollIfNamed();
   }
 
   /** Returns whether the recording, if there was one, is whole. */

@@ -10,6 +10,8 @@ import { RecentBytes } from './recent-bytes.js';
 export interface ProfileChoice {
   readonly named?: Profile;
   readonly shipped: readonly Profile[];
+  /** The built-in one, without the time that it takes to read all the others. */
+  readonly robot?: Profile;
 }
 
 /** The longest that first bytes wait for a profile to be chosen. */
@@ -43,7 +45,9 @@ export class Detector {
   /** The profile whose commands may be sent: none while guessing, and `robot` for a device that has said nothing. */
   get commandProfile(): Profile | undefined {
     if (this.#held.length > 0) return undefined;
-    return this.#decoder.profile ?? this.choice.shipped.find((profile) => profile.name === 'robot');
+    return (
+      this.#decoder.profile ?? this.choice.robot ?? this.choice.shipped.find((profile) => profile.name === 'robot')
+    );
   }
 
   get recentBytes(): Uint8Array {

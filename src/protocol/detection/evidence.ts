@@ -1,39 +1,97 @@
 import { asBuffer, CR, decodeText, IS_TEXT_BYTE, LF, readsAsText } from '../bytes.js';
+import { checkNamed } from '../checks.js';
 import { forEachRow } from '../framer.js';
-import type { FramedProfile, Profile } from '../profile.js';
+import type { FramedProfile, FrameSpec, Profile } from '../profile.js';
 import { isFramed } from '../profile.js';
 import { BAD, JUNK, PACKET } from '../rows.js';
+import { Shapes } from '../shapes.js';
 
 /** Evidence is counted in bits: how unlikely it is that noise made these frames. */
 const SURE_BITS = 18;
 const LIKELY_BITS = 8;
 const KNOWN_ID_BITS = 5;
-const MIN_BAD_FRAMES = 3;
+/** A frame with fewer bits of its own counts only next to another, or as all that has come. */
+const LONE_FRAME_BITS = 24;
+/** Frames this near each other are neighbours. Some devices put a stamp between them. */
+const MAX_SPACING_BYTES = 8;
 const MIN_COVERAGE = 0.5;
+/** A device may differ from its profile by using the other of these checks. */
+const PLAIN_CHECKS = ['sum8', 'xor8'];
+const MIN_SWAPPED_FRAMES = 3;
+const MIN_SWAPPED_COVERAGE = 0.9;
 
 /** How many bytes detection looks at. */
 export const DETECT_WINDOW_BYTES = 2048;
 
-function binaryEvidenceBits(profile: FramedProfile, bytes: Uint8Array): number {
-  const { constants, check, terminatorSize } = profile.frame;
+/** The bits that noise has to get right to make one frame of this shape. */
+function bitsOf({ constants, choices, check, headerCheck }: FrameSpec): number {
+  const chosenBits = choices.map(
+    ({ type, ranges }) => type.bits - Math.log2(ranges.reduce((count, [first, last]) => count + last - first + 1, 0)),
+  );
+  return (
+    8 * (constants.length + check.size + (headerCheck?.check.size ?? 0)) +
+    chosenBits.reduce((sum, bits) => sum + bits, 0)
+  );
+}
+
+interface Tally {
+  readonly bits: number;
+  readonly frameCount: number;
+  /** The share of the bytes, less printed lines, that valid frames cover. */
+  readonly coverage: number;
+}
+
+function tally(profile: FramedProfile, bytes: Uint8Array): Tally {
   const names = new Set(profile.packets.map((packet) => packet.name));
-  const sizes = [0, 0, 0, 0];
-  let goodBits = 0;
-  let badCount = 0;
-  let knownCount = 0;
-  forEachRow(profile, bytes, (row) => {
-    sizes[row.kind]! += row.bytes.length;
-    const known = row.kind <= BAD && names.has(row.type.name);
-    if (known) knownCount++;
-    if (row.kind === PACKET) goodBits += 8 * (constants.length + check.size) + (known ? KNOWN_ID_BITS : 0);
-    if (row.kind === BAD && known) badCount++;
+  const shapes = Shapes.of(profile);
+  const frames: { start: number; end: number; bits: number; isKnown: boolean }[] = [];
+  let [at, failedSize] = [0, 0];
+  forEachRow(profile, bytes, ({ kind, type, bytes: row }) => {
+    const start = at;
+    at += row.length;
+    if (kind === BAD || kind === JUNK) failedSize += row.length;
+    if (kind !== PACKET || type.printed) return;
+    shapes.find(row, 0, row.length, true);
+    frames.push({ start, end: at, bits: bitsOf(shapes.shape.format.spec), isKnown: names.has(type.name) });
   });
-  // Frames that only fail their check still name the protocol; the diagnosis then names the check.
-  const trustBad = badCount >= MIN_BAD_FRAMES && constants.length >= 2 && terminatorSize > 0;
-  const covered = sizes[PACKET]! + (trustBad ? sizes[BAD]! : 0);
-  const framed = sizes[PACKET]! + sizes[BAD]! + sizes[JUNK]!;
-  if (knownCount === 0 || covered < MIN_COVERAGE * framed) return 0;
-  return goodBits + (trustBad ? badCount * 8 * constants.length : 0) - Math.log2(bytes.length);
+  const counted = frames.filter(({ start, end, bits }, index) => {
+    const spacing = Math.min(
+      start - (frames[index - 1]?.end ?? -Infinity),
+      (frames[index + 1]?.start ?? Infinity) - end,
+    );
+    return bits >= LONE_FRAME_BITS || spacing <= MAX_SPACING_BYTES || end - start === bytes.length;
+  });
+  const knownCount = counted.filter(({ isKnown }) => isKnown).length;
+  const coveredSize = counted.reduce((sum, { start, end }) => sum + end - start, 0);
+  const ownBits = counted.reduce((sum, { bits }) => sum + bits, 0);
+  // With no ID that the profile knows, only frames that are beyond chance name the protocol.
+  const isBeyondChance = counted.length >= 2 && ownBits >= 32 * counted.length;
+  return {
+    bits: knownCount > 0 || isBeyondChance ? ownBits + KNOWN_ID_BITS * knownCount - Math.log2(bytes.length) : 0,
+    frameCount: counted.length,
+    coverage: coveredSize / (coveredSize + failedSize),
+  };
+}
+
+const swappedProfiles = new WeakMap<Profile, FramedProfile | undefined>();
+
+/** Frames that only have the other plain check still name the protocol; the diagnosis then names the check. */
+function withSwappedCheck(profile: FramedProfile): FramedProfile | undefined {
+  const { check, constants, terminatorSize } = profile.frame;
+  if (!swappedProfiles.has(profile)) {
+    const isSwappable = PLAIN_CHECKS.includes(check.name) && constants.length >= 2 && terminatorSize > 0;
+    const other = checkNamed(PLAIN_CHECKS.find((name) => name !== check.name)!)!;
+    swappedProfiles.set(profile, isSwappable ? { ...profile, frame: { ...profile.frame, check: other } } : undefined);
+  }
+  return swappedProfiles.get(profile);
+}
+
+function binaryEvidenceBits(profile: FramedProfile, bytes: Uint8Array): number {
+  const own = tally(profile, bytes);
+  if (own.coverage >= MIN_COVERAGE) return own.bits;
+  const swapped = withSwappedCheck(profile);
+  const other = swapped && tally(swapped, bytes);
+  return other && other.frameCount >= MIN_SWAPPED_FRAMES && other.coverage >= MIN_SWAPPED_COVERAGE ? other.bits : 0;
 }
 
 /** Lines of numbers are text, in whatever code page their words are. Noise has no such lines. */
@@ -84,7 +142,7 @@ export function detectDevice(
   // Words can pass for frames ("US" starts a WitMotion packet), but no stream of frames is all ASCII text.
   const hasBinary = bytes.some((byte) => byte >= 0x80 || !IS_TEXT_BYTE[byte]);
   for (const profile of candidates) {
-    const bits = isFramed(profile) && hasBinary ? binaryEvidenceBits(profile, bytes) : 0;
+    const bits = isFramed(profile) && profile.isDetectable && hasBinary ? binaryEvidenceBits(profile, bytes) : 0;
     if (bits >= bestBits) [best, bestBits] = [profile, bits];
   }
   if (best || !isMostlyText(bytes)) return best;

@@ -81,7 +81,7 @@ export function makesSense(
   { named, shipped }: ProfileChoice,
   { isLikelyRate }: { isLikelyRate: boolean },
 ): boolean {
-  const profiles = named ? [named, ...shipped] : shipped;
+  const profiles = [...(named ? [named] : []), ...shipped.filter(({ isDetectable }) => isDetectable)];
   if (isText(bytes, isLikelyRate ? 1 : 2) || isLabelledText(bytes)) return true;
   if (isLikelyRate && detectDevice(profiles, bytes)?.frame) return true;
   return profiles.some((profile) => isFramed(profile) && isFramedBy(profile, bytes));

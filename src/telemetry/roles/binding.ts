@@ -16,7 +16,7 @@ function unitScale(name: RoleName, unit: string): number | undefined {
 }
 
 function overflowSpan({ spec }: Channel): number | undefined {
-  return spec && !spec.type.float ? Math.abs((2 ** (8 * spec.type.size) * spec.multiplier) / spec.divisor) : undefined;
+  return spec && !spec.type.float ? Math.abs((2 ** spec.type.bits * spec.multiplier) / spec.divisor) : undefined;
 }
 
 /** A role tied to a field of the stream, and the field's latest value. */

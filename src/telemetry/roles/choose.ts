@@ -55,7 +55,9 @@ export function chooseRoles(
   const [rateX, rateY] = (['rateX', 'rateY'] as const).map((name, at) => {
     const field = stated.fields[name]?.field ?? (axes.length === 3 && others.length === 2 ? others[at] : undefined);
     if (isEmptied(name) || !rate || field === undefined) return undefined;
-    return stated.fields.rate || stated.fields[name] ? { field, unit: rate.unit, scale: rate.scale } : fields[name];
+    return stated.fields.rate || stated.fields[name]
+      ? { field, unit: rate.unit, scale: rate.scale, delta: rate.delta }
+      : fields[name];
   });
   const { angle: ownAngle, quaternionW, quaternionX, quaternionY, quaternionZ } = known;
   const isSideWanted = !angle && !fields.quaternionW && !isEmptied('angle');

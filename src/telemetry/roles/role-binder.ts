@@ -6,6 +6,7 @@ import type { RoleOverrides } from '../options.js';
 import type { Bindings, PacketCounter } from './binding.js';
 import { Binding } from './binding.js';
 import type { ChosenRoles } from './choose.js';
+import { DeltaRate } from './delta-rate.js';
 import { QuaternionHeading } from './quaternion-heading.js';
 
 /** Ties roles to the fields of a stream. */
@@ -23,7 +24,10 @@ export class RoleBinder {
   missing: string[] = [];
   /** A field that was asked for, and the printed ones that it could mean. */
   ambiguity: { field: string; choices: string[] } | undefined;
+  /** The fields that tell whose sequence number a packet has. */
+  senders: readonly Binding[] = [];
   readonly #packets: PacketCounter;
+  #deltaRates: DeltaRate[] = [];
   /** The roles whose field comes in several kinds of packet, with its reading in each. */
   #shared: { readonly binding: Binding; readonly reading: Reading }[] = [];
 
@@ -45,7 +49,8 @@ export class RoleBinder {
     // Nobody asked for the side angle, so it must not leave an ambiguity behind.
     const side = bindAll(sideAngle);
     this.ambiguity = undefined;
-    const shown = bindAll(roles);
+    const shown = this.#withDeltaRates(bindAll(roles), roles);
+    this.senders = (roles.sequence?.per ?? []).flatMap((field) => bindRole('sequence', { field }) ?? []);
     const heading =
       (shown.angle ?? side.angle) ? undefined : QuaternionHeading.of(side.quaternionW ? side : shown, this.heading);
     const headingBinding = heading && new Binding('angle', { field: '', wrap: 360 }, heading.channel, this.#packets);
@@ -74,7 +79,24 @@ export class RoleBinder {
       const { binding, reading } = this.#shared[i]!;
       if (reading.packetNumber > binding.reading.packetNumber) binding.reading = reading;
     }
+    for (let i = 0; i < this.#deltaRates.length; i++) this.#deltaRates[i]!.follow(this.#packets.count);
     this.heading?.follow(this.#packets.count);
+  }
+
+  #withDeltaRates(bindings: Bindings, roles: Roles): Bindings {
+    const { time } = bindings;
+    this.#deltaRates = [];
+    const rates = (['rate', 'rateX', 'rateY'] as const).map((name) => {
+      const binding = bindings[name];
+      if (!binding?.delta || !time) return [name, binding];
+      const rate = new DeltaRate(binding, time);
+      this.#deltaRates.push(rate);
+      return [
+        name,
+        new Binding(name, { ...roles[name]!, unit: binding.unit, delta: false }, rate.channel, this.#packets),
+      ];
+    });
+    return { ...bindings, ...Object.fromEntries(rates) };
   }
 
   #channelsOf({ field }: Role, catalog: Catalog): Channel[] {

@@ -20,7 +20,7 @@ const ROBOT_KEYS: KeyHint[] = [
   [':', 'command, baud N, when FILTER'],
   ['w', 'record, with the scrollback'],
   ['m', 'drop a marker'],
-  ['d', 'release or retake the port'],
+  ['d  p', 'release the port; poll'],
 ];
 const REPLAY_KEYS: KeyHint[] = [
   ['space', 'pause or play'],

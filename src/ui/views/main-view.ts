@@ -40,6 +40,7 @@ function adviceOnSilence({ live, monitor }: ViewState, theme: Theme): Run[] {
     [`No data from ${link.source.label}. Check that`, theme.strong],
     ...checks.map((check): Run => [`  - ${check}`, theme.plain]),
     [canPing ? 'Type :ping to see whether it answers.' : '', theme.faint],
+    [live.session.pollAdvice(), theme.faint],
   ];
 }
 
