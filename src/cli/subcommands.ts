@@ -77,6 +77,20 @@ export const SUBCOMMANDS: Readonly<Record<SubcommandName | 'console', Subcommand
         .example('$0 analyze log.csv --rate gyr_z:deg/s --hz 100', ''),
     load: () => import('./commands/analyze.js'),
   },
+  learn: {
+    usage: 'learn [source]',
+    describe: 'Write a profile for an unknown protocol, from its bytes',
+    build: (parser) =>
+      withSource(parser)
+        .options({
+          output: { ...value('The profile to write (default: stdout)'), alias: 'o' },
+          duration: value('Seconds to listen (default: a whole file, 10 s of a live source)'),
+          json: JSON_FLAG,
+          overwrite: OVERWRITE,
+        })
+        .example('$0 learn /dev/ttyUSB0 -o mybot.ini', ''),
+    load: () => import('./commands/learn.js'),
+  },
   export: {
     usage: 'export <source>',
     describe: 'Convert a recording or a log',

@@ -1,7 +1,14 @@
 import { isWithinFactor } from '../gyro/units.js';
 import type { BaudState } from '../link/stream.js';
 import type { ProfileChoice } from '../protocol/detection/detector.js';
-import { areAlike, isPrintable, looksOversampled, makesSense } from '../protocol/detection/sense.js';
+import {
+  areAlike,
+  hasCheckedFrames,
+  isPrintable,
+  looksOversampled,
+  makesSense,
+  mayBeClean,
+} from '../protocol/detection/sense.js';
 import { Hearing } from './hearing.js';
 
 /** The likeliest first. Never 1200 or 134, which start the boot loaders of some boards. */
@@ -13,6 +20,8 @@ export const SEARCH_RATES = [
 /** Each rate gets this long, or a few of the device's pauses if those are longer. */
 const TRIAL_S = 0.4;
 const TRIAL_PAUSES = 2.6;
+/** It takes this many frames to find an unknown check, so a rate whose bytes look clean gets longer. */
+const CHECKABLE_PAUSES = 10;
 const LONGEST_TRIAL_S = 6;
 /** An adapter may still deliver bytes of the last rate for this long. */
 const SETTLE_S = 0.04;
@@ -130,8 +139,22 @@ export class BaudSearch {
     const from = isNative
       ? 0
       : hearing.senseFrom((bytes) => makesSense(bytes, port.profiles, { isLikelyRate: isListening }));
-    if (from === undefined) return false;
-    if (!isListening) {
+    if (from !== undefined) this.#accept(from, isNative);
+    return from !== undefined;
+  }
+
+  /** Frames of an unknown protocol vouch for a rate too. Looking takes longer, so it is done once for each rate. */
+  #judgeByChecks(): boolean {
+    const isChecked = hasCheckedFrames(this.#hearing.sample());
+    if (isChecked) this.#accept(0, false);
+    return isChecked;
+  }
+
+  /** `from` is the first held chunk that came at this rate. */
+  #accept(from: number, isNative: boolean): void {
+    const port = this.#port;
+    const hearing = this.#hearing;
+    if (this.state !== 'listening') {
       hearing.release((bytes, timeS) => port.deliver(bytes, timeS), from);
       // Just ahead of the bytes that it applies to.
       port.tell(isNative ? 'ignored' : 'found', (hearing.heldSinceS ?? port.nowS()) - 1e-6);
@@ -139,7 +162,6 @@ export class BaudSearch {
     this.state = 'found';
     this.#stop();
     this.#watch = { startS: port.nowS(), packetCount: port.packetCount(), lostCount: 0 };
-    return true;
   }
 
   #endHold(): void {
@@ -148,6 +170,7 @@ export class BaudSearch {
     const held = hearing.heldBytes();
     this.#timer = undefined;
     const isGarbled = !isPrintable(held);
+    if (isGarbled && this.#judgeByChecks()) return;
     this.#strikesS = [...this.#strikesS, ...(isGarbled ? [nowS] : [])].filter(
       (timeS) => nowS - timeS < STRIKE_MEMORY_S,
     );
@@ -160,7 +183,8 @@ export class BaudSearch {
   #begin(): void {
     const baud = this.#port.baud();
     this.#home = { baud, hearing: this.#hearing };
-    this.#untried = SEARCH_RATES.filter((rate) => rate !== baud);
+    const isHomeWorthTime = mayBeClean(this.#hearing.sample());
+    this.#untried = [...(isHomeWorthTime ? [baud] : []), ...SEARCH_RATES.filter((rate) => rate !== baud)];
     this.#silentTrialCount = 0;
     this.state = 'trying';
     this.#port.tell('lost', (this.heldSinceS ?? this.#port.nowS()) - 1e-6);
@@ -186,6 +210,12 @@ export class BaudSearch {
   #endTrial(trialS: number): void {
     const hearing = this.#hearing;
     const home = this.#home.hearing;
+    if (this.#judgeByChecks()) return;
+    const checkableS = Math.min(LONGEST_TRIAL_S, CHECKABLE_PAUSES * this.#pauseS);
+    if (trialS < checkableS && mayBeClean(hearing.sample())) {
+      this.#timer = setTimeout(() => this.#endTrial(checkableS), 1000 * (checkableS - trialS));
+      return;
+    }
     this.#silentTrialCount = hearing.size > 0 ? 0 : this.#silentTrialCount + 1;
     const [bytes, homeBytes] = [hearing.sample(), home.sample()];
     const isAsFast = isWithinFactor(hearing.size / (trialS - SETTLE_S), home.bytesPerS, 1.3);
@@ -240,7 +270,8 @@ export class BaudSearch {
       hearing.exceeds(port.capacityBytesPerS()) ||
       port.packetCount() > watch.packetCount ||
       isPrintable(sample) ||
-      makesSense(sample, port.profiles, { isLikelyRate: true });
+      makesSense(sample, port.profiles, { isLikelyRate: true }) ||
+      (watch.lostCount === LOST_S - 1 && hasCheckedFrames(sample));
     this.#watch = { startS: timeS, packetCount: port.packetCount(), lostCount: isFine ? 0 : watch.lostCount + 1 };
     this.#hearing = new Hearing();
     if (this.#watch.lostCount >= LOST_S) this.#listen();

@@ -28,6 +28,8 @@ export type StreamEvent =
   | { readonly type: 'baud'; readonly state: BaudState; readonly baud: number; readonly capacityBytesPerS: number }
   // The whole of the `[Roles]` settings from here on, as they are written in a file.
   | { readonly type: 'roles'; readonly settings: Readonly<Partial<Record<string, string>>> }
+  // The text of the profile that decodes from here on.
+  | { readonly type: 'profile'; readonly source: string }
   | ({ readonly type: 'gyro' } & GyroAdjustment);
 
 /** Takes a run as it happens or as it was recorded. Bytes are only valid during the call. */

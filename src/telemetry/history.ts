@@ -117,12 +117,26 @@ export class History {
 
   addNote(name: string, text: string, timeS: number): void {
     const bytes = Buffer.from(text).subarray(0, BLOCK_BYTES);
+    this.addRow({ timeS, kind: NOTE, sent: false, type: plainType(name), bytes });
+  }
+
+  addRow({ timeS, kind, sent, type, bytes }: Row): void {
     const block = this.#blockWithRoom(1, bytes.length);
     block.bytes.set(bytes, block.sizeBytes);
     block.offsets[block.count + 1] = block.sizeBytes + bytes.length;
     block.timesS[block.count] = timeS;
-    block.flags[block.count] = NOTE;
-    block.types[block.count++] = plainType(name);
+    block.flags[block.count] = kind | (sent ? SENT_FLAG : 0);
+    block.types[block.count++] = type;
+  }
+
+  /** Takes all rows out, and returns them. IDs go on counting. */
+  takeAll(): RowRange {
+    const taken = this.now();
+    this.#block = new Block();
+    this.#block.firstId = taken.endId;
+    this.#blocks = [this.#block];
+    this.#latest = [];
+    return taken;
   }
 
   /** Valid until the next `add`. */

@@ -1,3 +1,5 @@
+import { parseProfile } from '../config/profile-reader.js';
+import { Failure } from '../errors.js';
 import { type Audience, type Check, type Finding, findingsOf } from '../findings/finding.js';
 import type { GyroDiagnosis } from '../findings/gyro-doctor.js';
 import type { StreamEvent, StreamSink } from '../link/stream.js';
@@ -46,6 +48,8 @@ export class Monitor implements StreamSink {
   readonly detector: Detector;
   /** Undefined until one is named or found. */
   profile: Profile | undefined;
+  /** Set once one has been put to use. */
+  learnedProfile: Profile | undefined;
   /** When bytes last came; NaN before any. */
   lastByteS = Number.NaN;
   /** The baud rate that is being tried, while one is. Bytes then become rows, and count for nothing. */
@@ -150,7 +154,24 @@ export class Monitor implements StreamSink {
       this.#changeBaud(event, timeS);
     } else if (event.type === 'roles') {
       this.#rebind(() => this.robot.assign(event.settings));
+    } else if (event.type === 'profile') {
+      this.#adopt(event.source, timeS);
     }
+  }
+
+  #adopt(source: string, timeS: number): void {
+    // A profile that is named for a replay overrules the one that was learned.
+    if (this.options.profiles.named?.frame) return;
+    try {
+      this.learnedProfile = parseProfile(source, 'learned.ini');
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      this.#note({ kind: 'profile', text: `The learned profile cannot be used: ${error.message}` }, timeS);
+      return;
+    }
+    this.health = new LinkHealth(this.health.capacityBytesPerS);
+    this.detector.adopt(this.learnedProfile);
+    this.#note({ kind: 'profile', text: 'The learned profile is in use.' }, timeS);
   }
 
   #changeBaud({ state, baud, capacityBytesPerS }: Extract<StreamEvent, { type: 'baud' }>, timeS: number): void {
@@ -170,7 +191,8 @@ export class Monitor implements StreamSink {
     if (!this.options.source.timed && profile.baud) this.health.capacityBytesPerS ??= profile.baud / 10;
     this.health.hasChecks = framesOf(profile).some(({ check }) => check.size > 0);
     this.#listeners.tell((listener) => listener.profileChanged?.());
-    if (!this.options.profiles.named) this.#note(detectionNote(profile), this.lastByteS);
+    if (!this.options.profiles.named && profile !== this.learnedProfile)
+      this.#note(detectionNote(profile), this.lastByteS);
   }
 
   #rebind(bind: () => void): void {

@@ -20,7 +20,7 @@ export function baudNote(state: BaudState, baud: number): Note | undefined {
     lost: `The bytes make no sense at ${baud} baud, so other rates are being tried.`,
     found: `Found the baud rate: ${baud}.`,
     ignored: `The baud rate makes no difference on this port, as on native USB. It is ${baud}.`,
-    unknown: `No rate gave text or a known protocol, so it is ${baud} again. If you know the rate, give --baud.`,
+    unknown: `No rate gave text, a known protocol or checked frames, so it is ${baud} again. If you know the rate, give --baud.`,
     waiting: `Listening at ${baud} baud.`,
     set: `The baud rate is now ${baud}.`,
   };

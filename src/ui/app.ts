@@ -219,7 +219,11 @@ export class App implements Scene {
   /** Lasting problems, then the latest message. There is always at least one line, so that the layout keeps still. */
   #notices(footer: Surface, { monitor }: ViewState): Run[] {
     const { theme } = footer;
-    const problems = [...this.controls.problems(), this.#diagnosis.of(monitor), fieldProblem(monitor)];
+    const problems = [
+      ...this.controls.problems(),
+      this.controls.offer?.() ?? this.#diagnosis.of(monitor),
+      fieldProblem(monitor),
+    ];
     const message = this.messages.current;
     const latest = [message?.text, this.controls.progress()].filter(Boolean).join(' ');
     const last: Run = this.#prompt ? [this.#prompt.help, theme.faint] : [latest, theme[message?.tone ?? 'plain']];

@@ -20,6 +20,8 @@ export interface Controls {
   /** The `:` line. */
   prompt(): PromptOptions;
   /** What is wrong for as long as it lasts. */
+  /** Shown in place of the reason why frames fail. */
+  offer?(): string | undefined;
   problems(): (string | undefined)[];
   /** What the list is being watched for. */
   listNote?(): string | undefined;

@@ -9,6 +9,7 @@ import type { History } from '../telemetry/history.js';
 import type { OwnCommands } from './command-prompt.js';
 import { CommandPrompt } from './command-prompt.js';
 import type { Controls, ScreenAccess } from './controls.js';
+import { LearnOffer } from './learn-offer.js';
 import { LineMode } from './line-mode.js';
 import type { Messages, Tone } from './messages.js';
 import { BiasDialog } from './overlays/bias-dialog.js';
@@ -42,6 +43,7 @@ export class LiveControls implements Controls {
   readonly #open: (overlay: Overlay) => void;
   readonly #screen: ScreenAccess;
   readonly #setup: SetupControls;
+  readonly #learnOffer: LearnOffer;
   readonly #lineMode: LineMode;
   readonly #trigger: Trigger;
   readonly #commandLine: CommandPrompt;
@@ -58,6 +60,7 @@ export class LiveControls implements Controls {
     this.#open = screen.open;
     this.#screen = screen;
     this.#setup = new SetupControls(live, messages, screen.open);
+    this.#learnOffer = new LearnOffer(live.session, history, messages);
     this.#lineMode = new LineMode(live.session.commander, live.lineEnding);
     this.#trigger = new Trigger(live.session, {
       history,
@@ -97,6 +100,7 @@ export class LiveControls implements Controls {
     const yielding: Readonly<Record<string, () => unknown>> = {
       g: () => this.#chooseFields(),
       i: () => this.#startLineMode(),
+      l: () => this.#learn(),
       p: () => this.#togglePolling(),
     };
     const action = actions[name] ?? (command ? () => gyro.obey(command) : yielding[name]);
@@ -136,7 +140,8 @@ export class LiveControls implements Controls {
       pollsOf(monitor.profile).length > 0 && !this.#session.readOnly
         ? [['p', this.#session.poller.isOn ? 'stop polling' : 'poll']]
         : [];
-    return [...polling, ...(isUnsure ? [fields, ...hints] : [...hints, fields])];
+    const learning: KeyHint[] = monitor.profile?.framing === 'raw' ? [['l', 'learn']] : [];
+    return [...learning, ...polling, ...(isUnsure ? [fields, ...hints] : [...hints, fields])];
   }
 
   prompt(): PromptOptions {
@@ -155,6 +160,10 @@ export class LiveControls implements Controls {
       this.#session.gyro.isLeftRunning && !this.#guided ? STRANDED : undefined,
       link.state === 'waiting' ? `${linkProblem} Trying again.` : linkProblem,
     ];
+  }
+
+  offer(): string | undefined {
+    return this.#learnOffer.text;
   }
 
   listNote(): string | undefined {
@@ -190,6 +199,7 @@ export class LiveControls implements Controls {
         const news = this.#trigger.filterText ? `Waiting for a row that matches ${text}.` : 'The trigger is off.';
         this.#messages.say([news, warning].filter(Boolean).join(' '), warning ? 'warning' : 'plain');
       },
+      learn: () => this.#messages.attempt(() => this.#learn()),
       poll: () => this.#togglePolling(),
       line: () => this.#startLineMode(),
       'ending lf|crlf|cr|none': (text) => {
@@ -203,6 +213,13 @@ export class LiveControls implements Controls {
   #chooseFields(): void {
     this.#screen.showMain();
     this.#setup.chooseFields();
+  }
+
+  async #learn(): Promise<void> {
+    await this.#learnOffer.accept();
+    const list = this.#screen.list();
+    list.follow();
+    list.setFilter(list.filterText);
   }
 
   #togglePolling(): void {

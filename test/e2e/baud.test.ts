@@ -1,6 +1,6 @@
 import { connect } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { gyro, motor, witmotionAngle } from '../support/frames.js';
+import { gyro, homeMade, motor, witmotionAngle } from '../support/frames.js';
 import { Robot } from '../support/robot.js';
 import { jsonLines, Place, portsOf, until } from '../support/run.js';
 import { UartCable } from '../support/uart.js';
@@ -125,6 +125,20 @@ it('goes back to its first rate for an unknown protocol, having tried no rate th
   );
   expect(uart.portBauds).toEqual(expect.arrayContaining([4800, 250_000, 420_000, 2_000_000]));
   expect(Math.min(...uart.portBauds)).toBe(4800);
+});
+
+it.each([
+  [57_600, 50],
+  [9600, 10],
+  [19_200, 20],
+])('accepts %i baud for an unknown protocol whose frames pass a check, at %i Hz', async (baud, hz) => {
+  const { place, uart } = deviceAt(baud, homeMade, hz);
+  const job = place.start('dump', uart.path);
+  await until(
+    () => / raw +c5 9a/.test(job.stdout) && (baud === 19_200 || job.stderr.includes(`Found the baud rate: ${baud}`)),
+    () => job.stderr,
+  );
+  expect([await uart.portBaud(), uart.portBauds.includes(4800), uart.sent]).toEqual([baud, false, []]);
 });
 
 it('changes the rate on :baud, and searches no more', async () => {

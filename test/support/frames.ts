@@ -33,3 +33,13 @@ export function witmotionAngle(yawDeg) {
   body.writeInt16LE(Math.round((yawDeg * 32_768) / 180), 6);
   return Buffer.from([...body, body.reduce((sum, byte) => sum + byte, 0) & 255]);
 }
+
+/** A frame of a protocol that no profile knows: a counter, a clock, a rate and its integral, and a sum. */
+export function homeMade(index) {
+  const body = Buffer.alloc(11);
+  body.writeUInt8(index % 256, 0);
+  body.writeUInt32LE(5000 + 20 * index, 1);
+  body.writeInt16LE(Math.round(900 * Math.cos(index / 9)), 5);
+  body.writeInt32LE(Math.round(81_000 * Math.sin(index / 9)), 7);
+  return Buffer.from([0xc5, 0x9a, ...body, body.reduce((sum, byte) => sum + byte) % 256]);
+}

@@ -35,6 +35,7 @@ export class Detector {
   #lastRetryS = -Infinity;
   /** The profile in use was found from bytes that may have been garbled. */
   #isStale = false;
+  #isAdopted = false;
 
   constructor(choice: ProfileChoice, decoder: Decoder) {
     this.choice = choice;
@@ -72,11 +73,19 @@ export class Detector {
     this.#decoder.received(bytes, timeS);
   }
 
+  /** Decodes with this profile from here on, as if it had been named. */
+  adopt(profile: Profile): void {
+    this.end({ isComplete: false });
+    this.#isAdopted = true;
+    this.#isStale = false;
+    this.#decoder.use(profile);
+  }
+
   /** The line's speed has changed, so the bytes so far say nothing of those to come. */
   startOver(): void {
     this.end({ isComplete: false });
     this.#recent = new RecentBytes(DETECT_WINDOW_BYTES);
-    this.#isStale = !this.choice.named;
+    this.#isStale = !this.choice.named && !this.#isAdopted;
     this.#probeCount = 0;
   }
 

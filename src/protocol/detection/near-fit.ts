@@ -1,6 +1,7 @@
-import { CHECKS } from '../checks.js';
 import { FrameFormat } from '../frame-format.js';
 import type { FramedProfile, FrameSpec } from '../profile.js';
+import { findCheck, type Places, passes } from '../search/check-search.js';
+import { numbers } from '../search/counting.js';
 import { MIN_FIT, MIN_FRAMES, type Trial } from './trial.js';
 
 const FRAMES_TRIED = 50;
@@ -13,47 +14,35 @@ export interface NearFit {
   readonly coverage: number;
 }
 
-/** Other ways to check the same frames, nearest to the profile first, each with the lines that select it. */
-function* otherChecks(spec: FrameSpec): Generator<[string, FrameSpec]> {
-  const starts = new Set([spec.checkFrom, ...Array(spec.headerSize + 2).keys()]);
-  for (const checkFrom of starts) {
-    for (const check of CHECKS.filter(({ size }) => size === spec.check.size)) {
-      for (const checkBigEndian of check.size > 1
-        ? [spec.checkBigEndian, !spec.checkBigEndian]
-        : [spec.checkBigEndian]) {
-        const lines = [
-          check !== spec.check && `Check=${check.name}`,
-          checkFrom !== spec.checkFrom && `CheckFrom=${checkFrom}`,
-          checkBigEndian !== spec.checkBigEndian && `CheckOrder=${checkBigEndian ? 'big' : 'little'}`,
-        ].filter(Boolean);
-        if (lines.length > 0) yield [lines.join(' with '), { ...spec, check, checkFrom, checkBigEndian }];
-      }
-    }
-  }
-}
-
 /** Zeros pass most checks, so they say nothing of which is right. */
 function holdsData(frame: Uint8Array, { headerSize, trailerSize }: FrameSpec): boolean {
   return frame.some((byte, at) => byte !== 0 && at >= Math.min(headerSize, frame.length - trailerSize - 1));
 }
 
-function otherCheckFit(profile: FramedProfile, bytes: Uint8Array, trial: Trial): NearFit | undefined {
-  const all = trial.frames.filter((frame) => holdsData(frame, profile.frame));
-  const frames = all.slice(-FRAMES_TRIED);
-  if (frames.length < MIN_FRAMES || trial.good.length >= MIN_FIT * trial.frames.length) return undefined;
-  for (const [lines, spec] of otherChecks(profile.frame)) {
-    const format = new FrameFormat(spec, []);
-    const fits = (frame: Uint8Array): boolean => format.checkPasses(frame, 0, frame.length);
-    if (!frames.slice(-MIN_FRAMES).some(fits)) continue;
-    const count = frames.filter(fits).length;
-    if (count < MIN_FIT * frames.length) continue;
-    const coveredSize = all.filter(fits).reduce((sum, frame) => sum + frame.length, 0);
-    return {
-      sentence: `${lines} fits ${count} of the last ${frames.length} frames.`,
-      coverage: coveredSize / bytes.length,
-    };
-  }
-  return undefined;
+function otherCheckFit({ frame: spec }: FramedProfile, bytes: Uint8Array, trial: Trial): NearFit | undefined {
+  const frames = trial.frames.slice(-FRAMES_TRIED);
+  if (spec.check.size === 0 || trial.good.length >= MIN_FIT * trial.frames.length || spec.checkEnd > 0)
+    return undefined;
+  const starts = [...new Set([spec.checkFrom, ...numbers(0, spec.headerSize + 1)])];
+  const places: Places = (size) =>
+    size === spec.check.size ? starts.map((from) => ({ at: spec.checkAt, from, uncovered: -spec.checkEnd })) : [];
+  const found = findCheck(frames, places, 'solved');
+  const count = found ? frames.filter((frame) => passes(found, frame)).length : 0;
+  if (!found || count < MIN_FIT * frames.length) return undefined;
+  const lines = [
+    found.check !== spec.check && `Check=${found.check.name}`,
+    found.from !== spec.checkFrom && `CheckFrom=${found.from}`,
+    found.check.size > 1 &&
+      found.bigEndian !== spec.checkBigEndian &&
+      `CheckOrder=${found.bigEndian ? 'big' : 'little'}`,
+  ].filter(Boolean);
+  const coveredSize = trial.frames.reduce((sum, frame) => sum + (passes(found, frame) ? frame.length : 0), 0);
+  return lines.length === 0
+    ? undefined
+    : {
+        sentence: `${lines.join(' with ')} fits ${count} of the last ${frames.length} frames.`,
+        coverage: coveredSize / bytes.length,
+      };
 }
 
 /** The same profile with payloads `error` bytes longer, each with the line that says so. */

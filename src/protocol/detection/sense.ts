@@ -4,11 +4,14 @@ import { forEachRow } from '../framer.js';
 import type { FramedProfile } from '../profile.js';
 import { isFramed } from '../profile.js';
 import { BAD, JUNK, PACKET } from '../rows.js';
+import { findFrames } from '../search/frame-search.js';
 import type { ProfileChoice } from './detector.js';
 import { detectDevice } from './evidence.js';
 
 const MIN_TEXT_BYTES = 8;
 const MIN_UNENDED_TEXT_BYTES = 40;
+const MIN_SEARCHED_BYTES = 40;
+const MAX_SCRAMBLED_ZERO_SHARE = 0.02;
 const MIN_GOOD_FRAMES = 3;
 const MIN_FAILING_FRAMES = 4;
 
@@ -21,6 +24,16 @@ export function looksOversampled(bytes: Uint8Array): boolean {
     return (edges & (edges >> 1) & 0x7f) === 0;
   };
   return nonZero.length * 8 >= bytes.length && nonZero.filter(isRuns).length >= 0.9 * nonZero.length;
+}
+
+/** A receiver that is slower than the sender almost never sees a line stay low for a whole byte. */
+export function hasZeros(bytes: Uint8Array): boolean {
+  return bytes.filter((byte) => byte === 0).length > MAX_SCRAMBLED_ZERO_SHARE * bytes.length;
+}
+
+/** The bytes show no sign of a rate that is too high or too low. */
+export function mayBeClean(bytes: Uint8Array): boolean {
+  return hasZeros(bytes) && !looksOversampled(bytes);
 }
 
 /** Allowing for a few signs such as °, and one hit in thirty. */
@@ -85,6 +98,13 @@ export function makesSense(
   if (isText(bytes, isLikelyRate ? 1 : 2) || isLabelledText(bytes)) return true;
   if (isLikelyRate && detectDevice(profiles, bytes)?.frame) return true;
   return profiles.some((profile) => isFramed(profile) && isFramedBy(profile, bytes));
+}
+
+/** Whether bytes are frames of some unknown protocol that pass a check. This takes tens of milliseconds. */
+export function hasCheckedFrames(bytes: Uint8Array): boolean {
+  return (
+    bytes.length >= MIN_SEARCHED_BYTES && !looksOversampled(bytes) && findFrames(bytes, { isQuick: true }) !== undefined
+  );
 }
 
 /** Whether two pieces have much the same bytes, in any order. */

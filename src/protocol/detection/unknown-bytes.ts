@@ -1,12 +1,10 @@
 import { asBuffer, toHex } from '../bytes.js';
 import { STUFFINGS, unstuffed } from '../stuffing.js';
-import { looksOversampled } from './sense.js';
+import { hasZeros, looksOversampled } from './sense.js';
 import { MIN_FIT, MIN_FRAMES } from './trial.js';
 
 const MAX_PERIOD_BYTES = 256;
 const MIN_REPEATS = 4;
-/** A receiver that is slower than the sender almost never sees a line stay low for a whole byte. */
-const MAX_SCRAMBLED_ZERO_SHARE = 0.02;
 
 /** The first bytes of something that repeats at a steady distance. */
 function findRhythm(bytes: Uint8Array): string | undefined {
@@ -52,10 +50,9 @@ export function explainUnknownBytes(bytes: Uint8Array, { isFile }: { isFile: boo
   }
   const stuffing = findStuffing(bytes);
   const clues = [stuffing && `what looks like Framing=${stuffing}`, findRhythm(bytes)].filter(Boolean);
-  const zeroCount = bytes.filter((byte) => byte === 0).length;
-  if (clues.length > 0 || zeroCount > MAX_SCRAMBLED_ZERO_SHARE * bytes.length) {
+  if (clues.length > 0 || hasZeros(bytes)) {
     const clue = clues.length > 0 ? `, with ${clues.join(', or ')}` : '';
-    return `This is an unknown protocol${clue}. Describe it in a profile (docs/own-protocol.md).`;
+    return `This is an unknown protocol${clue}. "botscope learn" can write a profile for it (docs/own-protocol.md).`;
   }
   return isFile
     ? 'This file holds neither text nor known frames. Save a log as CSV, and unpack a compressed one.'

@@ -29,6 +29,7 @@ function eventIn(data: Uint8Array): StreamEvent | undefined {
       link: () => isText(event.detail),
       damage: () => isText(event.detail),
       baud: () => isText(event.state) && Number.isFinite(event.baud) && Number.isFinite(event.capacityBytesPerS),
+      profile: () => isText(event.source),
       roles: () => Object.values(event.settings as object).every(isText),
     };
     const type = String(event.type);

@@ -19,7 +19,7 @@ const ROBOT_KEYS: KeyHint[] = [
   ['i', 'type lines to a sketch'],
   [':', 'command, baud N, when FILTER'],
   ['w', 'record, with the scrollback'],
-  ['m', 'drop a marker'],
+  ['m  l', 'drop a marker; learn frames'],
   ['d  p', 'release the port; poll'],
 ];
 const REPLAY_KEYS: KeyHint[] = [

@@ -1,0 +1,11 @@
+import type { Learning } from './learn.js';
+import type { Sample } from './sample.js';
+
+/** Learns on a thread of its own, so that reading and keys go on. */
+export async function learnInBackground(sample: Sample): Promise<Learning> {
+  const { Worker } = await import('node:worker_threads');
+  return new Promise((resolve, reject) => {
+    const worker = new Worker(new URL('./worker.js', import.meta.url), { workerData: sample });
+    worker.once('message', resolve).once('error', reject);
+  });
+}

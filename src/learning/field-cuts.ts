@@ -1,0 +1,66 @@
+import { type NumberType, numberType } from '../protocol/numbers.js';
+import { numbers, tallyOf } from '../protocol/search/counting.js';
+import { fieldBits } from './field-cost.js';
+
+/** Where the values cannot tell two cuts apart, the more usual types win. In bits, for a hundred frames. */
+const TYPE_BITS: Readonly<Record<string, number>> = { u8: 7, u16: 5, u24: 22, u32: 9, f32: 4, f64: 6 };
+const CONSTANT_BYTE_BITS = 3;
+const OTHER_ORDER_BITS = 14;
+/** For a top byte that never changes, and is neither 00 nor ff. */
+const STILL_TOP_BITS = 3;
+
+export interface Cut {
+  readonly at: number;
+  readonly type: NumberType;
+  readonly isConstant: boolean;
+}
+
+/** A cut, with what its values cost, and what it costs for being unusual. */
+type Option = Cut & { readonly bits: number; readonly usualBits: number };
+
+export interface Cutting {
+  readonly cuts: readonly Cut[];
+  readonly bits: number;
+}
+
+/** Returns the best way to cut the bytes from `from` to `end` into fields, for a usual byte order. */
+export function cutterOf(
+  frames: readonly Uint8Array[],
+  from: number,
+  end: number,
+  damageShare: number,
+): (bigEndian: boolean) => Cutting {
+  const constants = numbers(0, end - 1).map((at) => {
+    const [value, count] = tallyOf(frames.map((frame) => frame[at]!))[0]!;
+    return count >= (1 - damageShare) * frames.length ? value : undefined;
+  });
+  const weight = (1 + frames.length / 100) / 2;
+  const optionsAt = (at: number): Option[] =>
+    Object.entries(TYPE_BITS).flatMap(([name, typeBits]) =>
+      (name === 'u8' ? [false] : [false, true]).flatMap((bigEndian): Option[] => {
+        const type = numberType(name, bigEndian)!;
+        const bytes = constants.slice(at, at + type.size);
+        if (bytes.length < type.size) return [];
+        const isConstant = bytes.every((byte) => byte !== undefined);
+        if (isConstant)
+          return type.size === 1 ? [{ at, type, isConstant, bits: 0, usualBits: CONSTANT_BYTE_BITS }] : [];
+        const top = bytes.at(bigEndian ? 0 : -1);
+        const isTopStill = !type.float && top !== undefined && top !== 0 && top !== 0xff;
+        const usualBits = typeBits + (isTopStill ? (STILL_TOP_BITS * type.size) / 2 : 0);
+        return [{ at, type, isConstant, bits: fieldBits(frames, at, type), usualBits }];
+      }),
+    );
+  const options = numbers(from, end - 1).map(optionsAt);
+  return (bigEndian) => {
+    const best: Cutting[] = [{ cuts: [], bits: 0 }];
+    options.forEach((here, index) => {
+      for (const { bits: valueBits, usualBits, ...cut } of here) {
+        const orderBits = cut.type.size > 1 && cut.type.bigEndian !== bigEndian ? OTHER_ORDER_BITS : 0;
+        const bits = best[index]!.bits + valueBits + weight * (usualBits + orderBits);
+        if (bits < (best[index + cut.type.size]?.bits ?? Infinity))
+          best[index + cut.type.size] = { cuts: [...best[index]!.cuts, cut], bits };
+      }
+    });
+    return best.at(-1)!;
+  };
+}

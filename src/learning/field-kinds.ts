@@ -1,0 +1,117 @@
+import { type NumberType, numberType } from '../protocol/numbers.js';
+import { columnOf } from './column.js';
+import type { Cut } from './field-cuts.js';
+
+const MIN_STEADY_SHARE = 0.8;
+const MIN_CLOCK_RISING_SHARE = 0.95;
+const MAX_CLOCK_JITTER = 0.3;
+const MAX_CLOCK_DRIFT = 0.03;
+const MIN_INTEGRAL_CORRELATION = 0.95;
+const MIN_INTEGRAL_FRAMES = 12;
+const MAX_FIELDS_COMPARED = 60;
+/** A value that never changes sign, and stays above this share of its range, is more likely small and negative. */
+const NEGATIVE_SHARE = 0.6;
+
+export type FieldKind = 'constant' | 'counter' | 'clock' | 'integer' | 'float';
+
+export interface LearnedField {
+  readonly name: string;
+  /** From the frame's start. */
+  readonly at: number;
+  readonly type: NumberType;
+  readonly kind: FieldKind;
+  readonly min: number;
+  readonly max: number;
+  /** A clock's usual step. */
+  readonly step?: number;
+  /** The field whose sum this one follows, and by what factor. */
+  readonly integralOf?: { readonly name: string; readonly factor: number };
+}
+
+const valuesOf = (frames: readonly Uint8Array[], { at, type }: Pick<Cut, 'at' | 'type'>): number[] => [
+  ...columnOf(frames, at, type),
+];
+const stepsOf = (values: readonly number[]): number[] => values.slice(1).map((value, index) => value - values[index]!);
+const sumOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
+const medianOf = (values: readonly number[]): number => Float64Array.from(values).sort()[values.length >> 1] ?? 0;
+
+function isSigned(values: readonly number[], { bits }: NumberType): boolean {
+  const span = 2 ** bits;
+  const travel = (series: readonly number[]): number => sumOf(stepsOf(series).map(Math.abs));
+  const [unsigned, signed] = [
+    travel(values),
+    travel(values.map((value) => (2 * value >= span ? value - span : value))),
+  ];
+  if (Math.abs(unsigned - signed) > 0.5) return signed < unsigned;
+  const middle = medianOf(values) / span;
+  return bits > 8 && (middle < 0.5 || middle >= NEGATIVE_SHARE);
+}
+
+function kindOf(values: readonly number[], { type, isConstant }: Cut): Pick<LearnedField, 'kind' | 'step'> {
+  if (isConstant) return { kind: 'constant' };
+  const span = 2 ** type.bits;
+  const steps = stepsOf(values).map((step) => (type.float || step >= 0 ? step : step + span));
+  const share = (test: (step: number) => boolean): number => steps.filter(test).length / steps.length;
+  if (!type.float && share((step) => step === 1) >= MIN_STEADY_SHARE) return { kind: 'counter' };
+  const step = medianOf(steps);
+  const third = Math.ceil(steps.length / 3);
+  const driftSteps = Math.abs(medianOf(steps.slice(0, third)) - medianOf(steps.slice(-third)));
+  const isClock =
+    driftSteps <= Math.max(type.float ? 0 : 1, MAX_CLOCK_DRIFT * step) &&
+    type.size > 1 &&
+    share((each) => each > 0 && each < span / 4) >= MIN_CLOCK_RISING_SHARE &&
+    share((each) => Math.abs(each - step) <= Math.max(type.float ? 0 : 1, MAX_CLOCK_JITTER * step)) >= MIN_STEADY_SHARE;
+  return isClock ? { kind: 'clock', step } : { kind: type.float ? 'float' : 'integer' };
+}
+
+function describe(
+  frames: readonly Uint8Array[],
+  cut: Cut,
+  nameOf: (kind: FieldKind, at: number) => string,
+): LearnedField {
+  const raw = valuesOf(frames, cut);
+  const { kind, step } = kindOf(raw, cut);
+  const type =
+    kind === 'integer' && isSigned(raw, cut.type) ? numberType(`i${cut.type.bits}`, cut.type.bigEndian)! : cut.type;
+  const values = kind === 'constant' ? [medianOf(raw)] : valuesOf(frames, { at: cut.at, type }).filter(Number.isFinite);
+  const sorted = Float64Array.from(values).sort();
+  return { name: nameOf(kind, cut.at), at: cut.at, type, kind, step, min: sorted[0] ?? 0, max: sorted.at(-1) ?? 0 };
+}
+
+/** The factor by which `steps` follow `rates`, if they do. The largest steps are left out: they are wraps and losses. */
+function factorBetween(steps: readonly number[], rates: readonly number[]): number | undefined {
+  const limit = 1.5 * Float64Array.from(steps, Math.abs).sort()[Math.floor(0.9 * steps.length)]!;
+  const pairs = steps.flatMap((step, index) =>
+    Math.abs(step) <= limit ? [[step, (rates[index]! + rates[index + 1]!) / 2] as const] : [],
+  );
+  const [meanStep, meanRate] = [0, 1].map((side) => sumOf(pairs.map((pair) => pair[side]!)) / pairs.length) as [
+    number,
+    number,
+  ];
+  const moment = (of: (step: number, rate: number) => number): number =>
+    sumOf(pairs.map(([step, rate]) => of(step - meanStep, rate - meanRate)));
+  const [both, ofRates] = [moment((step, rate) => step * rate), moment((_, rate) => rate * rate)];
+  const correlation = both / Math.sqrt(ofRates * moment((step) => step * step));
+  return Math.abs(correlation) >= MIN_INTEGRAL_CORRELATION ? both / ofRates : undefined;
+}
+
+/** What each cut holds. `nameOf` names a field by its kind and place. */
+export function describeFields(
+  frames: readonly Uint8Array[],
+  cuts: readonly Cut[],
+  nameOf: (kind: FieldKind, at: number) => string,
+): LearnedField[] {
+  const fields = cuts.map((cut) => describe(frames, cut, nameOf));
+  const moving = fields.filter(({ kind }) => kind === 'integer' || kind === 'float').slice(0, MAX_FIELDS_COMPARED);
+  const series = new Map(moving.map((field) => [field, valuesOf(frames, field)]));
+  return fields.map((field) => {
+    const values = series.get(field);
+    if (!values || frames.length < MIN_INTEGRAL_FRAMES) return field;
+    const steps = stepsOf(values);
+    for (const [other, rates] of series) {
+      const factor = other === field ? undefined : factorBetween(steps, rates);
+      if (factor !== undefined) return { ...field, integralOf: { name: other.name, factor } };
+    }
+    return field;
+  });
+}

@@ -1,0 +1,174 @@
+import { parseProfile } from '../config/profile-reader.js';
+import { isMostlyText } from '../protocol/detection/evidence.js';
+import { looksOversampled } from '../protocol/detection/sense.js';
+import { forEachRow } from '../protocol/framer.js';
+import { BAD, JUNK, PACKET } from '../protocol/rows.js';
+import { tallyOf } from '../protocol/search/counting.js';
+import { framesIn } from '../protocol/search/frame-guess.js';
+import { findFrames, widened } from '../protocol/search/frame-search.js';
+import { doubtsOn } from './doubts.js';
+import { layoutOf, profileText, typeName } from './profile-text.js';
+import { describeProtocol, type LearnedProtocol } from './protocol.js';
+import { rolesOf } from './roles.js';
+import type { Sample } from './sample.js';
+
+/** The frame and its check are fitted to this much, and judged on the rest. */
+const FITTED_SHARE = 0.7;
+const MIN_BYTES = 60;
+const ENOUGH_BYTES = 1500;
+const MIN_HELD_OUT_FRAMES = 3;
+const MIN_CHECKED_COVERAGE = 0.4;
+const MIN_UNCHECKED_COVERAGE = 0.7;
+const MOST_COVERAGE = 0.9;
+/** Bytes that hold this many bits each have no room for frames. */
+const NOISE_BITS = 7.7;
+
+/** How a profile does on some bytes. Printed lines count neither for it nor against it. */
+export interface Verdict {
+  readonly bytes: number;
+  readonly frames: number;
+  readonly bad: number;
+  readonly coverage: number;
+}
+
+/** As `learn --json` prints it. */
+export interface Learned {
+  readonly learned: true;
+  readonly framing: string;
+  readonly layout: string;
+  readonly check: string | null;
+  readonly all: Verdict;
+  readonly heldOut: Verdict;
+  readonly packets: readonly {
+    readonly name: string;
+    readonly id: number | null;
+    readonly frames: number;
+    readonly size: number;
+    readonly fields: readonly {
+      name: string;
+      at: number;
+      type: string;
+      kind: string;
+      min: number;
+      max: number;
+      integralOf?: string;
+    }[];
+  }[];
+  readonly summary: readonly string[];
+  readonly uncertain: readonly string[];
+  readonly profile: string;
+}
+
+export type Learning = Learned | { readonly learned: false; readonly reason: string };
+
+/** The verdicts on all the bytes, and on those from `heldOutAt` on. */
+function judge(text: string, bytes: Uint8Array, heldOutAt: number): [all: Verdict, heldOut: Verdict] {
+  const counts = [0, heldOutAt].map((from) => ({ from, frames: 0, bad: 0, goodBytes: 0, failedBytes: 0 }));
+  let at = 0;
+  forEachRow(parseProfile(text, 'learned.ini'), bytes, ({ kind, type, bytes: { length } }) => {
+    const isGood = kind === PACKET && !type.printed;
+    for (const count of counts.filter(({ from }) => at >= from)) {
+      count.frames += Number(isGood);
+      count.bad += Number(kind === BAD);
+      if (isGood) count.goodBytes += length;
+      else if (kind === BAD || kind === JUNK) count.failedBytes += length;
+    }
+    at += length;
+  });
+  const [all, heldOut] = counts.map(({ from, frames, bad, goodBytes, failedBytes }) => ({
+    bytes: bytes.length - from,
+    frames,
+    bad,
+    coverage: Number((goodBytes / Math.max(1, goodBytes + failedBytes)).toFixed(4)),
+  }));
+  return [all!, heldOut!];
+}
+
+function whyNot(bytes: Uint8Array): string {
+  if (bytes.length >= MIN_BYTES && looksOversampled(bytes))
+    return 'These bytes look garbled by a wrong baud rate: the device seems slower. Try a lower --baud.';
+  if (bytes.length < ENOUGH_BYTES)
+    return `${bytes.length} bytes are too few to find frames in. It takes about 30 frames: listen for longer.`;
+  const bits = -tallyOf(bytes).reduce(
+    (sum, [, count]) => sum + (count / bytes.length) * Math.log2(count / bytes.length),
+    0,
+  );
+  return bits >= NOISE_BITS
+    ? 'These bytes have no pattern: they are noise, or compressed or encrypted data.'
+    : 'No frames were found. The baud rate may be wrong, or the frames have no sync byte, or use escapes other than those of SLIP.';
+}
+
+function summaryOf({ guess, packets }: LearnedProtocol, all: Verdict, heldOut: Verdict): string[] {
+  const percent = ({ coverage }: Verdict): string => `${Number((100 * coverage).toFixed(1))} %`;
+  const passed = guess.check
+    ? `passed ${guess.check.check.name.replace(/^crc .*/, 'a CRC that has no name')}`
+    : 'were found, with no check';
+  return [
+    `${all.frames} frames ${passed}, in ${packets.length} ${packets.length === 1 ? 'kind' : 'kinds'} of packet. They cover ${percent(all)} of the stream, less its text.`,
+    `On the last ${heldOut.bytes} bytes, which the frame and check were not fitted to: ${heldOut.frames} frames, ${heldOut.bad} bad, covering ${percent(heldOut)}.`,
+  ];
+}
+
+/** Works a profile out from a stream's bytes, or says why it cannot. */
+export function learn({ bytes, pauses, durationS }: Sample): Learning {
+  const refusal = (): Learning => ({ learned: false, reason: whyNot(bytes) });
+  if (bytes.length < MIN_BYTES) return refusal();
+  if (bytes.every((byte) => byte < 0x80) && isMostlyText(bytes) && !bytes.includes(0))
+    return { learned: false, reason: 'This is text, which needs no profile: see docs/text.md.' };
+  const heldOutAt = Math.floor(FITTED_SHARE * bytes.length);
+  const fitted = findFrames(bytes.subarray(0, heldOutAt), { pauses });
+  // Garbled bytes repeat as the true ones do, so only a check can speak for them.
+  if (!fitted || (!fitted.check && looksOversampled(bytes))) return refusal();
+  const guess = widened(fitted, bytes);
+  const frames = framesIn(guess, bytes);
+  const protocol = describeProtocol(guess, frames);
+  const [all, heldOut] = judge(profileText(protocol, [], []), bytes, heldOutAt);
+  if (
+    heldOut.frames < MIN_HELD_OUT_FRAMES ||
+    heldOut.coverage < (guess.check ? MIN_CHECKED_COVERAGE : MIN_UNCHECKED_COVERAGE)
+  )
+    return refusal();
+
+  const roles = rolesOf(protocol, durationS);
+  const summary = summaryOf(protocol, all, heldOut);
+  const uncertain = [
+    ...(all.coverage < MOST_COVERAGE
+      ? ['Much of the stream is left over: it is damaged, or has a second shape of frame.']
+      : []),
+    ...doubtsOn(protocol, frames),
+    ...(roles.doubt ? [roles.doubt] : []),
+  ];
+  const packets = protocol.packets.map(({ name, id, frameCount, payloadSize, fields }) => ({
+    name,
+    id: id ?? null,
+    frames: frameCount,
+    size: payloadSize,
+    fields: fields.map(({ name: field, at, type, kind, min, max, integralOf }) => ({
+      name: field,
+      at: at - protocol.headerSize,
+      type: typeName(type),
+      kind,
+      min,
+      max,
+      integralOf: integralOf?.name,
+    })),
+  }));
+  const profile = profileText(
+    protocol,
+    [...summary, 'Fields have no scale, so they show raw values.', ...uncertain],
+    roles.lines,
+  );
+  const check = guess.check?.check.name ?? null;
+  return {
+    learned: true,
+    framing: guess.framing,
+    layout: layoutOf(protocol),
+    check,
+    all,
+    heldOut,
+    packets,
+    summary,
+    uncertain,
+    profile,
+  };
+}

@@ -1,0 +1,77 @@
+import { readUnsigned, unsignedType } from '../protocol/numbers.js';
+import type { Slot } from '../protocol/profile.js';
+import { bestOf, tallyOf } from '../protocol/search/counting.js';
+
+const SAMPLE_FRAMES = 1500;
+const COLUMNS_COMPARED = 48;
+const MAX_IDS = 80;
+const MAX_IDS_OF_ONE_SIZE = 16;
+/** An ID tells much of what the size does. */
+const MIN_SHARE_OF_SIZE_SAVING = 0.5;
+const MAX_PAIRS_PER_SIZE = 1.3;
+const MIN_FRAMES_PER_ID = 3;
+const OTHER_SIZE_BITS = 24;
+/** An ID must save this share of the bits. A later or wider one must save this much more than the first. */
+const MIN_SAVING = 0.08;
+const MIN_FURTHER_SAVING = 0.03;
+const CHANGE_BITS = Array.from({ length: 256 }, (_, change) =>
+  Math.min(8, 1.5 * Math.log2(1 + 2 * Math.min(change, 256 - change))),
+);
+
+/** The bits to write each frame down as its change from the last one with its ID. */
+function bitsWith(frames: readonly Uint8Array[], idOf: (frame: Uint8Array) => number, skippedAt: number): number {
+  const latest = new Map<number, Uint8Array>();
+  let bits = 0;
+  frames.forEach((frame, index) => {
+    const last = latest.get(idOf(frame));
+    const model = last ?? frames[index - 1] ?? frame;
+    bits += OTHER_SIZE_BITS * Number(!last || model.length !== frame.length);
+    for (let at = 0; at < Math.min(frame.length, COLUMNS_COMPARED); at++)
+      if (at !== skippedAt) bits += at < model.length ? CHANGE_BITS[(frame[at]! - model[at]!) & 0xff]! : 8;
+    latest.set(idOf(frame), frame);
+  });
+  return bits;
+}
+
+/** Of the header's free `places`, the field that best tells a frame's size and contents; undefined if none does. */
+export function findId(
+  allFrames: readonly Uint8Array[],
+  places: readonly number[],
+  bigEndian: boolean,
+): Slot | undefined {
+  const frames = allFrames.slice(0, SAMPLE_FRAMES);
+  const sizeCount = new Set(frames.map(({ length }) => length)).size;
+  const hasOneSize = sizeCount === 1;
+  const sizeSaving = 1 - bitsWith(frames, ({ length }) => length, -1) / bitsWith(frames, () => 0, -1);
+  const savingOf = ({ at, type }: Slot): number => {
+    const idOf = (frame: Uint8Array): number => readUnsigned(type, frame, at);
+    const ids = tallyOf(frames.map(idOf)).filter(([, count]) => count > 1);
+    const isId =
+      ids.length > 1 &&
+      ids.length <= (hasOneSize ? MAX_IDS_OF_ONE_SIZE : MAX_IDS) &&
+      ids.reduce((sum, [, count]) => sum + count - MIN_FRAMES_PER_ID, 0) >= 0;
+    const bits = isId ? bitsWith(frames, idOf, at) : Infinity;
+    const saving = isId ? 1 - bits / bitsWith(frames, () => 0, at) : 0;
+    // One ID may come in several sizes. It is still an ID if each size comes with only one of its values.
+    const pairCount = new Set(frames.map((frame) => `${idOf(frame)} ${frame.length}`)).size;
+    const followsSize = isId && !hasOneSize && pairCount <= MAX_PAIRS_PER_SIZE * sizeCount;
+    return saving >= MIN_SHARE_OF_SIZE_SAVING * sizeSaving && saving >= MIN_SAVING
+      ? saving
+      : MIN_SAVING * Number(followsSize);
+  };
+  const slots = places.map((at) => ({ at, type: unsignedType(1, false) }));
+  const savings = slots.map(savingOf);
+  const most = Math.max(MIN_SAVING, ...savings);
+  const byte = slots.find((_, index) => savings[index]! >= Math.max(MIN_SAVING, most - MIN_FURTHER_SAVING));
+  if (!byte) return undefined;
+  const pairs = [byte.at - 1, byte.at]
+    .filter((at) => places.includes(at) && places.includes(at + 1))
+    .map((at) => ({ at, type: unsignedType(2, bigEndian) }));
+  const kindCount = ({ at, type }: Slot): number => new Set(frames.map((frame) => readUnsigned(type, frame, at))).size;
+  // A byte before it that changes only along with it is a class, and belongs to the ID.
+  const isClass = (slot: Slot): boolean =>
+    slot.at < byte.at && kindCount({ ...byte, at: slot.at }) > 1 && kindCount(slot) <= 1.25 * kindCount(byte);
+  return (
+    pairs.find(isClass) ?? bestOf([byte, ...pairs], (slot) => savingOf(slot) - (slot === byte ? 0 : MIN_FURTHER_SAVING))
+  );
+}

@@ -1,0 +1,136 @@
+import { readUnsigned, unsignedType } from '../protocol/numbers.js';
+import type { Slot } from '../protocol/profile.js';
+import { groupsOf, numbers, tallyOf } from '../protocol/search/counting.js';
+import type { FrameGuess } from '../protocol/search/frame-guess.js';
+import { ruleEnd } from '../protocol/search/size-rule.js';
+import { cutterOf } from './field-cuts.js';
+import { describeFields, type FieldKind, type LearnedField } from './field-kinds.js';
+import { findId } from './packet-id.js';
+
+const ID_PLACES = 8;
+const MAX_SIZES_AS_IDS = 8;
+const MIN_FIELD_FRAMES = 4;
+const MAX_FIELD_FRAMES = 3000;
+/** A profile may have 512. */
+const MAX_FIELDS = 480;
+const MAX_DESCRIBED_BYTES = 400;
+/** With no check, this share of a constant byte's values may be damage. */
+const UNCHECKED_DAMAGE_SHARE = 0.02;
+const NAME_STEMS: Readonly<Record<FieldKind, string>> = {
+  constant: 'constant',
+  counter: 'counter',
+  clock: 'clock',
+  integer: 'value',
+  float: 'value',
+};
+
+export interface LearnedPacket {
+  readonly name: string;
+  readonly id?: number;
+  readonly frameCount: number;
+  readonly payloadSize: number;
+  /** Empty if too few frames came, or the profile is full. */
+  readonly fields: readonly LearnedField[];
+}
+
+export interface LearnedProtocol {
+  readonly guess: FrameGuess;
+  readonly bigEndian: boolean;
+  readonly id?: Slot;
+  readonly headerSize: number;
+  readonly trailerSize: number;
+  readonly largestPayloadSize: number;
+  /** What else the header holds. */
+  readonly headerFields: readonly LearnedField[];
+  readonly packets: readonly LearnedPacket[];
+}
+
+/** The header's bytes that the framing has a use for. */
+function takenPlaces(guess: FrameGuess): number[] {
+  const { check } = guess;
+  const ofCheck = check && check.at >= 0 ? numbers(check.at, check.at + check.check.size - 1) : [];
+  if (guess.framing !== 'binary') return ofCheck;
+  const { sync, rule } = guess;
+  return [...sync.keys(), ...ofCheck, ...(rule.kind === 'fixed' ? [] : numbers(rule.at, ruleEnd(rule) - 1))];
+}
+
+function runsOf(places: readonly number[]): [from: number, end: number][] {
+  return places
+    .filter((at) => !places.includes(at - 1))
+    .map((from) => [from, places.find((at) => at >= from && !places.includes(at + 1))! + 1]);
+}
+
+/** Sorts good frames into packets, and cuts those into fields. */
+export function describeProtocol(guess: FrameGuess, frames: readonly Uint8Array[]): LearnedProtocol {
+  const { check } = guess;
+  const rule = guess.framing === 'binary' ? guess.rule : undefined;
+  const trailerSize =
+    check && check.at < 0 ? check.uncovered : guess.framing === 'binary' ? guess.terminator.length : 0;
+  const taken = takenPlaces(guess);
+  const sizes = tallyOf(frames.map(({ length }) => length));
+  const usualSizes = sizes
+    .filter(([, count]) => count >= Math.min(sizes[0]![1], frames.length / 50))
+    .map(([size]) => size);
+  const lastIdPlace = Math.min(ID_PLACES + Math.min(2, taken.length), Math.min(...usualSizes) - trailerSize) - 1;
+  const isLengthBig = rule?.kind === 'length' && rule.type.size > 1 && rule.type.bigEndian;
+  const id =
+    rule?.kind === 'id'
+      ? { at: rule.at, type: unsignedType(1, false) }
+      : findId(
+          frames.filter(({ length }) => length > lastIdPlace),
+          numbers(0, lastIdPlace).filter((at) => !taken.includes(at)),
+          isLengthBig,
+        );
+  if (!id && guess.framing === 'binary' && rule?.kind === 'length' && rule.type.size === 1 && usualSizes.length > 1) {
+    // With no ID, only their sizes tell packets apart, so the length serves as one.
+    const byLength = new Map(frames.map((frame) => [frame[rule.at]!, frame.length]));
+    if (byLength.size <= MAX_SIZES_AS_IDS)
+      return describeProtocol({ ...guess, rule: { kind: 'id', at: rule.at, sizes: byLength } }, frames);
+  }
+  if (id) taken.push(...numbers(id.at, id.at + id.type.size - 1));
+  const headerSize = Math.max(-1, ...taken) + 1;
+  const whole = frames.filter(({ length }) => length >= headerSize + trailerSize);
+  const damageShare = check ? 0 : UNCHECKED_DAMAGE_SHARE;
+
+  const groups = [...groupsOf(whole, (frame) => id && readUnsigned(id.type, frame, id.at))]
+    // With no check, an ID that came once or twice is more likely damage.
+    .filter(([, group]) => check || rule?.kind === 'id' || group.length > Math.min(2, whole.length / 20))
+    .sort(([, one], [, other]) => other.length - one.length)
+    .map(([value, group]) => {
+      const [size] = tallyOf(group.map(({ length }) => length))[0]!;
+      const alike = group.filter(({ length }) => length === size).slice(0, MAX_FIELD_FRAMES);
+      const end = alike.length < MIN_FIELD_FRAMES ? headerSize : Math.min(size - trailerSize, MAX_DESCRIBED_BYTES);
+      return { value, frameCount: group.length, size, alike, cutter: cutterOf(alike, headerSize, end, damageShare) };
+    });
+  const bitsIn = (bigEndian: boolean): number => groups.reduce((sum, { cutter }) => sum + cutter(bigEndian).bits, 0);
+  const bigEndian = bitsIn(true) - Number(isLengthBig) < bitsIn(false);
+
+  const headerFrames = whole.slice(0, MAX_FIELD_FRAMES);
+  const headerFields = runsOf(numbers(0, headerSize - 1).filter((at) => !taken.includes(at))).flatMap(([from, end]) =>
+    describeFields(
+      headerFrames,
+      cutterOf(headerFrames, from, end, damageShare)(bigEndian).cuts,
+      (kind, at) => `head_${NAME_STEMS[kind]}_${at}`,
+    ),
+  );
+  let fieldCount = 0;
+  const packets = groups.map(({ value, frameCount, size, alike, cutter }): LearnedPacket => {
+    const name = value === undefined ? 'data' : `p${value.toString(16).padStart(2 * id!.type.size, '0')}`;
+    const fields = describeFields(
+      alike,
+      cutter(bigEndian).cuts,
+      (kind, at) => `${NAME_STEMS[kind]}_${at - headerSize}`,
+    );
+    const addedCount = [...headerFields, ...fields].filter(({ kind }) => kind !== 'constant').length;
+    fieldCount += addedCount;
+    return {
+      name,
+      id: value,
+      frameCount,
+      payloadSize: size - headerSize - trailerSize,
+      fields: fieldCount <= MAX_FIELDS ? fields : [],
+    };
+  });
+  const largestPayloadSize = Math.max(...sizes.map(([size]) => size)) - headerSize - trailerSize;
+  return { guess, bigEndian, id, headerSize, trailerSize, largestPayloadSize, headerFields, packets };
+}

@@ -1,0 +1,68 @@
+const MAX_BYTES = 120_000;
+const PIECE_BYTES = 20_000;
+/** A USB adapter holds bytes back for up to 16 ms, but it seldom cuts a frame in the same place each time. */
+const MIN_PAUSE_S = 0.004;
+
+/** Bytes to learn from. */
+export interface Sample {
+  readonly bytes: Uint8Array;
+  /** The offsets of bytes that came after a silence. */
+  readonly pauses?: readonly number[];
+  /** How long the bytes took to come, where that is known. */
+  readonly durationS?: number;
+}
+
+interface Piece {
+  readonly index: number;
+  readonly chunks: Uint8Array[];
+  readonly pauses: number[];
+  size: number;
+  durationS: number;
+}
+
+/** Keeps a stream in bounded memory: all of a short one, and unbroken pieces from all over a long one. */
+export class Sampler {
+  /** All that have come. */
+  byteCount = 0;
+  #pieces: Piece[] = [];
+  /** Every piece whose index is a multiple of this is kept. */
+  #stride = 1;
+  #lastS = Number.NaN;
+
+  add(bytes: Uint8Array, timeS: number): void {
+    let gapS = timeS - this.#lastS || 0;
+    this.#lastS = timeS;
+    for (let at = 0; at < bytes.length; gapS = 0) {
+      const part = bytes.subarray(at, at + PIECE_BYTES - (this.byteCount % PIECE_BYTES));
+      const piece = this.#pieceAt(Math.floor(this.byteCount / PIECE_BYTES));
+      at += part.length;
+      this.byteCount += part.length;
+      if (!piece) continue;
+      if (gapS >= MIN_PAUSE_S) piece.pauses.push(piece.size);
+      piece.chunks.push(Uint8Array.from(part));
+      piece.size += part.length;
+      piece.durationS += gapS;
+    }
+  }
+
+  get sample(): Sample {
+    const pieces = this.#pieces;
+    return {
+      bytes: new Uint8Array(Buffer.concat(pieces.flatMap(({ chunks }) => chunks))),
+      pauses: pieces.flatMap(({ pauses }, index) => pauses.map((at) => index * PIECE_BYTES + at)),
+      durationS: pieces.reduce((sum, { durationS }) => sum + durationS, 0) || undefined,
+    };
+  }
+
+  #pieceAt(index: number): Piece | undefined {
+    const last = this.#pieces.at(-1);
+    if (last?.index === index) return last;
+    if (index % this.#stride === 0 && this.#pieces.length * PIECE_BYTES >= MAX_BYTES) {
+      this.#stride *= 2;
+      this.#pieces = this.#pieces.filter((piece) => piece.index % this.#stride === 0);
+    }
+    if (index % this.#stride !== 0) return undefined;
+    this.#pieces.push({ index, chunks: [], pauses: [], size: 0, durationS: 0 });
+    return this.#pieces.at(-1);
+  }
+}

@@ -1,0 +1,65 @@
+import { expect, it, onTestFinished } from 'vitest';
+import { homeMade } from '../support/frames.js';
+import { consoleOnCable } from '../support/robot.js';
+import { Place } from '../support/run.js';
+
+const CAPTURE = Buffer.concat(Array.from({ length: 200 }, (_, index) => homeMade(index)));
+
+function stream(cable) {
+  let index = 0;
+  const timer = setInterval(() => cable.write(homeMade(index++)), 20);
+  onTestFinished(() => clearInterval(timer));
+}
+
+it('writes a profile that decodes the file, and does not overwrite one', async () => {
+  const place = new Place({ 'a.bin': CAPTURE });
+  const { status, stderr } = await place.run('learn', 'a.bin', '-o', 'a.ini');
+  expect([status, stderr]).toEqual([0, expect.stringContaining('200 frames passed sum8')]);
+  expect((await place.rows('a.bin', '--profile', 'a.ini')).at(-1).fields).toMatchObject({ counter_0: 199 });
+  expect((await place.run('learn', 'a.bin')).stdout).toBe(place.read('a.ini'));
+  expect((await place.run('learn', 'a.bin', '-o', 'a.ini')).stderr).toContain('--overwrite');
+});
+
+it('writes nothing, and exits 1, when there is nothing to learn', async () => {
+  const place = new Place({ 'a.bin': CAPTURE.subarray(0, 50) });
+  const { status, stdout, stderr } = await place.run('learn', 'a.bin', '-o', 'a.ini', '--json');
+  expect([status, JSON.parse(stdout).learned, place.list()]).toEqual([1, false, ['a.bin']]);
+  expect(stderr).toContain('too few');
+});
+
+it('names a shipped profile that fits a recording, and learns all the same', async () => {
+  const place = new Place();
+  await place.run('simulate', '-o', 'run.mcap', '--duration', '10');
+  expect(await place.json('learn', 'run.mcap')).toMatchObject({
+    shipped: 'robot',
+    layout: 'id:u8 payload check ff ff',
+    check: 'sum8',
+  });
+});
+
+it('listens to a port, and sends nothing, even with a profile that polls', async () => {
+  const place = new Place();
+  const cable = place.cable().plug();
+  const sent = [];
+  cable.onData = (bytes) => sent.push(bytes);
+  stream(cable);
+  const { layout } = await place.json('learn', cable.path, '--duration', '2', '--profile', 'msp');
+  expect([layout, sent]).toEqual(['c5 9a payload check', []]);
+});
+
+it('offers what the console has learned, cuts the scrollback anew, records it and saves it', async () => {
+  const { place, cable, screen } = await consoleOnCable(['--baud', '115200', '--record', 'run.mcap'], { columns: 140 });
+  stream(cable);
+  await screen.sees('Press l to use it');
+  screen.press('l');
+  await screen.sees('< data');
+  expect(screen.text).not.toContain('< raw');
+  await screen.command('save');
+  await screen.sees('Saved');
+  expect(place.read('botscope.ini')).toMatch(/Profile = learned.ini/);
+  screen.press('q');
+  await screen.sees('Recorded to');
+  const last = (await place.rows('run.mcap', '--config', '/dev/null')).findLast(({ kind }) => kind === 'packet');
+  expect(Object.keys(last.fields)).toContain('counter_0');
+  expect((await place.rows(cable.path, '--count', '5')).at(-1).name).toBe('data');
+});

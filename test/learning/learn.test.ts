@@ -1,0 +1,93 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import jsCrc from 'js-crc';
+import { describe, expect, it } from 'vitest';
+import { learn } from '../../src/learning/learn.js';
+import { Sampler } from '../../src/learning/sample.js';
+import { decode, packetsOf, profileOf } from '../support/decode.js';
+import { homeMade, witmotionAngle } from '../support/frames.js';
+import { dataPath, haveData } from '../support/needs.js';
+import { garbled } from '../support/uart.js';
+
+const many = (count, make) => Buffer.concat(Array.from({ length: count }, (_, index) => Buffer.from(make(index))));
+const noise = (size) => many(size / 32, (index) => createHash('sha256').update(String(index)).digest());
+
+it('learns a simple protocol from thirty frames, joined halfway', () => {
+  const { layout, check, packets, profile, heldOut } = learn({ bytes: many(31, homeMade).subarray(6) });
+  expect([layout, check, heldOut.coverage]).toEqual(['c5 9a payload check', 'sum8', 1]);
+  expect(packets[0].fields.map(({ name, type, integralOf }) => [name, type, integralOf])).toEqual([
+    ['counter_0', 'u8', undefined],
+    ['clock_1', 'u32le', undefined],
+    ['value_5', 'i16le', undefined],
+    ['value_7', 'i32le', 'value_5'],
+  ]);
+  expect(profile).toMatch(/Sequence = data.counter_0\nTime = data.clock_1 unit=ms/);
+  expect(decode(profileOf(profile), homeMade(100))[0].fields.value_5).toBe(Math.round(900 * Math.cos(100 / 9)));
+});
+
+it('takes a clock unit from how long the frames took', () => {
+  const bytes = many(100, homeMade);
+  expect(learn({ bytes, durationS: 2 }).profile).toContain('Time = data.clock_1 unit=ms');
+  expect(learn({ bytes, durationS: 20 }).profile).toContain('Time = data.clock_1 unit=s scale=1/100');
+});
+
+it.each([
+  { width: 8, poly: 0x9b, init: 0xff, refin: false, xorout: 0 },
+  { width: 12, poly: 0x80f, init: 0, refin: false, xorout: 0 },
+  { width: 16, poly: 0x3d65, init: 0x1234, refin: true, xorout: 0xffff },
+  { width: 32, poly: 0x814141ab, init: 0, refin: false, xorout: 0 },
+])('solves a CRC of $width bits, which then holds for a size that it has not seen', (parameters) => {
+  const crc = jsCrc.createModel({ ...parameters, refout: parameters.refin });
+  const frame = (index, size = 7 + 2 * (index % 3)) => {
+    const body = [size, ...homeMade(index).subarray(2, 2 + size)];
+    const digits = crc(body).padStart(2 * Math.ceil(parameters.width / 8), '0');
+    return [0xd3, 0x6b, ...body, ...Buffer.from(digits, 'hex')];
+  };
+  const { profile, check } = learn({ bytes: many(150, frame) });
+  expect(check).toMatch(new RegExp(`^crc width=${parameters.width} poly=0x0*${parameters.poly.toString(16)} `));
+  expect(packetsOf(decode(profileOf(profile), frame(7, 10)))).toHaveLength(1);
+});
+
+it('tells end bytes from the sync by the pauses of a live stream', () => {
+  const frame = (index) => [...homeMade(index), 0xa5];
+  const pauses = Array.from({ length: 60 }, (_, index) => 15 * index + 10);
+  expect(learn({ bytes: many(61, frame).subarray(5, -3), pauses }).layout).toBe('c5 9a payload check a5');
+});
+
+it('finds the WitMotion frame and its ID', () => {
+  const frame = (index) => {
+    const bytes = Buffer.from(witmotionAngle(index / 7 + 50 * (index % 3)));
+    bytes[1] -= index % 3;
+    bytes[10] -= index % 3;
+    return bytes;
+  };
+  expect(learn({ bytes: many(300, frame) })).toMatchObject({ layout: '55 id:u8 payload check', check: 'sum8' });
+});
+
+it.each([
+  ['noise', noise(32_000), /noise/],
+  ['compressed data', gzipSync(many(9000, (index) => `${index ** 2 % 99_991}\n`)), /compressed/],
+  ['a wrong baud rate', garbled(many(300, homeMade), 9600, 57_600), /baud/],
+  ['too few bytes', many(4, homeMade), /too few/],
+  ['text', many(99, (index) => `yaw:${index}\n`), /text/],
+])('learns nothing from %s', (_, bytes, reason) => {
+  expect(learn({ bytes })).toEqual({ learned: false, reason: expect.stringMatching(reason) });
+});
+
+it('samples a long stream in bounded memory, from all over it', () => {
+  const sampler = new Sampler();
+  for (let index = 0; index < 250; index++) sampler.add(Buffer.alloc(30_000, index), 0);
+  const { bytes } = sampler.sample;
+  expect(bytes.length).toBeLessThanOrEqual(120_000);
+  expect([bytes[0], bytes.at(-1) > 150]).toEqual([0, true]);
+});
+
+describe.skipIf(!haveData())('a check that cannot be explained', () => {
+  it('is said to be so, and the frames are still found', () => {
+    const { layout, check, all, uncertain } = learn({ bytes: readFileSync(dataPath('captures/neato_xv11.bin')) });
+    expect([layout.slice(0, 2), check]).toEqual(['fa', null]);
+    expect(all.frames).toBeGreaterThanOrEqual(4545);
+    expect(uncertain.join()).toMatch(/like a check, but no sum, XOR or CRC explains/);
+  });
+});
