@@ -95,7 +95,7 @@ const STUFFINGS = {
   slip: (frame) => [...frame.flatMap((byte) => ({ 192: [0xdb, 0xdc], 219: [0xdb, 0xdd] })[byte] ?? [byte]), 0xc0],
 };
 
-/** A stream that is joined mid-frame, with 2 % of its frames damaged and a printed line after 1 %. */
+/** A stream that is joined mid-frame and may stop in one, with 2 % of its frames damaged and a printed line after 1 %. */
 export function inventStream(seed, frameCount) {
   const random = dice(seed);
   const { pick, whole, share } = random;
@@ -140,6 +140,7 @@ export function inventStream(seed, frameCount) {
     stream.push(...wire);
     if (share() < 0.01) stream.push(...Buffer.from(`battery at ${whole(1, 99)} percent\r\n`));
   }
+  if (share() < 0.5) stream.length -= whole(1, 5);
   const description = `${framing}, sync ${sync.length}, end ${terminator.length}, check ${checkSize}${isCheckFirst ? ' first' : ''}`;
   return { bytes: Uint8Array.from(stream), frames, packets, checkSize, description };
 }

@@ -12,8 +12,9 @@ import { describeProtocol, type LearnedProtocol } from './protocol.js';
 import { rolesOf } from './roles.js';
 import type { Sample } from './sample.js';
 
-/** The frame and its check are fitted to this much, and judged on the rest. */
-const FITTED_SHARE = 0.7;
+/** The frame and its check are judged on this much of the start, and fitted to the rest. */
+const HELD_OUT_SHARE = 0.3;
+const MAX_JOIN_BYTES = 128;
 const MIN_BYTES = 60;
 const ENOUGH_BYTES = 1500;
 const MIN_HELD_OUT_FRAMES = 3;
@@ -61,22 +62,24 @@ export interface Learned {
 
 export type Learning = Learned | { readonly learned: false; readonly reason: string };
 
-/** The verdicts on all the bytes, and on those from `heldOutAt` on. */
-function judge(text: string, bytes: Uint8Array, heldOutAt: number): [all: Verdict, heldOut: Verdict] {
-  const counts = [0, heldOutAt].map((from) => ({ from, frames: 0, bad: 0, goodBytes: 0, failedBytes: 0 }));
+/** The verdicts on all the bytes, and on the first `heldOutSize`. */
+function judge(text: string, bytes: Uint8Array, heldOutSize: number): [all: Verdict, heldOut: Verdict] {
+  const counts = [bytes.length, heldOutSize].map((size) => ({ size, frames: 0, bad: 0, goodBytes: 0, failedBytes: 0 }));
   let at = 0;
   forEachRow(parseProfile(text, 'learned.ini'), bytes, ({ kind, type, bytes: { length } }) => {
     const isGood = kind === PACKET && !type.printed;
-    for (const count of counts.filter(({ from }) => at >= from)) {
+    for (const count of counts.filter(({ size }) => at < size)) {
       count.frames += Number(isGood);
       count.bad += Number(kind === BAD);
       if (isGood) count.goodBytes += length;
-      else if (kind === BAD || kind === JUNK) count.failedBytes += length;
+      // We may have joined a frame halfway.
+      else if (kind === BAD || (kind === JUNK && (count.frames > 0 || at > MAX_JOIN_BYTES)))
+        count.failedBytes += length;
     }
     at += length;
   });
-  const [all, heldOut] = counts.map(({ from, frames, bad, goodBytes, failedBytes }) => ({
-    bytes: bytes.length - from,
+  const [all, heldOut] = counts.map(({ size, frames, bad, goodBytes, failedBytes }) => ({
+    bytes: size,
     frames,
     bad,
     coverage: Number((goodBytes / Math.max(1, goodBytes + failedBytes)).toFixed(4)),
@@ -105,7 +108,7 @@ function summaryOf({ guess, packets }: LearnedProtocol, all: Verdict, heldOut: V
     : 'were found, with no check';
   return [
     `${all.frames} frames ${passed}, in ${packets.length} ${packets.length === 1 ? 'kind' : 'kinds'} of packet. They cover ${percent(all)} of the stream, less its text.`,
-    `On the last ${heldOut.bytes} bytes, which the frame and check were not fitted to: ${heldOut.frames} frames, ${heldOut.bad} bad, covering ${percent(heldOut)}.`,
+    `On the first ${heldOut.bytes} bytes, which the frame and check were not fitted to: ${heldOut.frames} frames, ${heldOut.bad} bad, covering ${percent(heldOut)}.`,
   ];
 }
 
@@ -115,14 +118,14 @@ export function learn({ bytes, pauses, durationS }: Sample): Learning {
   if (bytes.length < MIN_BYTES) return refusal();
   if (bytes.every((byte) => byte < 0x80) && isMostlyText(bytes) && !bytes.includes(0))
     return { learned: false, reason: 'This is text, which needs no profile: see docs/text.md.' };
-  const heldOutAt = Math.floor(FITTED_SHARE * bytes.length);
-  const fitted = findFrames(bytes.subarray(0, heldOutAt), { pauses });
+  const heldOutSize = Math.floor(HELD_OUT_SHARE * bytes.length);
+  const fitted = findFrames(bytes.subarray(heldOutSize), { pauses: pauses?.map((at) => at - heldOutSize) });
   // Garbled bytes repeat as the true ones do, so only a check can speak for them.
   if (!fitted || (!fitted.check && looksOversampled(bytes))) return refusal();
   const guess = widened(fitted, bytes);
   const frames = framesIn(guess, bytes);
   const protocol = describeProtocol(guess, frames);
-  const [all, heldOut] = judge(profileText(protocol, [], []), bytes, heldOutAt);
+  const [all, heldOut] = judge(profileText(protocol, [], []), bytes, heldOutSize);
   if (
     heldOut.frames < MIN_HELD_OUT_FRAMES ||
     heldOut.coverage < (guess.check ? MIN_CHECKED_COVERAGE : MIN_UNCHECKED_COVERAGE)

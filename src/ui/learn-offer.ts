@@ -51,7 +51,7 @@ export class LearnOffer {
     const { all, check, packets } = learned;
     const checked = check === null ? 'no check' : check.split(' ')[0];
     const kinds = `${packets.length} ${packets.length === 1 ? 'kind' : 'kinds'} of packet`;
-    return `Learned this protocol: ${kinds}, ${checked}, ${Math.round(100 * all.coverage)} % of the bytes. Press l to use it.`;
+    return `Learned this protocol: ${kinds}, ${checked}, ${Math.round(100 * all.coverage)} % of the bytes. Move the robot, so that its fields show. Press l to use it.`;
   }
 
   /** Puts the learned profile to use, in the scrollback too. */
@@ -63,11 +63,10 @@ export class LearnOffer {
           ? `Profile ${monitor.profile.name} is in use. To learn all the same: botscope learn.`
           : 'There are no bytes to learn from yet.',
       );
-    if (!this.#learned) {
-      this.#messages.say('Learning...');
-      await this.#running;
-      if (!this.#learned) await this.#learn();
-    }
+    this.#messages.say('Learning...');
+    await this.#running;
+    // The robot may have moved since the last try.
+    if (this.#sampler.byteCount > this.#triedBytes || !this.#learning) await this.#learn();
     const learning = this.#learning;
     if (!this.#isWanted || !learning) return;
     if (!learning.learned) throw new Failure(`Nothing learned. ${learning.reason}`);
@@ -80,21 +79,25 @@ export class LearnOffer {
   }
 
   get #isWanted(): boolean {
-    const { profile, triedBaud } = this.#session.monitor;
-    return profile?.framing === 'raw' && triedBaud === undefined;
+    const { learnedProfile, triedBaud } = this.#session.monitor;
+    return (this.#isRaw || learnedProfile !== undefined) && triedBaud === undefined;
+  }
+
+  get #isRaw(): boolean {
+    return this.#session.monitor.profile?.framing === 'raw';
   }
 
   get #learned(): Learned | undefined {
-    return this.#isWanted && this.#learning?.learned ? this.#learning : undefined;
+    return this.#isRaw && this.#learning?.learned ? this.#learning : undefined;
   }
 
   #schedule(): void {
     const isDue = this.#sampler.byteCount >= Math.max(FIRST_TRY_BYTES, GROWTH * this.#triedBytes);
     // Whoever asks for raw bytes expects no frames.
-    if (!isDue || this.#timer || this.#running || this.#session.monitor.options.profiles.named) return;
+    if (!isDue || !this.#isRaw || this.#timer || this.#running || this.#session.monitor.options.profiles.named) return;
     this.#timer = setTimeout(() => {
       this.#timer = undefined;
-      if (this.#isWanted && !this.#running) void this.#learn();
+      if (this.#isRaw && !this.#running) void this.#learn();
     }, MIN_INTERVAL_MS).unref();
   }
 

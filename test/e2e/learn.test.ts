@@ -50,7 +50,7 @@ it('listens to a port, and sends nothing, even with a profile that polls', async
 it('offers what the console has learned, cuts the scrollback anew, records it and saves it', async () => {
   const { place, cable, screen } = await consoleOnCable(['--baud', '115200', '--record', 'run.mcap'], { columns: 140 });
   stream(cable);
-  await screen.sees('Press l to use it');
+  await screen.sees('Learned this protocol');
   screen.press('l');
   await screen.sees('< data');
   expect(screen.text).not.toContain('< raw');

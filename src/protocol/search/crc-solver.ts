@@ -91,7 +91,9 @@ export function solveCrc(messages: readonly Message[], width: number): Crc[] {
     const generator = { width, poly, isReflected };
     const leftOver = (crc: Crc, group: readonly Message[]): number =>
       tallyOf(group.map(({ bytes, value }) => (value ^ crc.compute(bytes, 0, bytes.length)) >>> 0))[0]![0];
-    const common = groups.sort(([, one], [, other]) => other.length - one.length).slice(0, 2);
+    const common = [...groups]
+      .sort(([, one], [, other]) => other.length - one.length)
+      .filter(([, group], index) => index === 0 || group.length > 2);
     const plain = crcOf(generator, 0, 0);
     const solved = solveInit(
       generator,
@@ -99,7 +101,11 @@ export function solveCrc(messages: readonly Message[], width: number): Crc[] {
       common.map(([, group]) => leftOver(plain, group)),
     );
     const inits = [0, 2 ** width - 1, ...(solved === undefined ? [] : [solved])];
-    return inits.map((init) => crcOf(generator, init, leftOver(crcOf(generator, init, 0), common[0]![1])));
+    const endsOf = (init: number): number[] => [
+      ...new Set(common.map(([, group]) => leftOver(crcOf(generator, init, 0), group))),
+    ];
+    const forAllSizes = inits.filter((init) => endsOf(init).length === 1);
+    return forAllSizes.map((init) => crcOf(generator, init, endsOf(init)[0]!));
   });
 }
 

@@ -81,8 +81,8 @@ function judge(guess: SyncGuess, { likeness }: Start, { bytes, boundaries }: Str
   const coverage = spans.reduce((sum, { size }) => sum + size, 0) / bytes.length;
   const hitCount = spans.filter(({ start }) => boundaries.has(start)).length;
   const last = spans.at(-1);
-  // A capture is often started, and more often stopped, between frames.
-  const endPoints = 0.4 * Number(spans[0]?.start === 0) + 0.6 * Number(last && last.start + last.size === bytes.length);
+  // A capture is often stopped between frames.
+  const endPoints = 2 * Number(last && last.start + last.size === bytes.length);
   const { check, rule } = guess;
   const checkPoints = check ? check.check.size / 2 + 2.5 * Number(isUsual(check.check)) + Number(check.at < 0) : 0;
   const rulePoints = rule.kind === 'fixed' ? 0.2 : rule.kind === 'length' ? 0.1 : 0;
@@ -110,6 +110,11 @@ function checkedAt(chain: Chain, start: Start, stream: Stream, effort: Effort): 
   if (!check) return [];
   const guess = guessAt(chain, start, check);
   return [guess, ...withoutSync(guess)].map((each) => judge(each, start, stream));
+}
+
+/** With no check to vouch for it, a start must look like one: no zero for a sync, and any ID close behind it. */
+function isPlausibleUnchecked({ rule }: Chain, { shift, after }: Start): boolean {
+  return after[0] !== 0 && (rule.kind !== 'id' || rule.at - shift <= after.length + 1);
 }
 
 function stuffedCandidates(bytes: Uint8Array, effort: Effort): Candidate[] {
@@ -198,7 +203,9 @@ export function findFrames(
   const unchecked = trials
     .filter(({ chain }) => chain.coverage >= MIN_UNCHECKED_COVERAGE && chain.score >= 0.8 * chains[0]!.score)
     .flatMap(({ chain, starts }) =>
-      starts.filter(({ after }) => after[0] !== 0).map((start) => judge(guessAt(chain, start), start, stream)),
+      starts
+        .filter((start) => isPlausibleUnchecked(chain, start))
+        .map((start) => judge(guessAt(chain, start), start, stream)),
     );
   const stuffed = stuffedCandidates(bytes, isQuick ? 'named' : 'any');
   const minCoverage = 0.6 * Math.max(0.4, ...unchecked.map(({ coverage }) => coverage));
@@ -222,7 +229,7 @@ export function findFrames(
   const found =
     named ??
     best(checked('solved', 3, 3)) ??
-    best(checked('any', 1, 1)) ??
+    (best(checked('any', 1, 1)) && best(checked('any', 1, 4))) ??
     best([...stuffed.filter(({ coverage }) => coverage >= MIN_UNCHECKED_COVERAGE), ...unchecked]);
   return found && mostGeneral(found, namedCandidates).guess;
 }

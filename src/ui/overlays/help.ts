@@ -31,7 +31,7 @@ const REPLAY_KEYS: KeyHint[] = [
   [':', 'go to a time, such as 1:30'],
 ];
 const SCREEN_KEYS: KeyHint[] = [
-  ['Tab 1-5', 'main, plots, gyro, map, spectrum'],
+  ['Tab 1-5', 'the next view, or one of five'],
   ['space', 'pause or follow the list'],
   ['↑ ↓', 'move; PgUp PgDn Home End too'],
   ['Enter', 'inspect the packet'],

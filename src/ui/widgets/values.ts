@@ -1,4 +1,5 @@
 import { numberText } from '../../protocol/describe.js';
+import type { Channel } from '../../protocol/values.js';
 import { brief } from '../format.js';
 import type { Surface } from '../surface.js';
 import { staleAgeS, type ViewState } from '../view-state.js';
@@ -16,7 +17,11 @@ export function drawValues(surface: Surface, viewState: ViewState, footnote = ''
     note: staleNote(surface, ageS),
     footnote: footnote ? [[footnote, theme.faint]] : [],
   });
-  const channels = catalog.channels.filter((channel) => viewState.timeline.seriesOf(channel) && !channel.spec?.text);
+  // Each kind of packet repeats the header's fields, which would crowd out the rest.
+  const isInHeader = ({ spec }: Channel): number => Number((spec?.at ?? 0) < 0);
+  const channels = catalog.channels
+    .filter((channel) => viewState.timeline.seriesOf(channel) && !channel.spec?.text)
+    .sort((one, other) => isInHeader(one) - isInHeader(other));
   const columnCount = Math.max(1, Math.floor((inside.width + 2) / COLUMN_WIDTH));
   const width = Math.min(2 * COLUMN_WIDTH, Math.floor((inside.width + 2) / columnCount));
   channels.slice(0, columnCount * inside.height).forEach((channel, index) => {
