@@ -13,6 +13,7 @@ import {
   unlinkSync,
   writeFileSync,
 } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -61,6 +62,26 @@ function mendGlobalInstallFromGit() {
   install(target, '--omit=dev');
 }
 
+/**
+ * Node takes about a millisecond for each file, so the command's files are joined into a few. Those lie as deep in dist
+ * as the ones that find ini/ and package.json from their own place.
+ */
+function bundleCommand() {
+  createRequire(import.meta.url)('esbuild').buildSync({
+    entryPoints: [at('dist', 'cli', 'run.js')],
+    outdir: at('dist', 'cli'),
+    chunkNames: '../joined/[name]-[hash]',
+    allowOverwrite: true,
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    packages: 'external',
+    charset: 'utf8',
+    logLevel: 'error',
+  });
+}
+
 function buildIfNeeded() {
   const stamp = at('dist', '.built');
   const sources = [at('tsconfig.json'), ...readdirSync(at('src'), { recursive: true }).map((name) => at('src', name))];
@@ -68,6 +89,7 @@ function buildIfNeeded() {
   console.error('Building...');
   rmSync(at('dist'), { recursive: true, force: true });
   run(process.execPath, [at('node_modules', 'typescript', 'bin', 'tsc')]);
+  bundleCommand();
   chmodSync(at('dist', 'cli', 'main.js'), 0o755);
   writeFileSync(stamp, '');
 }
