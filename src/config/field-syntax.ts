@@ -182,12 +182,16 @@ export function sizeOf(fields: readonly FieldSpec[]): number {
   return Math.max(0, ...fields.map((field) => field.at + field.type.size));
 }
 
+/** A length may serve as the ID, where only their sizes tell packets apart. */
+export const ID_NAMES = ['id', 'id+length'];
+export const LENGTH_NAMES = ['length', 'id+length'];
+
 /** `NAME:TYPE`, as in a layout, starting at a bit. */
 export function parseSlot(word: string, bit: number, bigEndian: boolean): FieldSpec | undefined {
   const [name = '', typeName] = word.toLowerCase().split(':');
   if (typeName === undefined) return undefined;
   const type = numberType(typeName, bigEndian, bit % 8);
-  const isCount = name === 'id' || name === 'length';
+  const isCount = [...ID_NAMES, ...LENGTH_NAMES].includes(name);
   if (!type || (isCount && (type.signed || type.bits > 32)))
     refuse(`${name}:TYPE with a type such as u8, u16 or u32`, word);
   return { ...plainField(name, type, bit >> 3), divisor: fixedPointDivisor(typeName) };

@@ -3,6 +3,7 @@ import { type Check, NO_CHECK } from '../protocol/checks.js';
 import { DEFAULT_MAX_PAYLOAD_BYTES, MAX_PAYLOAD_BYTES } from '../protocol/limits.js';
 import type { FrameSpec, HeaderCheck } from '../protocol/profile.js';
 import { parseCheck } from './check-syntax.js';
+import { ID_NAMES, LENGTH_NAMES } from './field-syntax.js';
 import { type Entry, fail, parseEntry, type Section } from './ini-file.js';
 import { type LayoutPart, MAX_HEADER_BYTES, parseLayoutPart, splitLayout } from './layout-syntax.js';
 import { integer, isBigEndian, onOff, type Parser, refuse, splitWords } from './values.js';
@@ -103,11 +104,11 @@ function readFrame(section: Section, checkOverride: Entry | undefined): FrameSpe
     terminatorSize: fixedRun(tail, tail.size - 1, -1),
     headerSize: head.size,
     trailerSize: tail.size,
-    id: head.slots.find(({ name }) => name === 'id'),
-    length: head.slots.find(({ name }) => name === 'length'),
+    id: head.slots.find(({ name }) => ID_NAMES.includes(name)),
+    length: head.slots.find(({ name }) => LENGTH_NAMES.includes(name)),
     lengthUnit: section.get('LengthUnit', integer(1, 256)) ?? 1,
     lengthAdjust: section.get('LengthAdjust', integer(-MAX_HEADER_BYTES, MAX_HEADER_BYTES)) ?? 0,
-    headerFields: head.slots.filter(({ name }) => name !== 'id' && name !== 'length'),
+    headerFields: head.slots.filter(({ name }) => !ID_NAMES.includes(name) && !LENGTH_NAMES.includes(name)),
     payloadSize: section.get('PayloadSize', integer(0, MAX_PAYLOAD_BYTES)),
     maxPayloadSize: section.get('MaxPayload', integer(1, MAX_PAYLOAD_BYTES)) ?? DEFAULT_MAX_PAYLOAD_BYTES,
     check,

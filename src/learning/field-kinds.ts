@@ -110,7 +110,9 @@ export function describeFields(
     const steps = stepsOf(values);
     for (const [other, rates] of series) {
       const factor = other === field ? undefined : factorBetween(steps, rates);
-      if (factor !== undefined) return { ...field, integralOf: { name: other.name, factor } };
+      // A sine and its cosine each follow the other's sum, one of them with a minus sign. That one is the rate.
+      const isRate = factor !== undefined && factor < 0 && factorBetween(stepsOf(rates), values) !== undefined;
+      if (factor !== undefined && !isRate) return { ...field, integralOf: { name: other.name, factor } };
     }
     return field;
   });

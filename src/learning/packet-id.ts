@@ -9,6 +9,7 @@ const MAX_IDS_OF_ONE_SIZE = 16;
 /** An ID tells much of what the size does. */
 const MIN_SHARE_OF_SIZE_SAVING = 0.5;
 const MAX_PAIRS_PER_SIZE = 1.3;
+const MAX_IDS_PER_SIZE = 2;
 const MIN_FRAMES_PER_ID = 3;
 const OTHER_SIZE_BITS = 24;
 /** An ID must save this share of the bits. A later or wider one must save this much more than the first. */
@@ -55,9 +56,10 @@ export function findId(
     // One ID may come in several sizes. It is still an ID if each size comes with only one of its values.
     const pairCount = new Set(frames.map((frame) => `${idOf(frame)} ${frame.length}`)).size;
     const followsSize = isId && !hasOneSize && pairCount <= MAX_PAIRS_PER_SIZE * sizeCount;
-    return saving >= MIN_SHARE_OF_SIZE_SAVING * sizeSaving && saving >= MIN_SAVING
-      ? saving
-      : MIN_SAVING * Number(followsSize);
+    // Where packets take turns, a clock's low byte tells the size too, but with far more values and to no more gain.
+    const hasManyValues = !hasOneSize && ids.length > MAX_IDS_PER_SIZE * sizeCount;
+    const leastSaving = hasManyValues ? sizeSaving + MIN_FURTHER_SAVING : MIN_SHARE_OF_SIZE_SAVING * sizeSaving;
+    return saving >= Math.max(leastSaving, MIN_SAVING) ? saving : MIN_SAVING * Number(followsSize);
   };
   const slots = places.map((at) => ({ at, type: unsignedType(1, false) }));
   const savings = slots.map(savingOf);

@@ -21,7 +21,8 @@ export function layoutOf({ guess, id, headerFields, bigEndian }: LearnedProtocol
   const head = headerFields.map(({ name, at, type, kind }): [number, string] =>
     kind === 'constant' ? [at, '??'] : slot(name, at, type),
   );
-  if (id) head.push(slot('id', id.at, id.type));
+  const isIdLength = guess.framing === 'binary' && guess.rule.kind === 'length' && guess.rule.at === id?.at;
+  if (id && !isIdLength) head.push(slot('id', id.at, id.type));
   if (check && check.at >= 0) head.push([check.at, 'check']);
   const tail = check && check.at < 0 ? ['check'] : [];
   if (guess.framing === 'binary') {
@@ -32,7 +33,7 @@ export function layoutOf({ guess, id, headerFields, bigEndian }: LearnedProtocol
         [byte, ...(at === 0 ? otherFirsts : [])].map((each) => hex(each)).join('|'),
       ]),
     );
-    if (rule.kind === 'length') head.push(slot('length', rule.at, rule.type));
+    if (rule.kind === 'length') head.push(slot(isIdLength ? 'id+length' : 'length', rule.at, rule.type));
     tail.push(...terminator.map((byte) => hex(byte)));
   }
   return [...head.sort(([one], [other]) => one - other).map(([, word]) => word), 'payload', ...tail].join(' ');

@@ -73,7 +73,7 @@ export function describeProtocol(guess: FrameGuess, frames: readonly Uint8Array[
     .map(([size]) => size);
   const lastIdPlace = Math.min(ID_PLACES + Math.min(2, taken.length), Math.min(...usualSizes) - trailerSize) - 1;
   const isLengthBig = rule?.kind === 'length' && rule.type.size > 1 && rule.type.bigEndian;
-  const id =
+  const ownId =
     rule?.kind === 'id'
       ? { at: rule.at, type: unsignedType(1, false) }
       : findId(
@@ -81,12 +81,9 @@ export function describeProtocol(guess: FrameGuess, frames: readonly Uint8Array[
           numbers(0, lastIdPlace).filter((at) => !taken.includes(at)),
           isLengthBig,
         );
-  if (!id && guess.framing === 'binary' && rule?.kind === 'length' && rule.type.size === 1 && usualSizes.length > 1) {
-    // With no ID, only their sizes tell packets apart, so the length serves as one.
-    const byLength = new Map(frames.map((frame) => [frame[rule.at]!, frame.length]));
-    if (byLength.size <= MAX_SIZES_AS_IDS)
-      return describeProtocol({ ...guess, rule: { kind: 'id', at: rule.at, sizes: byLength } }, frames);
-  }
+  // With no ID, only their sizes tell packets apart, so the length serves as one.
+  const isToldBySize = rule?.kind === 'length' && usualSizes.length > 1 && usualSizes.length <= MAX_SIZES_AS_IDS;
+  const id = ownId ?? (isToldBySize ? { at: rule.at, type: rule.type } : undefined);
   if (id) taken.push(...numbers(id.at, id.at + id.type.size - 1));
   const headerSize = Math.max(-1, ...taken) + 1;
   const whole = frames.filter(({ length }) => length >= headerSize + trailerSize);

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
 import { frame, motor } from '../support/frames.js';
 import { consoleOnCable, consoleOnRobot, Robot } from '../support/robot.js';
@@ -136,8 +137,13 @@ describe('leaving during a calibration stops it first', () => {
       ...made,
       robot: new Robot(made.cable),
     }));
+    const stty = (word) => execFileSync('stty', [word], { stdio: [cable.slave, 'pipe'], encoding: 'utf8' });
+    expect(stty('-a')).toMatch(/\sixon/);
+    // The token is random, so the reply may hold a byte that flow control would remove.
+    stty('-ixon');
     screen.press('b');
     await screen.sees('Keep the robot still');
+    stty('ixon');
     const XOFF = 0x13;
     cable.write(Buffer.concat([Buffer.of(XOFF), motor(1)]));
     await screen.sees('< motor');

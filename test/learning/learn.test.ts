@@ -5,6 +5,7 @@ import jsCrc from 'js-crc';
 import { describe, expect, it } from 'vitest';
 import { learn } from '../../src/learning/learn.js';
 import { Sampler } from '../../src/learning/sample.js';
+import { hasCheckedFrames } from '../../src/protocol/detection/sense.js';
 import { decode, packetsOf, profileOf } from '../support/decode.js';
 import { homeMade, witmotionAngle } from '../support/frames.js';
 import { dataPath, haveData } from '../support/needs.js';
@@ -53,6 +54,32 @@ it('tells end bytes from the sync by the pauses of a live stream', () => {
   const frame = (index) => [...homeMade(index), 0xa5];
   const pauses = Array.from({ length: 60 }, (_, index) => 15 * index + 10);
   expect(learn({ bytes: many(61, frame).subarray(5, -3), pauses }).layout).toBe('c5 9a payload check a5');
+});
+
+it('tells packets apart by their length where they have no ID', () => {
+  const frame = (index) => {
+    const body = [...homeMade(index).subarray(2, index % 2 ? 9 : 13)];
+    return [0xd3, 0x6b, body.length, ...body, body.reduce((sum, byte) => sum + byte) % 256];
+  };
+  const { layout, packets, profile } = learn({ bytes: many(200, frame) });
+  expect([layout, packets.map(({ size }) => size).sort()]).toEqual(['d3 6b id+length:u8 payload check', [11, 7]]);
+  expect(decode(profileOf(profile), frame(201))[0]).toMatchObject({ name: 'p07', fields: { counter_0: 201 } });
+});
+
+it('finds no checked frames in printed lines at a wrong baud rate', () => {
+  const lines = [
+    (index) => `Roll:1.0 Pitch:-0.5 Yaw:${(10 + index / 2).toFixed(1)}\r\n`,
+    (index) => `ang ${11 * index}\r\n`,
+    (index) => `1,0,${index % 97}\n`,
+  ];
+  const fooled = lines.flatMap((line) =>
+    [9600, 14_400, 19_200, 28_800, 57_600].flatMap((baud) =>
+      [7, 40, 150].filter((first) =>
+        hasCheckedFrames(many(30, (index) => garbled(Buffer.from(line(first + index)), 38_400, baud))),
+      ),
+    ),
+  );
+  expect([fooled, hasCheckedFrames(many(10, homeMade))]).toEqual([[], true]);
 });
 
 it('finds the WitMotion frame and its ID', () => {

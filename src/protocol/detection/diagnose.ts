@@ -16,7 +16,8 @@ function nearlyShipped(candidates: readonly Profile[], bytes: Uint8Array): strin
     // Without two fixed bytes, a search over checks and lengths finds something in any stream.
     if (!isFramed(candidate) || !candidate.isDetectable || candidate.frame.constants.length < 2) continue;
     const fit = nearFit(candidate, bytes, tryProfile(candidate, bytes));
-    if (fit && fit.coverage >= MIN_NEAR_COVERAGE) return `Nearly profile ${candidate.name}. ${fit.sentence}`;
+    if (fit && !fit.isFarFetched && fit.coverage >= MIN_NEAR_COVERAGE)
+      return `Nearly profile ${candidate.name}. ${fit.sentence}`;
   }
   return undefined;
 }

@@ -1,3 +1,4 @@
+import { CHECKS } from '../checks.js';
 import { FrameFormat } from '../frame-format.js';
 import type { FramedProfile, FrameSpec } from '../profile.js';
 import { findCheck, type Places, passes } from '../search/check-search.js';
@@ -12,6 +13,8 @@ export interface NearFit {
   readonly sentence: string;
   /** The share of the bytes that valid frames then cover. */
   readonly coverage: number;
+  /** It needs a check with a start value or polynomial of its own, which no variant of a known protocol does. */
+  readonly isFarFetched: boolean;
 }
 
 /** Zeros pass most checks, so they say nothing of which is right. */
@@ -42,6 +45,7 @@ function otherCheckFit({ frame: spec }: FramedProfile, bytes: Uint8Array, trial:
     : {
         sentence: `${lines.join(' with ')} fits ${count} of the last ${frames.length} frames.`,
         coverage: coveredSize / bytes.length,
+        isFarFetched: !CHECKS.includes(found.check),
       };
 }
 
@@ -88,6 +92,7 @@ function otherLengthFit(profile: FramedProfile, bytes: Uint8Array, trial: Trial)
       return {
         sentence: `The length is off: ${line} fits ${count - now.count} more frames.`,
         coverage: size / bytes.length,
+        isFarFetched: false,
       };
     }
   }

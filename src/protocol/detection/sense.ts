@@ -4,6 +4,7 @@ import { forEachRow } from '../framer.js';
 import type { FramedProfile } from '../profile.js';
 import { isFramed } from '../profile.js';
 import { BAD, JUNK, PACKET } from '../rows.js';
+import { framesIn } from '../search/frame-guess.js';
 import { findFrames } from '../search/frame-search.js';
 import type { ProfileChoice } from './detector.js';
 import { detectDevice } from './evidence.js';
@@ -11,6 +12,9 @@ import { detectDevice } from './evidence.js';
 const MIN_TEXT_BYTES = 8;
 const MIN_UNENDED_TEXT_BYTES = 40;
 const MIN_SEARCHED_BYTES = 40;
+/** Garbled lines use few byte values and differ little, so a handful of them can pass a check by chance. */
+const MIN_BYTE_VALUES = 16;
+const MIN_DISTINCT_FRAMES = 7;
 const MAX_SCRAMBLED_ZERO_SHARE = 0.02;
 const MIN_GOOD_FRAMES = 3;
 const MIN_FAILING_FRAMES = 4;
@@ -102,8 +106,11 @@ export function makesSense(
 
 /** Whether bytes are frames of some unknown protocol that pass a check. This takes tens of milliseconds. */
 export function hasCheckedFrames(bytes: Uint8Array): boolean {
+  if (bytes.length < MIN_SEARCHED_BYTES || new Set(bytes).size < MIN_BYTE_VALUES || looksOversampled(bytes))
+    return false;
+  const guess = findFrames(bytes, { isQuick: true });
   return (
-    bytes.length >= MIN_SEARCHED_BYTES && !looksOversampled(bytes) && findFrames(bytes, { isQuick: true }) !== undefined
+    guess !== undefined && new Set(framesIn(guess, bytes).map((frame) => frame.join())).size >= MIN_DISTINCT_FRAMES
   );
 }
 

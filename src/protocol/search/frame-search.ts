@@ -20,6 +20,7 @@ const MIN_FRAMES = 5;
 const MIN_UNCHECKED_COVERAGE = 0.7;
 const COVERAGE_POINTS = 50;
 const MAX_NEW_ID_BYTES = 300;
+const USUAL_FRAME_BYTES = 24;
 
 interface Candidate {
   readonly guess: FrameGuess;
@@ -88,7 +89,10 @@ function judge(guess: SyncGuess, { likeness }: Start, { bytes, boundaries }: Str
   const rulePoints = rule.kind === 'fixed' ? 0.2 : rule.kind === 'length' ? 0.1 : 0;
   // Most frames open with a sync, so it takes evidence to say that these do not.
   const syncPoints = guess.sync.length > 0 || isUsualEnding(guess.terminator) ? 0 : -0.5;
-  const points = syncPoints + likeness + 1.5 * Math.min(hitCount, 10) + endPoints + checkPoints + rulePoints;
+  // Packets that take turns also pass for one long frame, whose check is that of the last of them.
+  const countPoints = check ? Math.log2((USUAL_FRAME_BYTES * spans.length) / bytes.length) : 0;
+  const points =
+    syncPoints + likeness + 1.5 * Math.min(hitCount, 10) + endPoints + checkPoints + rulePoints + countPoints;
   return { guess, coverage: spans.length < MIN_FRAMES ? 0 : coverage, score: COVERAGE_POINTS * coverage + points };
 }
 
@@ -186,7 +190,7 @@ export function widened(guess: FrameGuess, bytes: Uint8Array): FrameGuess {
 export interface SearchOptions {
   /** Offsets at which bytes came after a silence. */
   readonly pauses?: readonly number[];
-  /** Only frames with a named check, a sum or an XOR. */
+  /** Tries only the likeliest frames, and only those with a check of whole bytes. */
   readonly isQuick?: boolean;
 }
 
@@ -207,7 +211,7 @@ export function findFrames(
         .filter((start) => isPlausibleUnchecked(chain, start))
         .map((start) => judge(guessAt(chain, start), start, stream)),
     );
-  const stuffed = stuffedCandidates(bytes, isQuick ? 'named' : 'any');
+  const stuffed = stuffedCandidates(bytes, isQuick ? 'solved' : 'any');
   const minCoverage = 0.6 * Math.max(0.4, ...unchecked.map(({ coverage }) => coverage));
   const best = (candidates: readonly Candidate[]): Candidate | undefined =>
     bestOf(
@@ -225,7 +229,7 @@ export function findFrames(
     ...checked('named', Infinity, isQuick ? 3 : Infinity),
   ];
   const named = best(namedCandidates);
-  if (isQuick) return named?.guess;
+  if (isQuick) return (named ?? best(checked('solved', 1, 2)))?.guess;
   const found =
     named ??
     best(checked('solved', 3, 3)) ??
