@@ -87,6 +87,33 @@ function inventField(random, bigEndian) {
   ])();
 }
 
+/** A counter and a clock that run on through all kinds of packet, or one of them, or neither. */
+function inventSharedFields({ pick, whole, share }, bigEndian) {
+  const rising = (size, first, step, jitter) => ({
+    isMoving: true,
+    next(index) {
+      const value = (first + step * index + whole(0, jitter)) % 256 ** size;
+      return [value, bytesOf(value, size, bigEndian)];
+    },
+  });
+  return [
+    ...(share() < 0.35 ? [rising(pick([1, 1, 2]), whole(0, 60_000), 1, 0)] : []),
+    ...(share() < 0.25
+      ? [
+          rising(
+            4,
+            whole(0, 9_000_000),
+            ...pick([
+              [10, 0],
+              [20, 2],
+              [5000, 40],
+            ]),
+          ),
+        ]
+      : []),
+  ];
+}
+
 const STUFFINGS = {
   cobs(frame) {
     const groups = Buffer.from(frame).toString('latin1').split('\0');
@@ -114,16 +141,18 @@ export function inventStream(seed, frameCount) {
     share() < 0.4,
   ];
   const firstId = whole(1, 200);
+  const shared = inventSharedFields(random, bigEndian);
+  const strayShare = pick([0, 0.3]);
   const packets = Array.from({ length: framing === 'fixed' ? 1 : whole(2, 4) }, (_, index) => ({
     id: firstId + 3 * index,
     count: 0,
-    fields: Array.from({ length: whole(3, 8) }, () => inventField(random, bigEndian)),
+    fields: [...shared, ...Array.from({ length: whole(3, 8) }, () => inventField(random, bigEndian))],
   }));
   const stream = [];
   const frames = [];
   for (let index = 0; index <= frameCount; index++) {
-    const packet = share() < 0.3 ? packets[0] : packets[index % packets.length];
-    const values = packet.fields.map((field) => field.next(packet.count));
+    const packet = share() < strayShare ? packets[0] : packets[index % packets.length];
+    const values = packet.fields.map((field) => field.next(shared.includes(field) ? index : packet.count));
     packet.count++;
     const payload = values.flatMap(([, bytes]) => bytes);
     const length = framing === 'length' ? bytesOf(payload.length + lengthExtra, lengthSize, bigEndian) : [];

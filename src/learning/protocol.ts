@@ -6,6 +6,7 @@ import { ruleEnd } from '../protocol/search/size-rule.js';
 import { cutterOf } from './field-cuts.js';
 import { describeFields, type FieldKind, type LearnedField } from './field-kinds.js';
 import { findId } from './packet-id.js';
+import { endOfSharedFields } from './shared-fields.js';
 
 const ID_PLACES = 8;
 const MAX_SIZES_AS_IDS = 8;
@@ -68,6 +69,9 @@ export function describeProtocol(guess: FrameGuess, frames: readonly Uint8Array[
     check && check.at < 0 ? check.uncovered : guess.framing === 'binary' ? guess.terminator.length : 0;
   const taken = takenPlaces(guess);
   const sizes = tallyOf(frames.map(({ length }) => length));
+  // A table of IDs may have won by a damaged frame or two. If only one size passes, it explains nothing.
+  if (guess.framing === 'binary' && rule?.kind === 'id' && sizes.length === 1)
+    return describeProtocol({ ...guess, rule: { kind: 'fixed', size: sizes[0]![0] } }, frames);
   const usualSizes = sizes
     .filter(([, count]) => count >= Math.min(sizes[0]![1], frames.length / 50))
     .map(([size]) => size);
@@ -85,9 +89,19 @@ export function describeProtocol(guess: FrameGuess, frames: readonly Uint8Array[
   const isToldBySize = rule?.kind === 'length' && usualSizes.length > 1 && usualSizes.length <= MAX_SIZES_AS_IDS;
   const id = ownId ?? (isToldBySize ? { at: rule.at, type: rule.type } : undefined);
   if (id) taken.push(...numbers(id.at, id.at + id.type.size - 1));
-  const headerSize = Math.max(-1, ...taken) + 1;
-  const whole = frames.filter(({ length }) => length >= headerSize + trailerSize);
   const damageShare = check ? 0 : UNCHECKED_DAMAGE_SHARE;
+  const framingSize = Math.max(-1, ...taken) + 1;
+  // With a check, even the rarest size is a true one, and the header must fit in it.
+  const leastSize = Math.min(...(check ? sizes.map(([size]) => size) : usualSizes));
+  const headerSize = id
+    ? endOfSharedFields(frames.filter(({ length }) => length >= leastSize).slice(0, MAX_FIELD_FRAMES), {
+        from: framingSize,
+        end: Math.max(framingSize, leastSize - trailerSize),
+        idOf: (frame) => readUnsigned(id.type, frame, id.at),
+        damageShare,
+      })
+    : framingSize;
+  const whole = frames.filter(({ length }) => length >= headerSize + trailerSize);
 
   const groups = [...groupsOf(whole, (frame) => id && readUnsigned(id.type, frame, id.at))]
     // With no check, an ID that came once or twice is more likely damage.

@@ -56,14 +56,18 @@ it('tells end bytes from the sync by the pauses of a live stream', () => {
   expect(learn({ bytes: many(61, frame).subarray(5, -3), pauses }).layout).toBe('c5 9a payload check a5');
 });
 
-it('tells packets apart by their length where they have no ID', () => {
+it('tells packets with no ID apart by their length, and finds the counter and clock that they share', () => {
   const frame = (index) => {
     const body = [...homeMade(index).subarray(2, index % 2 ? 9 : 13)];
     return [0xd3, 0x6b, body.length, ...body, body.reduce((sum, byte) => sum + byte) % 256];
   };
   const { layout, packets, profile } = learn({ bytes: many(200, frame) });
-  expect([layout, packets.map(({ size }) => size).sort()]).toEqual(['d3 6b id+length:u8 payload check', [11, 7]]);
-  expect(decode(profileOf(profile), frame(201))[0]).toMatchObject({ name: 'p07', fields: { counter_0: 201 } });
+  expect([layout, packets.map(({ size }) => size).sort()]).toEqual([
+    'd3 6b id+length:u8 head_counter_3:u8 head_clock_4:u32 payload check',
+    [2, 6],
+  ]);
+  expect(profile).toMatch(/Sequence = head_counter_3\nTime = head_clock_4/);
+  expect(decode(profileOf(profile), frame(201))[0]).toMatchObject({ name: 'p07', fields: { head_counter_3: 201 } });
 });
 
 it('finds no checked frames in printed lines at a wrong baud rate', () => {
