@@ -1,6 +1,7 @@
 import { ANY_PACKET, BinaryType, type TypeName } from './binary-type.js';
 import type { Catalog } from './catalog.js';
 import { CommandMatcher } from './command-matcher.js';
+import type { Unescaper } from './escapes.js';
 import type { FramedProfile, PacketSpec } from './profile.js';
 import { comesIn } from './profile.js';
 import type { PacketType } from './rows.js';
@@ -62,12 +63,18 @@ export class BinaryTypes {
   typeOf(shape: Shape, wire: Uint8Array, start: number, end: number, isValid: boolean): PacketType {
     const { unescaper } = shape;
     if (this.#requests !== undefined && isValid) this.#overhear(wire.subarray(start, end));
-    if (unescaper === undefined) return this.typeAt(shape, wire, start, end);
+    return unescaper === undefined
+      ? this.typeAt(shape, wire, start, end)
+      : this.#escapedTypeOf(shape, unescaper, wire.subarray(start, end));
+  }
+
+  /** Apart from `typeOf`, since a function that holds a closure makes garbage on every call. */
+  #escapedTypeOf(shape: Shape, unescaper: Unescaper, wire: Uint8Array): PacketType {
     const fill = (bytes: Uint8Array, from: number, to: number): number => {
       unescaper.measure(bytes, from, to);
       return unescaper.plainSize;
     };
-    const inner = this.typeAt(shape, unescaper.plain.bytes, 0, fill(wire, start, end));
+    const inner = this.typeAt(shape, unescaper.plain.bytes, 0, fill(wire, 0, wire.length));
     const type = this.#wireTypes.get(inner) ?? unescaper.plain.onWire(inner, fill);
     this.#wireTypes.set(inner, type);
     return type;

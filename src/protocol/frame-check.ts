@@ -13,6 +13,8 @@ export class FrameCheck {
   readonly #type: NumberType;
   readonly #headerType: NumberType;
   readonly #coversItself: boolean;
+  /** It is plain, and comes right after what it covers. */
+  readonly #isUsual: boolean;
   #covered = new Uint8Array(0);
 
   constructor(spec: FrameSpec, { hasSeeds }: { hasSeeds: boolean }) {
@@ -22,6 +24,7 @@ export class FrameCheck {
     this.#headerType = unsignedType(spec.headerCheck?.check.size ?? 0, spec.checkBigEndian);
     this.#coversItself = isCheckInHeader && checkFrom <= checkAt && (checkEnd <= 0 || checkEnd > checkAt);
     this.isPlain = !hasSeeds && !this.#coversItself;
+    this.#isUsual = this.isPlain && !isCheckInHeader && checkEnd === checkAt;
   }
 
   /** `check` is another way to work out the profile's own. */
@@ -32,6 +35,10 @@ export class FrameCheck {
     seed: number | undefined,
     check: CheckMaker = this.#spec.check,
   ): boolean {
+    const at = end + this.#spec.checkAt;
+    const from = start + this.#spec.checkFrom;
+    if (this.#isUsual === true && from <= at)
+      return readUnsigned(this.#type, bytes, at) === check.compute(bytes, from, at);
     return (
       readUnsigned(this.#type, bytes, this.#placeIn(start, end)) === this.#expected(bytes, start, end, seed, check)
     );

@@ -6,6 +6,7 @@ import { framesOf } from './profile.js';
 
 /** Up to this size, a frame is quickest checked byte by byte. */
 const SHORT_FRAME_BYTES = 64;
+const NO_ONLY_SHAPE = 255;
 
 export interface Shape {
   readonly index: number;
@@ -24,6 +25,8 @@ export class Shapes {
   shape: Shape;
   /** The size of the latter; 0 if there was none. */
   failedSize = 0;
+  /** By a frame's first two bytes: one more than the index of the only shape that they allow, or NO_ONLY_SHAPE; 0 until known. */
+  readonly #onlyShapes = new Uint8Array(1 << 16);
 
   /** They take time to make, and detection tries every profile again and again. */
   static of(profile: Profile): Shapes {
@@ -54,9 +57,45 @@ export class Shapes {
     isInStep: boolean,
     running?: readonly (CheckMaker | undefined)[],
   ): number {
+    this.failedSize = 0;
+    const only =
+      at + 2 > end
+        ? NO_ONLY_SHAPE
+        : this.#onlyShapes[(bytes[at]! << 8) | bytes[at + 1]!] || this.#noteOnlyShape(bytes, at);
+    if (only === NO_ONLY_SHAPE) return this.#findAmongAll(bytes, at, end, isInStep, running);
+    const shape = this.all[only - 1]!;
+    const { format } = shape;
+    const size = format.measure(bytes, at, end);
+    if (size <= 0) return size;
+    if (at + size > end) return NEED_MORE;
+    if (!format.trailerMatches(bytes, at + size)) return NOT_A_FRAME;
+    const check = size > SHORT_FRAME_BYTES ? running?.[shape.index] : undefined;
+    if (this.shape !== shape) this.shape = shape;
+    if (format.check.passes(bytes, at, at + size, undefined, check)) return size;
+    this.failedSize = size;
+    return NOT_A_FRAME;
+  }
+
+  /** Most frames can only have one shape, with no escapes or seeds, and are found more quickly for that. */
+  #noteOnlyShape(bytes: Uint8Array, at: number): number {
+    const [first = this.all[0]!, second] = this.all.filter(
+      ({ format, unescaper }) => unescaper !== undefined || format.testHeader(bytes, at, at + 2) !== NOT_A_FRAME,
+    );
+    const isOnly = !second && !first.unescaper && !first.format.hasSeeds && first.index + 1 < NO_ONLY_SHAPE;
+    const only = isOnly ? first.index + 1 : NO_ONLY_SHAPE;
+    this.#onlyShapes[(bytes[at]! << 8) | bytes[at + 1]!] = only;
+    return only;
+  }
+
+  #findAmongAll(
+    bytes: Uint8Array,
+    at: number,
+    end: number,
+    isInStep: boolean,
+    running: readonly (CheckMaker | undefined)[] | undefined,
+  ): number {
     const { all } = this;
     let found = NOT_A_FRAME;
-    this.failedSize = 0;
     for (let i = 0; i < all.length; i++) {
       const shape = all[i]!;
       const { format, unescaper } = shape;

@@ -157,7 +157,7 @@ export class RobotState {
   track(): PacketUpdate {
     const { gyro, wheels, clock } = this;
     const update = this.#update;
-    this.roles.follow();
+    this.roles.follow(update.readings);
     clock.advance(gyro.sampleCount);
     update.timeS = clock.nowS;
     wheels.read(update);

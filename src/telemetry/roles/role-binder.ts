@@ -1,4 +1,5 @@
 import type { Catalog } from '../../protocol/catalog.js';
+import { MAX_CHANNELS } from '../../protocol/limits.js';
 import type { Role, RoleName, Roles } from '../../protocol/roles.js';
 import { NO_FIELD, ROLE_NAMES } from '../../protocol/roles.js';
 import type { Channel, Reading } from '../../protocol/values.js';
@@ -28,20 +29,20 @@ export class RoleBinder {
   senders: readonly Binding[] = [];
   readonly #packets: PacketCounter;
   #deltaRates: DeltaRate[] = [];
-  /** The roles whose field comes in several kinds of packet, with its reading in each. */
-  #shared: { readonly binding: Binding; readonly reading: Reading }[] = [];
+  /** By a reading's index: the roles that it fills along with readings of other packets. Empty where there are none. */
+  #sharers: (Binding[] | undefined)[] = [];
 
   constructor(packets: PacketCounter) {
     this.#packets = packets;
   }
 
   bind({ roles, sideAngle, isOwnGyro, hz }: ChosenRoles, stated: RoleOverrides, catalog: Catalog): void {
-    this.#shared = [];
+    this.#sharers = [];
     const bindRole = (name: RoleName, role: Role): Binding | undefined => {
       const channels = this.#channelsOf(role, catalog);
       if (!channels[0]) return undefined;
       const binding = new Binding(name, role, channels[0], this.#packets);
-      if (channels.length > 1) this.#shared.push(...channels.map(({ reading }) => ({ binding, reading })));
+      if (channels.length > 1) this.#share(binding, channels);
       return binding;
     };
     const bindAll = (all: Roles): Bindings =>
@@ -74,13 +75,30 @@ export class RoleBinder {
   }
 
   /** To be called after each packet. */
-  follow(): void {
-    for (let i = 0; i < this.#shared.length; i++) {
-      const { binding, reading } = this.#shared[i]!;
-      if (reading.packetNumber > binding.reading.packetNumber) binding.reading = reading;
-    }
+  follow(readings: readonly Reading[]): void {
+    if (this.#sharers.length > 0) this.#followShared(readings);
     for (let i = 0; i < this.#deltaRates.length; i++) this.#deltaRates[i]!.follow(this.#packets.count);
     this.heading?.follow(this.#packets.count);
+  }
+
+  #share(binding: Binding, channels: readonly Channel[]): void {
+    if (this.#sharers.length === 0) this.#sharers = Array<Binding[] | undefined>(MAX_CHANNELS).fill(undefined);
+    for (const { reading } of channels) {
+      this.#sharers[reading.index] = [...(this.#sharers[reading.index] ?? []), binding];
+      if (reading.packetNumber > binding.reading.packetNumber) binding.reading = reading;
+    }
+  }
+
+  #followShared(readings: readonly Reading[]): void {
+    for (let i = 0; i < readings.length; i++) {
+      const reading = readings[i]!;
+      const bindings = this.#sharers[reading.index];
+      if (bindings === undefined) continue;
+      for (let j = 0; j < bindings.length; j++) {
+        const binding = bindings[j]!;
+        if (reading.packetNumber > binding.reading.packetNumber) binding.reading = reading;
+      }
+    }
   }
 
   #withDeltaRates(bindings: Bindings, roles: Roles): Bindings {
