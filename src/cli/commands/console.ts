@@ -87,10 +87,12 @@ async function liveRun(name: string, flags: Flags, configuration: Configuration)
   };
 }
 
-/** Left alone, V8 doubles its young generation some time into a long run: 12 MB more, and no faster. */
+/** Left alone, V8 doubles its young generation in a long run, and lets garbage double the old: 25 MB more, and no faster. */
 function keepMemoryLevel(): void {
   // A V8 that does not know a flag complains on the screen.
-  if (Number.parseInt(process.versions.v8, 10) <= 12) setFlagsFromString('--semi-space-growth-factor=1');
+  if (Number.parseInt(process.versions.v8, 10) > 12) return;
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--heap-growing-percent=10');
 }
 
 async function pickPort(terminal: Terminal, signal: AbortSignal): Promise<string | undefined> {
