@@ -14,7 +14,9 @@ async function longRecording(report) {
   let startMs = performance.now();
   const screen = new Screen([...BOTSCOPE, path], { env, cwd: folder });
   await screen.sees('< motor');
-  const openS = (performance.now() - startMs) / 1000;
+  // The recording opens with the silence in which the feeder got ready, and the replay plays that too.
+  const shownS = Number(/(\d+\.\d{3}) < /.exec(screen.text)[1]);
+  const openS = (performance.now() - startMs) / 1000 - shownS;
   report('Open a 1 GB recording', `${openS.toFixed(2)} s`, '2 s', openS <= 2);
   startMs = performance.now();
   screen.press(':99999\r');
