@@ -119,7 +119,10 @@ export function learn({ bytes, pauses, durationS }: Sample): Learning {
   if (bytes.every((byte) => byte < 0x80) && isMostlyText(bytes) && !bytes.includes(0))
     return { learned: false, reason: 'This is text, which needs no profile: see docs/text.md.' };
   const heldOutSize = Math.floor(HELD_OUT_SHARE * bytes.length);
-  const fitted = findFrames(bytes.subarray(heldOutSize), { pauses: pauses?.map((at) => at - heldOutSize) });
+  const fitted = findFrames(bytes.subarray(heldOutSize), {
+    pauses: pauses?.map((at) => at - heldOutSize),
+    opening: bytes,
+  });
   // Garbled bytes repeat as the true ones do, so only a check can speak for them.
   if (!fitted || (!fitted.check && looksOversampled(bytes))) return refusal();
   const guess = widened(fitted, bytes);

@@ -86,6 +86,25 @@ it('finds no checked frames in printed lines at a wrong baud rate', () => {
   expect([fooled, hasCheckedFrames(many(10, homeMade))]).toEqual([[], true]);
 });
 
+it('tells end bytes from the sync in a file that starts with a frame', () => {
+  const bytes = many(61, (index) => [...homeMade(index), 0xb7, 0xb3]).subarray(0, -3);
+  expect(learn({ bytes }).layout).toBe('c5 9a payload check b7 b3');
+});
+
+it('takes no zeros for part of a sum, and no XOR of words for one of bytes', () => {
+  const checkOf = (checked) =>
+    learn({ bytes: many(90, (index) => [0xd3, 0x6b, ...checked(homeMade(index).subarray(2, 12))]) }).check;
+  const summed = (body) => {
+    const sum = body.reduce((total, byte) => total + byte);
+    return [...body, 0, 0, sum >> 8, sum & 0xff];
+  };
+  const xored = (body) => [
+    ...body,
+    ...[0, 1].map((half) => body.reduce((all, byte, at) => (at % 2 === half ? all ^ byte : all), 0)),
+  ];
+  expect([checkOf(summed), checkOf(xored)]).toEqual(['sum16', expect.stringMatching(/^xor16/)]);
+});
+
 it('finds the WitMotion frame and its ID', () => {
   const frame = (index) => {
     const bytes = Buffer.from(witmotionAngle(index / 7 + 50 * (index % 3)));

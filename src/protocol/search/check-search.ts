@@ -57,6 +57,8 @@ function fits(found: FoundCheck, frames: readonly Uint8Array[]): boolean {
   return (
     good.length >= MIN_PASSING_SHARE * frames.length &&
     values.size >= MIN_DISTINCT_VALUES &&
+    // A 16-bit sum after two zero bytes passes for a 32-bit one.
+    (found.check.size < 4 || Math.max(...values) > 0xffff) &&
     8 * found.check.size * good.length >= MIN_EVIDENCE_BITS
   );
 }
@@ -114,11 +116,15 @@ export function findCheck(allFrames: readonly Uint8Array[], places: Places, effo
     find: (item: Item) => FoundCheck | undefined,
   ): FoundCheck | undefined => items.reduce<FoundCheck | undefined>((found, item) => found ?? find(item), undefined);
   const probes = spread(frames, PROBE_FRAMES + 2);
-  const plain =
-    firstFound(NAMED, (checks) => search(checks[0]!.size, () => checks)) ??
-    firstFound(SIZES, (size) =>
-      search(size, (place) => solveSums(messagesAt(place, size, probes), size, place.bigEndian)),
+  const searchSums = (sizes: readonly number[], kind: string): FoundCheck | undefined =>
+    firstFound(sizes, (size) =>
+      search(size, (place) =>
+        solveSums(messagesAt(place, size, probes), size, place.bigEndian).filter(({ name }) => name.startsWith(kind)),
+      ),
     );
+  const plain = firstFound(NAMED, (checks) => search(checks[0]!.size, () => checks)) ?? searchSums(SIZES, '');
+  // Frames with an XOR of words pass an XOR of bytes too.
+  if (plain?.check.name.startsWith('xor8')) return searchSums([4, 2], 'xor') ?? plain;
   if (plain || effort === 'named') return plain;
 
   const widths = [

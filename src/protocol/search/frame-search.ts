@@ -32,6 +32,7 @@ interface Stream {
   readonly bytes: Uint8Array;
   /** Where a frame is likely to start: after a pause, or after a printed line. */
   readonly boundaries: ReadonlySet<number>;
+  readonly opening: Uint8Array;
 }
 
 /** `constantCount` bytes at the frames' end never change. A check's own last byte may be among them. */
@@ -77,13 +78,15 @@ function isUsual(check: Check): boolean {
   return check instanceof Crc ? hasUsualEnds(check) || CHECKS.includes(check) : !check.name.includes('init=');
 }
 
-function judge(guess: SyncGuess, { likeness }: Start, { bytes, boundaries }: Stream): Candidate {
+function judge(guess: SyncGuess, { likeness }: Start, { bytes, boundaries, opening }: Stream): Candidate {
   const spans = spansOf(guess, bytes);
   const coverage = spans.reduce((sum, { size }) => sum + size, 0) / bytes.length;
   const hitCount = spans.filter(({ start }) => boundaries.has(start)).length;
   const last = spans.at(-1);
-  // A capture is often stopped between frames.
-  const endPoints = 2 * Number(last && last.start + last.size === bytes.length);
+  // A capture is often started and stopped between frames.
+  const opensWithFrame = hasSyncAt(guess, opening, 0) && isFrameAt(guess, opening, 0, sizeAt(guess.rule, opening, 0));
+  const endPoints =
+    2 * (Number(opensWithFrame) + Number(last !== undefined && last.start + last.size === bytes.length));
   const { check, rule } = guess;
   const checkPoints = check ? check.check.size / 2 + 2.5 * Number(isUsual(check.check)) + Number(check.at < 0) : 0;
   const rulePoints = rule.kind === 'fixed' ? 0.2 : rule.kind === 'length' ? 0.1 : 0;
@@ -113,7 +116,9 @@ function checkedAt(chain: Chain, start: Start, stream: Stream, effort: Effort): 
   const check = findCheck(frames, places, effort);
   if (!check) return [];
   const guess = guessAt(chain, start, check);
-  return [guess, ...withoutSync(guess)].map((each) => judge(each, start, stream));
+  // A constant that follows the end bytes is a sync, and another start stands for that.
+  const others = start.after[guess.sync.length] ? [] : withoutSync(guess);
+  return [guess, ...others].map((each) => judge(each, start, stream));
 }
 
 /** With no check to vouch for it, a start must look like one: no zero for a sync, and any ID close behind it. */
@@ -190,6 +195,8 @@ export function widened(guess: FrameGuess, bytes: Uint8Array): FrameGuess {
 export interface SearchOptions {
   /** Offsets at which bytes came after a silence. */
   readonly pauses?: readonly number[];
+  /** The stream from its very first byte, where the bytes to search are a later part. */
+  readonly opening?: Uint8Array;
   /** Tries only the likeliest frames, and only those with a check of whole bytes. */
   readonly isQuick?: boolean;
 }
@@ -197,11 +204,11 @@ export interface SearchOptions {
 /** How these bytes are framed and checked, if they are. */
 export function findFrames(
   bytes: Uint8Array,
-  { pauses = [], isQuick = false }: SearchOptions = {},
+  { pauses = [], opening = bytes, isQuick = false }: SearchOptions = {},
 ): FrameGuess | undefined {
   const lineMask = lineMaskOf(bytes);
   const lineEnds = numbers(1, bytes.length - 1).filter((at) => lineMask[at - 1]! > lineMask[at]!);
-  const stream = { bytes, boundaries: new Set([...pauses, ...lineEnds]) };
+  const stream = { bytes, opening, boundaries: new Set([...pauses, ...lineEnds]) };
   const chains = findChains(bytes.subarray(0, CHAIN_BYTES), isQuick ? 2 : CHAINS_TRIED);
   const trials = chains.map((chain) => ({ chain, starts: startsOf(chain, bytes, lineMask) }));
   const unchecked = trials
