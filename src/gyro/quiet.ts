@@ -5,6 +5,8 @@ import { STEADY_TURN_DPS, type Window } from './windows.js';
 export const VIBRATION_DPS = 1.5;
 /** Beyond this, a gyro is more likely on a turntable than badly calibrated. */
 export const MAX_BIAS_DPS = 25;
+/** With no wheels to say otherwise, a steady rate beyond this is as likely a turn as a bias. */
+export const MAX_UNVOUCHED_DPS = 8;
 /** An accelerometer at rest deviates by under 1 % of g, and on a driving robot by 5 % or more. */
 export const MAX_RESTING_SHAKE_SHARE = 0.03;
 /** Rest is no noisier than this many times the quietest stretch, plus a slack for readings that hardly change. */

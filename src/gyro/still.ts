@@ -1,5 +1,5 @@
-import { MAX_BIAS_DPS, quietAmong, VIBRATION_DPS } from './quiet.js';
-import { medianOf } from './statistics.js';
+import { MAX_BIAS_DPS, MAX_UNVOUCHED_DPS, quietAmong, VIBRATION_DPS } from './quiet.js';
+import { medianOf, sumOf } from './statistics.js';
 import { isSteady, meanSlackDps, STEADY_TURN_DPS, secondsOf, type Window } from './windows.js';
 
 export interface Stretch {
@@ -27,6 +27,10 @@ function splitIntoRuns(quiet: readonly Window[]): Window[][] {
   return runs;
 }
 
+function turnsByOwnAngle(run: readonly Window[]): boolean {
+  return Math.abs(sumOf(run, ({ ownTurnDeg }) => ownTurnDeg)) > MAX_UNVOUCHED_DPS * secondsOf(run);
+}
+
 /** The longest stretch at rest; the whole record if it is still throughout. */
 export function longestStillStretch(
   windows: readonly Window[],
@@ -43,7 +47,9 @@ export function longestStillStretch(
     isUnscaled ||
     run[0]!.hasWheels ||
     run.length > 0.9 * windows.length ||
-    (medianOf(run.map((window) => window.deviationDps)) <= VIBRATION_DPS && isPlausibleLevel(run[0]!.meanDps));
+    (medianOf(run.map((window) => window.deviationDps)) <= VIBRATION_DPS &&
+      isPlausibleLevel(run[0]!.meanDps) &&
+      !turnsByOwnAngle(run));
   const runs = splitIntoRuns(quiet)
     // Motion starts and ends gently, so the windows next to it are left out.
     .map((run) => run.slice(run[0] === windows[0] ? 0 : 1, run.at(-1) === windows.at(-1) ? undefined : -1))

@@ -7,9 +7,9 @@ export function fieldsOf(row: Row): FieldValue[] {
   return row.kind === PACKET ? row.type.fields(row.bytes) : [];
 }
 
-/** A number in at most about seven digits. */
+/** A whole number in full, and any other in about seven digits. */
 export function shortNumber(value: number): string {
-  if (Number.isInteger(value) && Math.abs(value) < 1e15) return String(value);
+  if (Number.isSafeInteger(value)) return String(value);
   return Number.isFinite(value) ? String(Number(value.toPrecision(7))) : String(value);
 }
 

@@ -55,6 +55,13 @@ describe('noise figures', () => {
     expect([Math.round(still.startS), Math.round(still.endS), Math.round(meanDps) + 0]).toEqual([41, 60, 0]);
   });
 
+  it("are withheld from a steady stretch in which the device's own heading turns", () => {
+    const rateAt = (t) => (t > 10 && t < 20 ? -12 : 30 * Math.sin(3 * t));
+    const stillOf = (extra) => feed(new NoiseRecord(), 30, rateAt, { extra }).figures(50)?.still;
+    expect(stillOf(() => ({ ownTurnDeg: 0 })).count).toBeGreaterThan(400);
+    expect(stillOf((t) => ({ ownTurnDeg: rateAt(t) / 50 }))).toBeUndefined();
+  });
+
   it('are withheld from a record that is never still', () => {
     expect(feed(new NoiseRecord(), 60, (t) => 30 * Math.sin(t)).figures(50)).toBeUndefined();
   });

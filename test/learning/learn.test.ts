@@ -105,6 +105,16 @@ it('takes no zeros for part of a sum, and no XOR of words for one of bytes', () 
   expect([checkOf(summed), checkOf(xored)]).toEqual(['sum16', expect.stringMatching(/^xor16/)]);
 });
 
+it('takes no second clock for a check', () => {
+  const frame = (index) => {
+    const bytes = Buffer.from([0xd3, 0x6b, ...Buffer.alloc(8)]);
+    bytes.writeUInt32BE(153_020 + 20 * index, 2);
+    bytes.writeUInt32BE(136_020 + 20 * index, 6);
+    return bytes;
+  };
+  expect(learn({ bytes: many(100, frame) })).toMatchObject({ layout: 'd3 6b payload', check: null });
+});
+
 it('finds the WitMotion frame and its ID', () => {
   const frame = (index) => {
     const bytes = Buffer.from(witmotionAngle(index / 7 + 50 * (index % 3)));

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { shortNumber } from '../../src/protocol/describe.js';
 import { detectDevice } from '../../src/protocol/detection/evidence.js';
 import { framingProblem } from '../../src/telemetry/advice.js';
 import { bytesOf, decoding, monitorWith, packetsOf, SHIPPED, shipped } from '../support/decode.js';
@@ -88,6 +89,10 @@ it('finds no profile in noise', () => {
     }),
     { numRuns: 300 },
   );
+});
+
+it('prints a stamp of sixteen digits in full', () => {
+  expect(shortNumber(1_533_737_161_905_000)).toBe('1533737161905000');
 });
 
 it('does not take Dynamixel packets for the built-in protocol', () => {

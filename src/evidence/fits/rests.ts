@@ -1,9 +1,7 @@
-import { MAX_BIAS_DPS, quietAmong, VIBRATION_DPS } from '../../gyro/quiet.js';
+import { MAX_BIAS_DPS, MAX_UNVOUCHED_DPS, quietAmong, VIBRATION_DPS } from '../../gyro/quiet.js';
 import { greatestOf, sumOf } from '../../gyro/statistics.js';
 import { meanSlackDps, STEADY_TURN_DPS, secondsOf, type Window } from '../../gyro/windows.js';
 
-/** With no wheels to say otherwise, a steady rate beyond this is as likely a turn as a bias. */
-const MAX_UNVOUCHED_DPS = 8;
 /** A warming sensor's bias moves no faster and no further than this. */
 const MAX_WANDER_DPS_PER_S = 0.2;
 const MAX_WANDER_DPS = 8;
