@@ -7,6 +7,7 @@ import { type Outcome, passed, raised, skipped } from './finding.js';
 import { notCalibrated } from './not-calibrated.js';
 import { gainOf } from './scale.js';
 import { stuck } from './stuck.js';
+import { vibration } from './vibration.js';
 import { warmUp } from './warm-up.js';
 import { figure, NEEDS_REST, withError } from './wording.js';
 import { wrongAxis } from './wrong-axis.js';
@@ -48,11 +49,12 @@ export const drift: GyroCheck = {
     const { doubtfulDps } = exam.rests;
     if (doubtfulDps !== undefined)
       return skipped(`A steady ${figure(doubtfulDps)}°/s may be a turn. If the robot stood, it is bias.`);
-    if (!measure) return whileDriving(exam) ?? skipped(NEEDS_REST);
+    const lacking = (need: string): Outcome => skipped(exam.isRaised(vibration) ? 'Cure vibration first.' : need);
+    if (!measure) return whileDriving(exam) ?? lacking(NEEDS_REST);
     const { latest, isDrifting, earlier } = measure;
     if (isDrifting) return raised(driftText(latest), cureFor(exam));
     if (earlier) return raised(driftText(earlier), cureFor(exam), { current: false });
     const isTold = Math.abs(latest.dps) + latest.errorDps < 2.5 * gain * RAISED_DPS;
-    return isTold ? passed(driftText(latest)) : skipped('Let the robot stand for longer.');
+    return isTold ? passed(driftText(latest)) : lacking('Let the robot stand for longer.');
   },
 };

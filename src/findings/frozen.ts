@@ -117,7 +117,7 @@ export const frozen: GyroCheck = {
   judge(exam) {
     const outcome = byRate(exam) ?? byAngle(exam);
     if (outcome) return outcome;
-    const hasWitness = exam.fits.wheels !== undefined && follows(exam.fits.wheels.turns);
+    const hasWitness = [exam.fits.wheels, exam.fits.own].some((fit) => fit !== undefined && follows(fit.turns));
     const isTold = hasWitness || (exam.evidence.grain.isNoisy && !exam.last.isRateOfAngle);
     return isTold && exam.last.timeS >= MIN_WATCHED_S
       ? passed('The reading never held when it should move.')

@@ -121,6 +121,8 @@ export const scale: GyroCheck = {
       isEncoderOff ? skipped('Cure encoder first.') : (spoiltTurns(exam) ?? byWheels(exam)),
     ];
     if (own?.status === 'raised') return own;
+    // The device's angle may only be the same gyro's sum, so wheels that could tell are waited for.
+    if (!wheels && exam.fits.wheels && exam.areWheelsKnown) return skipped(NEEDS_TURN);
     const need = (exam.fits.wheels ?? exam.fits.own) ? NEEDS_TURN : "Needs encoders, or the device's own angle.";
     return (wheels?.status === 'skipped' ? own : undefined) ?? wheels ?? own ?? skipped(need);
   },

@@ -49,9 +49,10 @@ function byWheels(exam: Examination, wheels: WheelFit | undefined): Outcome | un
   return raised(unseen('The wheels turned the robot', sharp), `${CURE} ${other}`);
 }
 
-function byOwnAngle({ fits: { own } }: Examination): Outcome | undefined {
+function byOwnAngle({ fits: { own, wheels } }: Examination): Outcome | undefined {
   if (!own) return undefined;
-  if (follows(own.axialTurns) || follows(own.turns)) return passed('The rate follows the angle.');
+  // An angle that is the same gyro's sum follows its drift too, so wheels that could tell are waited for.
+  if (follows(own.axialTurns) || follows(own.turns)) return wheels ? undefined : passed('The rate follows the angle.');
   const turns = own.turnsAsRead;
   const isSilent = turns.signalDeg / turns.seconds < MAX_UNSEEN_DPS / 4 && own.steadyTurnS >= MIN_DOUBTFUL_TURN_S;
   return isSilent && isUnseen(turns, true) ? raised(unseen("The device's angle turned", turns), CURE) : undefined;

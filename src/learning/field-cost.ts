@@ -1,9 +1,11 @@
 import type { NumberType } from '../protocol/numbers.js';
 import { columnOf } from './column.js';
+import type { Stretches } from './lively-frames.js';
 
 /** A float's exponent is itself evidence, which the cost of its changes does not count. */
 const FLOAT_BONUS_BITS_PER_BYTE = 0.5;
 const WRAP_BITS = 5;
+const MAX_TOP_COUNT_ERROR = 0.01;
 const MIN_PLAUSIBLE_SHARE = 0.9;
 const PLAUSIBLE_FLOATS = [1e-7, 1e10] as const;
 
@@ -21,7 +23,7 @@ function bitsOf(changes: Float64Array): number {
   return bits;
 }
 
-function integerBits(frames: readonly Uint8Array[], at: number, type: NumberType): number {
+function integerBits({ frames, joins }: Stretches, at: number, type: NumberType): number {
   const span = 2 ** type.bits;
   const wrapped = (change: number): number => change - span * Math.round(change / span);
   const values = columnOf(frames, at, type);
@@ -33,21 +35,26 @@ function integerBits(frames: readonly Uint8Array[], at: number, type: NumberType
   };
   const steps = changesOf(values);
   steps[0] = steps[1] ?? 0;
+  for (const index of joins) steps[index] = steps[index - 1]!;
   // A counter and a clock side by side also rise steadily when read as one number.
   const lowCountCount = steps.filter((step) => step !== 1 && (step - 1) % 256 === 0).length;
   if (type.size > 1 && lowCountCount > steps.length / 2) return Infinity;
+  const topCountCount = steps.filter((step) => Math.abs((256 * step) / span - 1) < MAX_TOP_COUNT_ERROR).length;
+  if (type.size > 2 && topCountCount > steps.length / 2) return Infinity;
   // A reading stays within its range, as signed or as unsigned. The low half of a wider one wraps again and again.
   const wrapCount = (shift: number): number =>
     values.filter(
       (value, index) =>
-        index > 0 && Math.abs(((value + shift) % span) - ((values[index - 1]! + shift) % span)) > span / 2,
+        index > 0 &&
+        !joins.has(index) &&
+        Math.abs(((value + shift) % span) - ((values[index - 1]! + shift) % span)) > span / 2,
     ).length;
   const isCounter = steps.filter((step) => step === 1).length > steps.length / 2;
   const wrapBits = isCounter ? 0 : WRAP_BITS * Math.min(wrapCount(0), wrapCount(span / 2));
   return wrapBits + Math.min(bitsOf(about(values)), bitsOf(about(steps)), bitsOf(changesOf(steps)));
 }
 
-function floatBits(frames: readonly Uint8Array[], at: number, type: NumberType): number {
+function floatBits({ frames, joins }: Stretches, at: number, type: NumberType): number {
   const values = columnOf(frames, at, type);
   const sizes = values.map(Math.abs).filter((size) => size !== 0);
   const plausible = sizes.filter((size) => size >= PLAUSIBLE_FLOATS[0] && size <= PLAUSIBLE_FLOATS[1]);
@@ -62,6 +69,7 @@ function floatBits(frames: readonly Uint8Array[], at: number, type: NumberType):
   const costs = [0, 1].map((slope) => {
     let finerBits = 0;
     const changes = values.map((value, index) => {
+      if (joins.has(index) || joins.has(index - slope)) return 0;
       const [last = value, before = last] = [values[index - 1], values[index - 2]];
       const change = (value - last - slope * (last - before)) / grid;
       if (change !== 0 && Number.isFinite(change)) finerBits += Math.log2(grid / gridAt(Math.abs(value)));
@@ -77,6 +85,6 @@ function floatBits(frames: readonly Uint8Array[], at: number, type: NumberType):
  * The bits that it takes to write down a field's values from frame to frame. A true field changes smoothly, and so
  * takes fewer than a wrong cut or byte order does.
  */
-export function fieldBits(frames: readonly Uint8Array[], at: number, type: NumberType): number {
-  return type.float ? floatBits(frames, at, type) : integerBits(frames, at, type);
+export function fieldBits(stretches: Stretches, at: number, type: NumberType): number {
+  return type.float ? floatBits(stretches, at, type) : integerBits(stretches, at, type);
 }

@@ -1,6 +1,7 @@
 import { type NumberType, numberType } from '../protocol/numbers.js';
 import { numbers, tallyOf } from '../protocol/search/counting.js';
 import { fieldBits } from './field-cost.js';
+import { livelyFrames } from './lively-frames.js';
 
 /** Where the values cannot tell two cuts apart, the more usual types win. In bits, for a hundred frames. */
 const TYPE_BITS: Readonly<Record<string, number>> = { u8: 7, u16: 5, u24: 22, u32: 9, f32: 4, f64: 6 };
@@ -25,11 +26,13 @@ export interface Cutting {
 
 /** Returns the best way to cut the bytes from `from` to `end` into fields, for a usual byte order. */
 export function cutterOf(
-  frames: readonly Uint8Array[],
+  allFrames: readonly Uint8Array[],
   from: number,
   end: number,
   damageShare: number,
 ): (bigEndian: boolean) => Cutting {
+  const stretches = livelyFrames(allFrames, end);
+  const { frames } = stretches;
   const constants = numbers(0, end - 1).map((at) => {
     const [value, count] = tallyOf(frames.map((frame) => frame[at]!))[0]!;
     return count >= (1 - damageShare) * frames.length ? value : undefined;
@@ -47,7 +50,7 @@ export function cutterOf(
         const top = bytes.at(bigEndian ? 0 : -1);
         const isTopStill = !type.float && top !== undefined && top !== 0 && top !== 0xff;
         const usualBits = typeBits + (isTopStill ? (STILL_TOP_BITS * type.size) / 2 : 0);
-        return [{ at, type, isConstant, bits: fieldBits(frames, at, type), usualBits }];
+        return [{ at, type, isConstant, bits: fieldBits(stretches, at, type), usualBits }];
       }),
     );
   const options = numbers(from, end - 1).map(optionsAt);

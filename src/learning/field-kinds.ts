@@ -1,6 +1,7 @@
 import { type NumberType, numberType } from '../protocol/numbers.js';
 import { columnOf } from './column.js';
 import type { Cut } from './field-cuts.js';
+import { livelyFrames } from './lively-frames.js';
 
 const MIN_STEADY_SHARE = 0.8;
 const MIN_CLOCK_RISING_SHARE = 0.95;
@@ -103,7 +104,8 @@ export function describeFields(
 ): LearnedField[] {
   const fields = cuts.map((cut) => describe(frames, cut, nameOf));
   const moving = fields.filter(({ kind }) => kind === 'integer' || kind === 'float').slice(0, MAX_FIELDS_COMPARED);
-  const series = new Map(moving.map((field) => [field, valuesOf(frames, field)]));
+  const lively = livelyFrames(frames, Math.max(0, ...cuts.map(({ at, type }) => at + type.size)));
+  const series = new Map(moving.map((field) => [field, valuesOf(lively.frames, field)]));
   return fields.map((field) => {
     const values = series.get(field);
     if (!values || frames.length < MIN_INTEGRAL_FRAMES) return field;

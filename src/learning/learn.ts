@@ -3,7 +3,7 @@ import { isMostlyText } from '../protocol/detection/evidence.js';
 import { looksOversampled } from '../protocol/detection/sense.js';
 import { forEachRow } from '../protocol/framer.js';
 import { BAD, JUNK, PACKET } from '../protocol/rows.js';
-import { tallyOf } from '../protocol/search/counting.js';
+import { bitsPerByte } from '../protocol/search/counting.js';
 import { framesIn } from '../protocol/search/frame-guess.js';
 import { findFrames, widened } from '../protocol/search/frame-search.js';
 import { doubtsOn } from './doubts.js';
@@ -92,11 +92,7 @@ function whyNot(bytes: Uint8Array): string {
     return 'These bytes look garbled by a wrong baud rate: the device seems slower. Try a lower --baud.';
   if (bytes.length < ENOUGH_BYTES)
     return `${bytes.length} bytes are too few to find frames in. It takes about 30 frames: listen for longer.`;
-  const bits = -tallyOf(bytes).reduce(
-    (sum, [, count]) => sum + (count / bytes.length) * Math.log2(count / bytes.length),
-    0,
-  );
-  return bits >= NOISE_BITS
+  return bitsPerByte(bytes) >= NOISE_BITS
     ? 'These bytes have no pattern: they are noise, or compressed or encrypted data.'
     : 'No frames were found. The baud rate may be wrong, or the frames have no sync byte, or use escapes other than those of SLIP.';
 }

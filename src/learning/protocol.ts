@@ -11,7 +11,6 @@ import { endOfSharedFields } from './shared-fields.js';
 const ID_PLACES = 8;
 const MAX_SIZES_AS_IDS = 8;
 const MIN_FIELD_FRAMES = 4;
-const MAX_FIELD_FRAMES = 3000;
 /** A profile may have 512. */
 const MAX_FIELDS = 480;
 const MAX_DESCRIBED_BYTES = 400;
@@ -94,12 +93,15 @@ export function describeProtocol(guess: FrameGuess, frames: readonly Uint8Array[
   // With a check, even the rarest size is a true one, and the header must fit in it.
   const leastSize = Math.min(...(check ? sizes.map(([size]) => size) : usualSizes));
   const headerSize = id
-    ? endOfSharedFields(frames.filter(({ length }) => length >= leastSize).slice(0, MAX_FIELD_FRAMES), {
-        from: framingSize,
-        end: Math.max(framingSize, leastSize - trailerSize),
-        idOf: (frame) => readUnsigned(id.type, frame, id.at),
-        damageShare,
-      })
+    ? endOfSharedFields(
+        frames.filter(({ length }) => length >= leastSize),
+        {
+          from: framingSize,
+          end: Math.max(framingSize, leastSize - trailerSize),
+          idOf: (frame) => readUnsigned(id.type, frame, id.at),
+          damageShare,
+        },
+      )
     : framingSize;
   const whole = frames.filter(({ length }) => length >= headerSize + trailerSize);
 
@@ -109,18 +111,17 @@ export function describeProtocol(guess: FrameGuess, frames: readonly Uint8Array[
     .sort(([, one], [, other]) => other.length - one.length)
     .map(([value, group]) => {
       const [size] = tallyOf(group.map(({ length }) => length))[0]!;
-      const alike = group.filter(({ length }) => length === size).slice(0, MAX_FIELD_FRAMES);
+      const alike = group.filter(({ length }) => length === size);
       const end = alike.length < MIN_FIELD_FRAMES ? headerSize : Math.min(size - trailerSize, MAX_DESCRIBED_BYTES);
       return { value, frameCount: group.length, size, alike, cutter: cutterOf(alike, headerSize, end, damageShare) };
     });
   const bitsIn = (bigEndian: boolean): number => groups.reduce((sum, { cutter }) => sum + cutter(bigEndian).bits, 0);
   const bigEndian = bitsIn(true) - Number(isLengthBig) < bitsIn(false);
 
-  const headerFrames = whole.slice(0, MAX_FIELD_FRAMES);
   const headerFields = runsOf(numbers(0, headerSize - 1).filter((at) => !taken.includes(at))).flatMap(([from, end]) =>
     describeFields(
-      headerFrames,
-      cutterOf(headerFrames, from, end, damageShare)(bigEndian).cuts,
+      whole,
+      cutterOf(whole, from, end, damageShare)(bigEndian).cuts,
       (kind, at) => `head_${NAME_STEMS[kind]}_${at}`,
     ),
   );

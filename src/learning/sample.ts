@@ -1,5 +1,12 @@
-const MAX_BYTES = 120_000;
-const PIECE_BYTES = 20_000;
+import { bitsPerByte } from '../protocol/search/counting.js';
+
+const PIECE_BYTES = 10_000;
+/** A long stream is kept as pieces from all over it, the newest ones, and those in which the most goes on. */
+const EVEN_PIECES = 6;
+const NEWEST_PIECES = 3;
+const LIVELY_PIECES = 3;
+/** A piece that holds more than this is noise, not motion. */
+const MAX_LIVELY_BITS = 7.5;
 /** A USB adapter holds bytes back for up to 16 ms, but it seldom cuts a frame in the same place each time. */
 const MIN_PAUSE_S = 0.004;
 
@@ -18,9 +25,11 @@ interface Piece {
   readonly pauses: number[];
   size: number;
   durationS: number;
+  /** For each byte; 0 until the piece is full. */
+  bits: number;
 }
 
-/** Keeps a stream in bounded memory: all of a short one, and unbroken pieces from all over a long one. */
+/** Keeps a stream in bounded memory: all of a short one, and unbroken pieces of a long one. */
 export class Sampler {
   /** All that have come. */
   byteCount = 0;
@@ -37,7 +46,6 @@ export class Sampler {
       const piece = this.#pieceAt(Math.floor(this.byteCount / PIECE_BYTES));
       at += part.length;
       this.byteCount += part.length;
-      if (!piece) continue;
       if (gapS >= MIN_PAUSE_S) piece.pauses.push(piece.size);
       piece.chunks.push(Uint8Array.from(part));
       piece.size += part.length;
@@ -54,15 +62,20 @@ export class Sampler {
     };
   }
 
-  #pieceAt(index: number): Piece | undefined {
+  #pieceAt(index: number): Piece {
     const last = this.#pieces.at(-1);
     if (last?.index === index) return last;
-    if (index % this.#stride === 0 && this.#pieces.length * PIECE_BYTES >= MAX_BYTES) {
-      this.#stride *= 2;
-      this.#pieces = this.#pieces.filter((piece) => piece.index % this.#stride === 0);
-    }
-    if (index % this.#stride !== 0) return undefined;
-    this.#pieces.push({ index, chunks: [], pauses: [], size: 0, durationS: 0 });
-    return this.#pieces.at(-1);
+    if (last) last.bits = bitsPerByte(Buffer.concat(last.chunks));
+    const piece = { index, chunks: [], pauses: [], size: 0, durationS: 0, bits: 0 };
+    if (this.#pieces.push(piece) > EVEN_PIECES + NEWEST_PIECES + LIVELY_PIECES) this.#dropOne(index);
+    return piece;
+  }
+
+  #dropOne(newestIndex: number): void {
+    while (newestIndex >= EVEN_PIECES * this.#stride) this.#stride *= 2;
+    const others = this.#pieces.slice(0, -NEWEST_PIECES).filter(({ index }) => index % this.#stride !== 0);
+    const worthOf = ({ bits }: Piece): number => (bits > MAX_LIVELY_BITS ? 0 : bits);
+    const dullest = others.reduce((least, piece) => (worthOf(piece) < worthOf(least) ? piece : least));
+    this.#pieces = this.#pieces.filter((piece) => piece !== dullest);
   }
 }

@@ -26,7 +26,7 @@ export function numberText(value: number, { spec }: Channel): string {
 }
 
 /** The name of a value, or of the bits set in it, if the profile gives one. */
-export function meaningOf({ channel, value }: FieldValue): string | undefined {
+export function meaningOf({ channel, value }: Pick<FieldValue, 'channel' | 'value'>): string | undefined {
   const spec = channel.spec;
   if (!spec || typeof value === 'string') return undefined;
   const raw = Math.round(unscaled(spec, value));

@@ -2,7 +2,9 @@ import type { Session } from '../control/session.js';
 import { Failure, messageOf } from '../errors.js';
 import { learnInBackground } from '../learning/background.js';
 import type { Learned, Learning } from '../learning/learn.js';
+import { typeName } from '../learning/profile-text.js';
 import { Sampler } from '../learning/sample.js';
+import type { Channel } from '../protocol/values.js';
 import type { History } from '../telemetry/history.js';
 import { recut } from '../telemetry/recut.js';
 import type { Messages } from './messages.js';
@@ -70,12 +72,32 @@ export class LearnOffer {
     const learning = this.#learning;
     if (!this.#isWanted || !learning) return;
     if (!learning.learned) throw new Failure(`Nothing learned. ${learning.reason}`);
+    const losesRoles = this.#changesRoleFields(learning);
+    if (losesRoles) this.#session.emit({ type: 'roles', settings: {} });
     this.#session.emit({ type: 'profile', source: learning.profile });
     recut(this.#history, monitor.learnedProfile!);
-    this.#messages.say(
-      'The learned profile is in use. Press g to find the gyro among its fields, and to save it.',
-      'good',
-    );
+    if (losesRoles)
+      this.#messages.say('The fields are now cut in another way. Press g to find the gyro again.', 'warning');
+    else
+      this.#messages.say(
+        'The learned profile is in use. Press g to find the gyro among its fields, and to save it.',
+        'good',
+      );
+  }
+
+  /** Fields are named by their place, so a name may outlast its field and mean other bytes. */
+  #changesRoleFields({ packets }: Learned): boolean {
+    const { robot, learnedProfile } = this.#session.monitor;
+    if (!learnedProfile || Object.keys(robot.roleSettings).length === 0) return false;
+    const isKept = ({ packet, name, spec }: Channel): boolean =>
+      spec === undefined ||
+      spec.at < 0 ||
+      packets.some(
+        (each) =>
+          each.name === packet &&
+          each.fields.some((field) => field.name === name && field.type === typeName(spec.type)),
+      );
+    return Object.values(robot.roles.bindings).some((binding) => binding && !isKept(binding.channel));
   }
 
   get #isWanted(): boolean {

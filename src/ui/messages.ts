@@ -49,10 +49,13 @@ export class Diagnosis {
   #dueMs = 0;
   #byteCount = 0;
   #failedCount = 0;
+  #profile: Monitor['profile'];
 
   of(monitor: Monitor): string | undefined {
     const { byteCount, badCount, junkByteCount, packetCount } = monitor.health;
-    if (performance.now() < this.#dueMs || byteCount === this.#byteCount) return this.#text;
+    const isSame = performance.now() < this.#dueMs || byteCount === this.#byteCount;
+    if (isSame && monitor.profile === this.#profile) return this.#text;
+    this.#profile = monitor.profile;
     const isFailing =
       badCount + junkByteCount !== this.#failedCount ||
       packetCount < FIRST_PACKETS ||

@@ -43,8 +43,9 @@ export class SetupControls {
   }
 
   save(): void {
-    const { path, keys } = this.#live.saveSetup(new RoleChoice(this.#live.session.monitor.robot).pinned());
-    this.#messages.say(`Saved ${keys.join(', ') || 'nothing new'} to ${path}.`, 'good');
+    const { path, keys, learnedName } = this.#live.saveSetup(new RoleChoice(this.#live.session.monitor.robot).pinned());
+    const learned = learnedName ? `, and the learned profile to ${learnedName}` : '';
+    this.#messages.say(`Saved ${keys.join(', ') || 'nothing new'} to ${path}${learned}.`, 'good');
   }
 
   #assign(settings: RoleSettings): void {

@@ -17,7 +17,7 @@ export interface LiveRun {
   newRecordingPath(): string;
   readonly lineEnding: LineEnding;
   /** Saves these roles with the port, its baud rate and the profile. Returns the file, and the keys that it now has. */
-  saveSetup(roles: RoleSettings): { path: string; keys: string[] };
+  saveSetup(roles: RoleSettings): { path: string; keys: string[]; learnedName?: string };
   /** Returns the settings file that it went to. */
   saveScaleFactor(factor: number): string;
 }

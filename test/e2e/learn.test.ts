@@ -55,11 +55,45 @@ it('offers what the console has learned, cuts the scrollback anew, records it an
   await screen.sees('< data');
   expect(screen.text).not.toContain('< raw');
   await screen.command('save');
-  await screen.sees('Saved');
+  await screen.sees('and the learned profile to learned.ini');
   expect(place.read('botscope.ini')).toMatch(/Profile = learned.ini/);
   screen.press('q');
   await screen.sees('Recorded to');
   const last = (await place.rows('run.mcap', '--config', '/dev/null')).findLast(({ kind }) => kind === 'packet');
   expect(Object.keys(last.fields)).toContain('counter_0');
   expect((await place.rows(cable.path, '--count', '5')).at(-1).name).toBe('data');
+});
+
+it('drops the roles of fields that learning anew has cut in another way', async () => {
+  const { cable, screen } = await consoleOnCable(['--baud', '115200'], { columns: 140 });
+  const frames = (first, swing) =>
+    Array.from({ length: 300 }, (_, count) => {
+      const body = Buffer.from([(first + count) % 256, 0x77, 0, 0]);
+      body.writeInt16LE(Math.round(0x3340 + swing * Math.sin(count / 20)), 2);
+      return [0xc5, 0x9a, ...body, body.reduce((sum, byte) => sum + byte) % 256];
+    });
+  const widened = (frame, count) => {
+    const body = Buffer.from(frame.slice(2, 6));
+    body.writeUIntLE(Math.round(0x33_4077 + 3_000_000 * Math.sin(count / 40)), 1, 3);
+    return [0xc5, 0x9a, ...body, body.reduce((sum, byte) => sum + byte) % 256];
+  };
+  cable.write(Buffer.from(frames(0, 900).flat()));
+  await screen.sees('Learned this protocol');
+  screen.press('l');
+  await screen.sees('< data');
+  cable.write(Buffer.from(frames(300, 900).flat()));
+  await screen.sees('counter_0 87');
+  expect(screen.text).not.toContain('unknown protocol');
+  screen.press('g');
+  await screen.sees('moved in 2 s');
+  screen.press('\x1b[B');
+  await screen.sees('▶value_2');
+  screen.press('r');
+  await screen.sees(/value_2 .*rate, deg/);
+  screen.press('\x1b');
+  await screen.sees('< data');
+  cable.write(Buffer.from(frames(600, 0).flatMap(widened)));
+  await screen.sees('counter_0 131');
+  screen.press('l');
+  await screen.sees('Press g to find the gyro again');
 });

@@ -6,6 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { learn } from '../../src/learning/learn.js';
 import { Sampler } from '../../src/learning/sample.js';
 import { hasCheckedFrames } from '../../src/protocol/detection/sense.js';
+import { Random } from '../../src/sim/random.js';
 import { decode, packetsOf, profileOf } from '../support/decode.js';
 import { homeMade, witmotionAngle } from '../support/frames.js';
 import { dataPath, haveData } from '../support/needs.js';
@@ -25,6 +26,27 @@ it('learns a simple protocol from thirty frames, joined halfway', () => {
   ]);
   expect(profile).toMatch(/Sequence = data.counter_0\nTime = data.clock_1 unit=ms/);
   expect(decode(profileOf(profile), homeMade(100))[0].fields.value_5).toBe(Math.round(900 * Math.cos(100 / 9)));
+});
+
+it.each([1500, 20_000, 100_000])('finds the fields in one short turn among %i frames at rest', (count) => {
+  const random = new Random(count);
+  let travel = 0;
+  const frame = (index) => {
+    const share = (index - 0.6 * count) / 125;
+    const speed = share > 0 && share < 1 ? 1 - Math.cos(2 * Math.PI * share) : 0;
+    const body = Buffer.alloc(7);
+    travel += 3 * speed;
+    body.writeUInt8(index % 256, 0);
+    body.writeUInt16BE((10 * index) % 65_536, 1);
+    body.writeInt16BE(Math.round(23 - 2300 * speed + random.normal(5)), 3);
+    body.writeInt16BE(Math.round(travel), 5);
+    return [0xa5, 0x5a, ...body, body.reduce((all, byte) => all ^ byte)];
+  };
+  const sampler = new Sampler();
+  sampler.add(many(count, frame), 0);
+  const [{ fields }] = learn(sampler.sample).packets;
+  expect(fields.map(({ type }) => type)).toEqual(['u8', 'u16be', 'i16be', 'i16be']);
+  expect([Math.round(fields[2].min / 100), fields[3].max]).toEqual([-46, 375]);
 });
 
 it('takes a clock unit from how long the frames took', () => {
@@ -140,7 +162,7 @@ it('samples a long stream in bounded memory, from all over it', () => {
   for (let index = 0; index < 250; index++) sampler.add(Buffer.alloc(30_000, index), 0);
   const { bytes } = sampler.sample;
   expect(bytes.length).toBeLessThanOrEqual(120_000);
-  expect([bytes[0], bytes.at(-1) > 150]).toEqual([0, true]);
+  expect([bytes[0], bytes.at(-1), bytes.some((byte) => byte > 100 && byte < 150)]).toEqual([0, 249, true]);
 });
 
 describe.skipIf(!haveData())('a check that cannot be explained', () => {

@@ -43,6 +43,16 @@ describe('findings', () => {
     },
   );
 
+  it('wait for a real turn, and name what stands in the way', () => {
+    const reasonsOf = (scenario, codes) => {
+      const { run, monitor } = start(scenario);
+      run(60);
+      return codes.map((wanted) => monitor.checks.find(({ code }) => code === wanted).reason);
+    };
+    expect(reasonsOf('warm-up', ['stuck', 'scale'])).toEqual(['Drive a turn each way.', 'Drive a turn each way.']);
+    expect(reasonsOf('vibration', ['drift'])).toEqual(['Cure vibration first.']);
+  });
+
   it('measure the lag of a 16-update average, 150 ms', () => {
     const { run, monitor } = start('lag');
     run(10);

@@ -41,7 +41,7 @@ export function saveSetup(
   session: Session,
   configuration: Configuration,
   roles: RoleSettings,
-): { path: string; keys: string[] } {
+): { path: string; keys: string[]; learnedName?: string } {
   const { kind, speed } = session.link.source;
   if (session.baud.isInDoubt) throw new Failure('Not saved: the baud rate is still being found.');
   const flagged = (['line', 'dataBits', 'parity', 'stopBits', 'check', 'lineEnding'] as const).flatMap((name) => {
@@ -50,16 +50,17 @@ export function saveSetup(
   });
   const path = settingsPath(configuration);
   const { learnedProfile } = session.monitor;
+  const learnedName = learnedProfile && saveLearned(learnedProfile, path);
   const values = {
     ...defined({
       port: kind === 'serial' || kind === 'network' ? sourceName : undefined,
       // The rate that a silent port was opened at is not known to be right.
       baud: speed && session.baud.state !== 'listening' ? String(speed.baud) : undefined,
-      profile: learnedProfile ? saveLearned(learnedProfile, path) : profileSetting(session, configuration),
+      profile: learnedName ?? profileSetting(session, configuration),
       ...Object.fromEntries(flagged),
     }),
     ...Object.fromEntries(ROLE_SETTING_NAMES.map((name) => [name, roles[name]])),
   };
   saveSettings(path, values);
-  return { path, keys: SETTING_NAMES.filter((name) => values[name] !== undefined).map(keyOf) };
+  return { path, keys: SETTING_NAMES.filter((name) => values[name] !== undefined).map(keyOf), learnedName };
 }

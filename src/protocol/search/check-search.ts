@@ -76,7 +76,7 @@ function messagesAt(place: CheckPlace, size: number, frames: readonly Uint8Array
 function solveSums(messages: readonly Message[], size: number, bigEndian: boolean): Check[] {
   // A sum of one moving word is a copy of it, and any two clocks are copies but for a start value.
   const moving = messages[0]?.bytes.filter((byte, at) => messages.some(({ bytes }) => bytes[at] !== byte)) ?? [];
-  if (size === 3 || (size > 1 && moving.length <= size)) return [];
+  if (size === 3 || moving.length <= size) return [];
   const bits = 8 * size;
   const start = (plain: Check, undo: (value: number, made: number) => number): number | undefined => {
     const starts = messages.map(({ bytes, value }) => undo(value, plain.compute(bytes, 0, bytes.length)));

@@ -32,3 +32,13 @@ export function bestOf<Item>(items: readonly Item[], scoreOf: (item: Item) => nu
   const scores = items.map(scoreOf);
   return items[scores.indexOf(scores.reduce((most, score) => Math.max(most, score), -Infinity))];
 }
+
+/** How many bits each byte holds, going by how often each value comes. */
+export function bitsPerByte(bytes: Uint8Array): number {
+  const counts = new Uint32Array(256);
+  for (let at = 0; at < bytes.length; at++) counts[bytes[at]!]!++;
+  return counts.reduce(
+    (sum, count) => (count > 0 ? sum - (count / bytes.length) * Math.log2(count / bytes.length) : sum),
+    0,
+  );
+}

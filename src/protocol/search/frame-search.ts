@@ -211,13 +211,12 @@ export function findFrames(
   const stream = { bytes, opening, boundaries: new Set([...pauses, ...lineEnds]) };
   const chains = findChains(bytes.subarray(0, CHAIN_BYTES), isQuick ? 2 : CHAINS_TRIED);
   const trials = chains.map((chain) => ({ chain, starts: startsOf(chain, bytes, lineMask) }));
-  const unchecked = trials
-    .filter(({ chain }) => chain.coverage >= MIN_UNCHECKED_COVERAGE && chain.score >= 0.8 * chains[0]!.score)
-    .flatMap(({ chain, starts }) =>
-      starts
-        .filter((start) => isPlausibleUnchecked(chain, start))
-        .map((start) => judge(guessAt(chain, start), start, stream)),
-    );
+  const plausible = trials
+    .map(({ chain, starts }) => ({ chain, starts: starts.filter((start) => isPlausibleUnchecked(chain, start)) }))
+    .filter(({ chain, starts }) => chain.coverage >= MIN_UNCHECKED_COVERAGE && starts.length > 0);
+  const unchecked = plausible
+    .filter(({ chain }) => chain.score >= 0.8 * plausible[0]!.chain.score)
+    .flatMap(({ chain, starts }) => starts.map((start) => judge(guessAt(chain, start), start, stream)));
   const stuffed = stuffedCandidates(bytes, isQuick ? 'solved' : 'any');
   const minCoverage = 0.6 * Math.max(0.4, ...unchecked.map(({ coverage }) => coverage));
   const best = (candidates: readonly Candidate[]): Candidate | undefined =>

@@ -14,6 +14,8 @@ const STEPS = {
   push: '3. Push it half a metre straight ahead, and press Enter. With no wheels, just press Enter.',
 };
 
+const LEARN_AGAIN = 'Bytes that had not moved yet were learned as constants. To learn anew, press Esc twice, then l.';
+
 export type SearchOutcome = 'dropped' | 'used' | 'saved';
 
 const OUTCOME_KEYS: Readonly<Record<string, SearchOutcome>> = { escape: 'dropped', enter: 'used', s: 'saved' };
@@ -82,8 +84,10 @@ export class SearchDialog implements Overlay {
       const advice: Run = search.settings()
         ? ['Press Enter to use these, s to save them too, or Esc to drop them.', theme.strong]
         : ['No field followed the robot. It must be still at first, and stop before each Enter.', theme.warning];
+      const mayLackFields = monitor.learnedProfile && !(found.encoders && (found.rate ?? found.angle));
       textDialog(surface, 'Fields found', WIDTH, [
         ...resultRuns(found, monitor.robot.catalog, theme),
+        ...(mayLackFields ? [[LEARN_AGAIN, theme.warning] as const] : []),
         ['', theme.plain],
         advice,
       ]);

@@ -2,6 +2,7 @@ import { figure } from '../../findings/wording.js';
 import { type Spectrum, spectrumOf } from '../../gyro/spectrum.js';
 import type { Channel } from '../../protocol/values.js';
 import { latestSamples } from '../../telemetry/field-samples.js';
+import type { GyroTracker } from '../../telemetry/gyro-tracker.js';
 import { rowsMovedBy } from '../scroll.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';
@@ -43,8 +44,13 @@ function measure(channel: Channel, count: number, { timeline, monitor }: ViewSta
   };
 }
 
-function summaryOf({ peaks, limitHz }: Spectrum, unit: string): [peaks: string, limit: string] {
-  const named = peaks.map(({ hz, amplitude }) => `${hzText(hz)} (${figure(amplitude, 2)}${unit && ` ${unit}`})`);
+function summaryOf({ peaks, limitHz }: Spectrum, channel: Channel, gyro: GyroTracker): [peaks: string, limit: string] {
+  const isRate = gyro.hasReading && gyro.source?.channel === channel && gyro.unscaledUnit === undefined;
+  const sizeText = (amplitude: number): string =>
+    isRate
+      ? `${figure(amplitude * Math.abs(gyro.dpsPerUnit), 2)}°/s`
+      : `${figure(amplitude, 2)}${channel.unit && ` ${channel.unit}`}`;
+  const named = peaks.map(({ hz, amplitude }) => `${hzText(hz)} (${sizeText(amplitude)})`);
   return [
     named.length > 0 ? `Peaks: ${named.join(', ')}.` : 'No peak stands out of the noise.',
     `${figure(2 * limitHz)} samples a second show up to ${hzText(limitHz)}. Anything faster shows as a lower frequency.`,
@@ -79,7 +85,7 @@ export class SpectrumView implements Pane {
   hints(): KeyHint[] {
     return [
       ['↑↓', 'field'],
-      ['+-', 'span'],
+      ['+-', 'zoom'],
     ];
   }
 
@@ -109,7 +115,7 @@ export class SpectrumView implements Pane {
       placeholder(inside, [[spectrum, theme.faint]]);
       return;
     }
-    const [peaks, limit] = summaryOf(spectrum, channel.unit);
+    const [peaks, limit] = summaryOf(spectrum, channel, viewState.monitor.robot.gyro);
     const summary: Run[] = [
       [peaks, theme.plain],
       [limit, theme.faint],

@@ -1,4 +1,4 @@
-import { numberText } from '../../protocol/describe.js';
+import { meaningOf, numberText } from '../../protocol/describe.js';
 import type { Channel } from '../../protocol/values.js';
 import { brief } from '../format.js';
 import type { Surface } from '../surface.js';
@@ -28,8 +28,8 @@ export function drawValues(surface: Surface, viewState: ViewState, footnote = ''
     const cell = inside.part(Math.floor(index / inside.height) * width, index % inside.height, width - 2, 1);
     const last = viewState.timeline.seriesOf(channel)?.last ?? Number.NaN;
     const label = catalog.labelOf(channel);
-    const value =
-      label.length + numberText(last, channel).length < cell.width ? numberText(last, channel) : brief(last);
+    const texts = [meaningOf({ channel, value: last }), numberText(last, channel)];
+    const value = texts.find((text) => text && label.length + text.length < cell.width) ?? brief(last);
     const room = cell.width - value.length - 1;
     // Names tend to differ at their ends, as in "Gyroscope Z".
     const end = cell.text(
