@@ -214,8 +214,10 @@ export function findFrames(
   const plausible = trials
     .map(({ chain, starts }) => ({ chain, starts: starts.filter((start) => isPlausibleUnchecked(chain, start)) }))
     .filter(({ chain, starts }) => chain.coverage >= MIN_UNCHECKED_COVERAGE && starts.length > 0);
+  // A table of IDs can hop along most streams, so it must be about the best chain of all. One size needs less proof.
+  const rivalOf = ({ rule }: Chain): Chain => (rule.kind === 'fixed' ? plausible[0]!.chain : chains[0]!);
   const unchecked = plausible
-    .filter(({ chain }) => chain.score >= 0.8 * plausible[0]!.chain.score)
+    .filter(({ chain }) => chain.score >= 0.8 * rivalOf(chain).score)
     .flatMap(({ chain, starts }) => starts.map((start) => judge(guessAt(chain, start), start, stream)));
   const stuffed = stuffedCandidates(bytes, isQuick ? 'solved' : 'any');
   const minCoverage = 0.6 * Math.max(0.4, ...unchecked.map(({ coverage }) => coverage));
