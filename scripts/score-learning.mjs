@@ -8,7 +8,7 @@ import { fieldsOf } from '../dist/protocol/describe.js';
 import { PACKET } from '../dist/protocol/rows.js';
 import { inventStream, scoreRows } from './lib/invented.mjs';
 
-const [folder = '../shared/data', firstSeed = 20_001, count = 200] = process.argv.slice(2);
+const [folder = '../shared/data', firstSeed = 40_001, count = 200] = process.argv.slice(2);
 const TARGETS = { framed: 0.95, fields: 0.85, real: 0.98 };
 const CAPTURES = {
   'ubx_attitude.bin': 'ubx',

@@ -241,7 +241,8 @@ export function findFrames(
   const found =
     named ??
     best(checked('solved', 3, 3)) ??
-    (best(checked('any', 1, 1)) && best(checked('any', 1, 4))) ??
+    best(checked('solved', 1, 8)) ??
+    (best(checked('any', 2, 1)) && best(checked('any', 2, 4))) ??
     best([...stuffed.filter(({ coverage }) => coverage >= MIN_UNCHECKED_COVERAGE), ...unchecked]);
   return found && mostGeneral(found, namedCandidates).guess;
 }
