@@ -1,4 +1,15 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
+
+/** Files start largest first. These are small but slow, and would be left running alone at the end. */
+const SLOW_FILES = /(stalls|baud|mutation)\.test\.ts$/;
+
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    const isSlow = ({ moduleId }) => Number(SLOW_FILES.test(moduleId));
+    return (await super.sort(files)).sort((one, other) => isSlow(other) - isSlow(one));
+  }
+}
 
 const shared = { testTimeout: 60_000, hookTimeout: 120_000, setupFiles: ['test/support/seed.ts'] };
 
@@ -6,6 +17,7 @@ export default defineConfig({
   test: {
     // Most of the time goes to waiting for robots, not to the processor.
     maxWorkers: 3,
+    sequence: { sequencer: SlowFirst },
     projects: [
       { test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/firmware/**'] } },
       { test: { ...shared, name: 'firmware', include: ['test/firmware/*.test.ts'] } },

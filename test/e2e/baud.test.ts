@@ -122,10 +122,12 @@ it('goes back to its first rate for an unknown protocol, having tried no rate th
   await until(
     () => job.stderr.includes('so it is 19200 again') && / raw +c5 9a/.test(job.stdout),
     () => job.stderr,
+    // Each of 18 rates gets a few of the device's longest pauses, and a busy machine makes those longer.
+    110_000,
   );
   expect(uart.portBauds).toEqual(expect.arrayContaining([4800, 250_000, 420_000, 2_000_000]));
   expect(Math.min(...uart.portBauds)).toBe(4800);
-});
+}, 120_000);
 
 it.each([
   [57_600, 50],
