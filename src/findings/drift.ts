@@ -9,7 +9,7 @@ import { gainOf } from './scale.js';
 import { stuck } from './stuck.js';
 import { vibration } from './vibration.js';
 import { warmUp } from './warm-up.js';
-import { figure, NEEDS_REST, withError } from './wording.js';
+import { cureFirst, figure, NEEDS_REST, withError } from './wording.js';
 import { wrongAxis } from './wrong-axis.js';
 
 /** Wheels of unequal size also bend a straight, by up to this share of their speed. */
@@ -49,7 +49,7 @@ export const drift: GyroCheck = {
     const { doubtfulDps } = exam.rests;
     if (doubtfulDps !== undefined)
       return skipped(`A steady ${figure(doubtfulDps)}°/s may be a turn. If the robot stood, it is bias.`);
-    const lacking = (need: string): Outcome => skipped(exam.isRaised(vibration) ? 'Cure vibration first.' : need);
+    const lacking = (need: string): Outcome => skipped(exam.isRaised(vibration) ? cureFirst('vibration') : need);
     if (!measure) return whileDriving(exam) ?? lacking(NEEDS_REST);
     const { latest, isDrifting, earlier } = measure;
     if (isDrifting) return raised(driftText(latest), cureFor(exam));

@@ -6,7 +6,7 @@ import { SLICE_S } from '../evidence/slice.js';
 import { MAX_RATE_INTERVAL_S } from '../evidence/slice-maker.js';
 import type { GyroSample } from '../gyro/sample.js';
 import { type Audience, type Outcome, skipped } from './finding.js';
-import { NEEDS_SCALE } from './wording.js';
+import { cureFirst, NEEDS_SCALE } from './wording.js';
 
 /** What is known of the robot apart from its samples. */
 export interface GyroSetup {
@@ -135,6 +135,6 @@ export class Examination {
     if (this.evidence.sampleCount === 0) return skipped('Needs gyro data.');
     if (this.setup.unscaledUnit !== undefined && !check.isUnitFree) return skipped(NEEDS_SCALE);
     const cause = check.explainedBy?.find((other) => this.isRaised(other));
-    return cause ? skipped(`Cure ${cause.code} first.`) : check.judge(this);
+    return cause ? skipped(cureFirst(cause.code)) : check.judge(this);
   }
 }

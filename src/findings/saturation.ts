@@ -7,7 +7,7 @@ import { sumOf } from '../gyro/statistics.js';
 import { rateSuffix } from '../gyro/units.js';
 import type { Examination, GyroCheck } from './examination.js';
 import { type Outcome, passed, raised, skipped } from './finding.js';
-import { figure, times } from './wording.js';
+import { cureFirst, figure, times } from './wording.js';
 
 const TURN_CURE = 'Use a wider range or turn more slowly, then reset the angle.';
 /** A top this near the noise is no turn. */
@@ -54,7 +54,7 @@ function byKnownRange(exam: Examination): Outcome | undefined {
   const { stuckAtRail, episodeCount, saturatedS, peakDps, lastS } = exam.evidence.range;
   if (episodeCount === 0) return undefined;
   // A reading that went to the rail and stayed there is stuck, and never saw a turn.
-  if (stuckAtRail && episodeCount === 1) return skipped('Cure stuck first.');
+  if (stuckAtRail && episodeCount === 1) return skipped(cureFirst('stuck'));
   const isLong = exam.setup.isAnalog && saturatedS > LONGEST_TURN_AT_RAIL_S * episodeCount;
   return raised(
     clipped(exam, peakDps, episodeCount, saturatedS),

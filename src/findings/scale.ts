@@ -9,7 +9,7 @@ import { type Outcome, passed, raised, settled, skipped } from './finding.js';
 import { gyroCause, PIVOT_FACTOR, trimAdvice } from './scale-causes.js';
 import { spoiltTurns } from './spoilt-turns.js';
 import { stuck } from './stuck.js';
-import { degrees, figure, NEEDS_SCALE, NEEDS_TURN, withError } from './wording.js';
+import { cureFirst, degrees, figure, NEEDS_SCALE, NEEDS_TURN, withError } from './wording.js';
 import { wrongAxis } from './wrong-axis.js';
 
 /** A device's angle and rate may differ by this share through tilt and filtering. */
@@ -118,7 +118,7 @@ export const scale: GyroCheck = {
     const isEncoderOff = exam.isRaised(encoder);
     const [own, wheels] = [
       byOwnAngle(exam),
-      isEncoderOff ? skipped('Cure encoder first.') : (spoiltTurns(exam) ?? byWheels(exam)),
+      isEncoderOff ? skipped(cureFirst('encoder')) : (spoiltTurns(exam) ?? byWheels(exam)),
     ];
     if (own?.status === 'raised') return own;
     // The device's angle may only be the same gyro's sum, so wheels that could tell are waited for.

@@ -2,6 +2,7 @@ import type { Examination } from './examination.js';
 import { type Outcome, skipped } from './finding.js';
 import { frozen } from './frozen.js';
 import { saturation } from './saturation.js';
+import { cureFirst } from './wording.js';
 
 const MIN_SOUND_SHARE = 0.5;
 
@@ -9,5 +10,5 @@ const MIN_SOUND_SHARE = 0.5;
 export function spoiltTurns(exam: Examination): Outcome | undefined {
   if (!((exam.fits.wheels?.soundShare ?? 1) < MIN_SOUND_SHARE)) return undefined;
   const cause = [saturation, frozen].find((check) => exam.isRaised(check));
-  return cause && skipped(`Cure ${cause.code} first.`);
+  return cause && skipped(cureFirst(cause.code));
 }

@@ -6,7 +6,7 @@ import type { Examination, GyroCheck } from './examination.js';
 import { type Outcome, passed, raised, settled, skipped } from './finding.js';
 import { frozen } from './frozen.js';
 import { saturation } from './saturation.js';
-import { degrees, figure, NEEDS_SCALE, NEEDS_TURN, seconds } from './wording.js';
+import { cureFirst, degrees, figure, NEEDS_SCALE, NEEDS_TURN, seconds } from './wording.js';
 import { wrongAxis } from './wrong-axis.js';
 
 const MIN_TURN_DEG = 45;
@@ -85,7 +85,7 @@ export const stuck: GyroCheck = {
     }
     if (exam.setup.unscaledUnit !== undefined) return skipped(NEEDS_SCALE);
     const cause = [wrongAxis, frozen, encoder, saturation].find((check) => exam.isRaised(check));
-    if (cause) return cause === saturation || cause === frozen ? byItself(exam) : skipped(`Cure ${cause.code} first.`);
+    if (cause) return cause === saturation || cause === frozen ? byItself(exam) : skipped(cureFirst(cause.code));
     const whole = byWheels(exam, exam.fits.wheels);
     const latest = byWheels(exam, exam.fits.latestWheels);
     if (whole?.status === 'raised') return latest?.status === 'passed' ? settled(whole) : whole;

@@ -30,3 +30,8 @@ export const NEEDS_ENCODERS = 'Needs encoders.';
 export const NEEDS_SCALE = 'Needs the scale: give --rate-scale.';
 export const NEEDS_TURN = 'Drive a turn each way.';
 export const NEEDS_REST = 'Let the robot stand for 5 s.';
+
+/** The reason of a check that another fault would mislead. */
+export function cureFirst(code: string): string {
+  return `Cure ${code} first.`;
+}

@@ -11,7 +11,8 @@ export function sumOf<Item>(items: readonly Item[], measure: (item: Item) => num
 
 /** The first of those that measure most. */
 export function greatestOf<Item>(items: readonly Item[], measure: (item: Item) => number): Item | undefined {
-  return items.length === 0 ? undefined : items.reduce((best, item) => (measure(item) > measure(best) ? item : best));
+  const sizes = items.map(measure);
+  return items[sizes.reduce((best, size, at) => (size > sizes[best]! ? at : best), 0)];
 }
 
 export function peakOf(values: readonly number[]): number {

@@ -22,6 +22,8 @@ type Option = Cut & { readonly bits: number; readonly usualBits: number };
 export interface Cutting {
   readonly cuts: readonly Cut[];
   readonly bits: number;
+  /** The frames that it was judged on. */
+  readonly livelyFrames: readonly Uint8Array[];
 }
 
 /** Returns the best way to cut the bytes from `from` to `end` into fields, for a usual byte order. */
@@ -55,7 +57,7 @@ export function cutterOf(
     );
   const options = numbers(from, end - 1).map(optionsAt);
   return (bigEndian) => {
-    const best: Cutting[] = [{ cuts: [], bits: 0 }];
+    const best: Pick<Cutting, 'cuts' | 'bits'>[] = [{ cuts: [], bits: 0 }];
     options.forEach((here, index) => {
       for (const { bits: valueBits, usualBits, ...cut } of here) {
         const orderBits = cut.type.size > 1 && cut.type.bigEndian !== bigEndian ? OTHER_ORDER_BITS : 0;
@@ -64,6 +66,6 @@ export function cutterOf(
           best[index + cut.type.size] = { cuts: [...best[index]!.cuts, cut], bits };
       }
     });
-    return best.at(-1)!;
+    return { ...best.at(-1)!, livelyFrames: frames };
   };
 }

@@ -1,7 +1,7 @@
+import { shareOf, stepsOf, sumOf } from '../gyro/statistics.js';
 import { type NumberType, numberType } from '../protocol/numbers.js';
 import { columnOf } from './column.js';
-import type { Cut } from './field-cuts.js';
-import { livelyFrames } from './lively-frames.js';
+import type { Cut, Cutting } from './field-cuts.js';
 
 const MIN_STEADY_SHARE = 0.8;
 const MIN_CLOCK_RISING_SHARE = 0.95;
@@ -32,13 +32,11 @@ export interface LearnedField {
 const valuesOf = (frames: readonly Uint8Array[], { at, type }: Pick<Cut, 'at' | 'type'>): number[] => [
   ...columnOf(frames, at, type),
 ];
-const stepsOf = (values: readonly number[]): number[] => values.slice(1).map((value, index) => value - values[index]!);
-const sumOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
 const medianOf = (values: readonly number[]): number => Float64Array.from(values).sort()[values.length >> 1] ?? 0;
 
 function isSigned(values: readonly number[], { bits }: NumberType): boolean {
   const span = 2 ** bits;
-  const travel = (series: readonly number[]): number => sumOf(stepsOf(series).map(Math.abs));
+  const travel = (series: readonly number[]): number => sumOf(stepsOf(series), Math.abs);
   const [unsigned, signed] = [
     travel(values),
     travel(values.map((value) => (2 * value >= span ? value - span : value))),
@@ -52,7 +50,7 @@ function kindOf(values: readonly number[], { type, isConstant }: Cut): Pick<Lear
   if (isConstant) return { kind: 'constant' };
   const span = 2 ** type.bits;
   const steps = stepsOf(values).map((step) => (type.float || step >= 0 ? step : step + span));
-  const share = (test: (step: number) => boolean): number => steps.filter(test).length / steps.length;
+  const share = (test: (step: number) => boolean): number => shareOf(steps, test);
   if (!type.float && share((step) => step === 1) >= MIN_STEADY_SHARE) return { kind: 'counter' };
   const step = medianOf(steps);
   const third = Math.ceil(steps.length / 3);
@@ -65,7 +63,7 @@ function kindOf(values: readonly number[], { type, isConstant }: Cut): Pick<Lear
   return isClock ? { kind: 'clock', step } : { kind: type.float ? 'float' : 'integer' };
 }
 
-function describe(
+export function describeField(
   frames: readonly Uint8Array[],
   cut: Cut,
   nameOf: (kind: FieldKind, at: number) => string,
@@ -85,12 +83,12 @@ function factorBetween(steps: readonly number[], rates: readonly number[]): numb
   const pairs = steps.flatMap((step, index) =>
     Math.abs(step) <= limit ? [[step, (rates[index]! + rates[index + 1]!) / 2] as const] : [],
   );
-  const [meanStep, meanRate] = [0, 1].map((side) => sumOf(pairs.map((pair) => pair[side]!)) / pairs.length) as [
+  const [meanStep, meanRate] = [0, 1].map((side) => sumOf(pairs, (pair) => pair[side]!) / pairs.length) as [
     number,
     number,
   ];
   const moment = (of: (step: number, rate: number) => number): number =>
-    sumOf(pairs.map(([step, rate]) => of(step - meanStep, rate - meanRate)));
+    sumOf(pairs, ([step, rate]) => of(step - meanStep, rate - meanRate));
   const [both, ofRates] = [moment((step, rate) => step * rate), moment((_, rate) => rate * rate)];
   const correlation = both / Math.sqrt(ofRates * moment((step) => step * step));
   return Math.abs(correlation) >= MIN_INTEGRAL_CORRELATION ? both / ofRates : undefined;
@@ -99,13 +97,12 @@ function factorBetween(steps: readonly number[], rates: readonly number[]): numb
 /** What each cut holds. `nameOf` names a field by its kind and place. */
 export function describeFields(
   frames: readonly Uint8Array[],
-  cuts: readonly Cut[],
+  { cuts, livelyFrames }: Cutting,
   nameOf: (kind: FieldKind, at: number) => string,
 ): LearnedField[] {
-  const fields = cuts.map((cut) => describe(frames, cut, nameOf));
+  const fields = cuts.map((cut) => describeField(frames, cut, nameOf));
   const moving = fields.filter(({ kind }) => kind === 'integer' || kind === 'float').slice(0, MAX_FIELDS_COMPARED);
-  const lively = livelyFrames(frames, Math.max(0, ...cuts.map(({ at, type }) => at + type.size)));
-  const series = new Map(moving.map((field) => [field, valuesOf(lively.frames, field)]));
+  const series = new Map(moving.map((field) => [field, valuesOf(livelyFrames, field)]));
   return fields.map((field) => {
     const values = series.get(field);
     if (!values || frames.length < MIN_INTEGRAL_FRAMES) return field;

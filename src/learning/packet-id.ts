@@ -1,6 +1,7 @@
+import { greatestOf } from '../gyro/statistics.js';
 import { readUnsigned, unsignedType } from '../protocol/numbers.js';
 import type { Slot } from '../protocol/profile.js';
-import { bestOf, tallyOf } from '../protocol/search/counting.js';
+import { tallyOf } from '../protocol/search/counting.js';
 
 const SAMPLE_FRAMES = 1500;
 const COLUMNS_COMPARED = 48;
@@ -74,6 +75,7 @@ export function findId(
   const isClass = (slot: Slot): boolean =>
     slot.at < byte.at && kindCount({ ...byte, at: slot.at }) > 1 && kindCount(slot) <= 1.25 * kindCount(byte);
   return (
-    pairs.find(isClass) ?? bestOf([byte, ...pairs], (slot) => savingOf(slot) - (slot === byte ? 0 : MIN_FURTHER_SAVING))
+    pairs.find(isClass) ??
+    greatestOf([byte, ...pairs], (slot) => savingOf(slot) - (slot === byte ? 0 : MIN_FURTHER_SAVING))
   );
 }

@@ -121,18 +121,14 @@ export function describeProtocol(guess: FrameGuess, frames: readonly Uint8Array[
   const headerFields = runsOf(numbers(0, headerSize - 1).filter((at) => !taken.includes(at))).flatMap(([from, end]) =>
     describeFields(
       whole,
-      cutterOf(whole, from, end, damageShare)(bigEndian).cuts,
+      cutterOf(whole, from, end, damageShare)(bigEndian),
       (kind, at) => `head_${NAME_STEMS[kind]}_${at}`,
     ),
   );
   let fieldCount = 0;
   const packets = groups.map(({ value, frameCount, size, alike, cutter }): LearnedPacket => {
     const name = value === undefined ? 'data' : `p${value.toString(16).padStart(2 * id!.type.size, '0')}`;
-    const fields = describeFields(
-      alike,
-      cutter(bigEndian).cuts,
-      (kind, at) => `${NAME_STEMS[kind]}_${at - headerSize}`,
-    );
+    const fields = describeFields(alike, cutter(bigEndian), (kind, at) => `${NAME_STEMS[kind]}_${at - headerSize}`);
     const addedCount = [...headerFields, ...fields].filter(({ kind }) => kind !== 'constant').length;
     fieldCount += addedCount;
     return {

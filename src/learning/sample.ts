@@ -1,3 +1,4 @@
+import { greatestOf } from '../gyro/statistics.js';
 import { bitsPerByte } from '../protocol/search/counting.js';
 
 const PIECE_BYTES = 10_000;
@@ -34,8 +35,6 @@ export class Sampler {
   /** All that have come. */
   byteCount = 0;
   #pieces: Piece[] = [];
-  /** Every piece whose index is a multiple of this is kept. */
-  #stride = 1;
   #lastS = Number.NaN;
 
   add(bytes: Uint8Array, timeS: number): void {
@@ -72,10 +71,11 @@ export class Sampler {
   }
 
   #dropOne(newestIndex: number): void {
-    while (newestIndex >= EVEN_PIECES * this.#stride) this.#stride *= 2;
-    const others = this.#pieces.slice(0, -NEWEST_PIECES).filter(({ index }) => index % this.#stride !== 0);
+    let stride = 1;
+    while (newestIndex >= EVEN_PIECES * stride) stride *= 2;
+    const others = this.#pieces.slice(0, -NEWEST_PIECES).filter(({ index }) => index % stride !== 0);
     const worthOf = ({ bits }: Piece): number => (bits > MAX_LIVELY_BITS ? 0 : bits);
-    const dullest = others.reduce((least, piece) => (worthOf(piece) < worthOf(least) ? piece : least));
+    const dullest = greatestOf(others, (piece) => -worthOf(piece));
     this.#pieces = this.#pieces.filter((piece) => piece !== dullest);
   }
 }

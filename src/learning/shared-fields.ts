@@ -1,7 +1,7 @@
 import { groupsOf } from '../protocol/search/counting.js';
 import { columnOf } from './column.js';
 import { cutterOf } from './field-cuts.js';
-import { describeFields, type LearnedField } from './field-kinds.js';
+import { describeField, type LearnedField } from './field-kinds.js';
 
 const REACH_BYTES = 12;
 const MIN_KIND_FRAMES = 4;
@@ -40,7 +40,8 @@ export function endOfSharedFields(
   const cutter = cutterOf(frames, from, Math.min(end, from + REACH_BYTES), damageShare);
   const ends = [false, true].map((bigEndian) => {
     let sharedEnd = from;
-    for (const field of describeFields(frames, cutter(bigEndian).cuts, (kind) => kind)) {
+    for (const cut of cutter(bigEndian).cuts) {
+      const field = describeField(frames, cut, (kind) => kind);
       if (field.kind === 'constant') continue;
       if ((field.kind !== 'counter' && field.kind !== 'clock') || !runsThroughAll(field, frames, idOf)) break;
       sharedEnd = field.at + field.type.size;

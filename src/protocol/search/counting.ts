@@ -27,12 +27,6 @@ export function numbers(first: number, last: number): number[] {
   return Array.from({ length: Math.max(0, last - first + 1) }, (_, index) => first + index);
 }
 
-/** The first of the items with the highest score. */
-export function bestOf<Item>(items: readonly Item[], scoreOf: (item: Item) => number): Item | undefined {
-  const scores = items.map(scoreOf);
-  return items[scores.indexOf(scores.reduce((most, score) => Math.max(most, score), -Infinity))];
-}
-
 /** How many bits each byte holds, going by how often each value comes. */
 export function bitsPerByte(bytes: Uint8Array): number {
   const counts = new Uint32Array(256);

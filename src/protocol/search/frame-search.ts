@@ -1,9 +1,10 @@
+import { greatestOf } from '../../gyro/statistics.js';
 import { CHECKS, type Check } from '../checks.js';
 import { Crc } from '../crc.js';
 import { STUFFINGS } from '../stuffing.js';
 import { type Chain, findChains } from './chains.js';
 import { type Effort, type FoundCheck, findCheck, type Places } from './check-search.js';
-import { bestOf, numbers, tallyOf } from './counting.js';
+import { numbers, tallyOf } from './counting.js';
 import { hasUsualEnds } from './crc-solver.js';
 import { type FrameGuess, framesIn, hasSyncAt, isFrameAt, piecesOf, type SyncGuess, spansOf } from './frame-guess.js';
 import { isUsualEnding, type Start, startsOf } from './frame-starts.js';
@@ -153,7 +154,7 @@ function mostGeneral(best: Candidate, candidates: readonly Candidate[]): Candida
   const keyOf = ({ guess }: Candidate): string =>
     guess.framing === 'binary' ? [guess.sync[0], guess.terminator, guess.check?.check.name].join(' ') : guess.framing;
   const alike = candidates.filter((candidate) => keyOf(candidate) === keyOf(best));
-  return bestOf([best, ...alike], ({ coverage }) => coverage) ?? best;
+  return greatestOf([best, ...alike], ({ coverage }) => coverage) ?? best;
 }
 
 /** Takes in frames with a rarer ID or first byte, where one follows a good frame and passes the check. */
@@ -222,16 +223,20 @@ export function findFrames(
   const stuffed = stuffedCandidates(bytes, isQuick ? 'solved' : 'any');
   const minCoverage = 0.6 * Math.max(0.4, ...unchecked.map(({ coverage }) => coverage));
   const best = (candidates: readonly Candidate[]): Candidate | undefined =>
-    bestOf(
+    greatestOf(
       candidates.filter(({ coverage }) => coverage >= minCoverage),
       ({ score }) => score,
     );
+  // A wider search takes in the starts of a narrower one, which need not be solved again.
+  const tried: Record<Effort, Map<Start, Candidate[]>> = { named: new Map(), solved: new Map(), any: new Map() };
   const checked = (effort: Effort, chainCount: number, startCount: number): Candidate[] =>
-    trials
-      .slice(0, chainCount)
-      .flatMap(({ chain, starts }) =>
-        starts.slice(0, startCount).flatMap((start) => checkedAt(chain, start, stream, effort)),
-      );
+    trials.slice(0, chainCount).flatMap(({ chain, starts }) =>
+      starts.slice(0, startCount).flatMap((start) => {
+        const candidates = tried[effort].get(start) ?? checkedAt(chain, start, stream, effort);
+        tried[effort].set(start, candidates);
+        return candidates;
+      }),
+    );
   const namedCandidates = [
     ...stuffed.filter(({ guess }) => guess.check),
     ...checked('named', Infinity, isQuick ? 3 : Infinity),
