@@ -2,29 +2,25 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Outcome } from '../control/commander.js';
 import { pollsOf } from '../control/poller.js';
 import type { Session } from '../control/session.js';
-import { verdictFigures } from '../control/verdict.js';
 import { Failure } from '../errors.js';
-import { noGyroSentence } from '../telemetry/advice.js';
 import type { History } from '../telemetry/history.js';
 import type { OwnCommands } from './command-prompt.js';
 import { CommandPrompt } from './command-prompt.js';
 import type { Controls, ScreenAccess } from './controls.js';
+import { GyroControls } from './gyro-controls.js';
 import { LearnOffer } from './learn-offer.js';
 import { LineMode } from './line-mode.js';
 import type { Messages, Tone } from './messages.js';
-import { BiasDialog } from './overlays/bias-dialog.js';
-import { type FactorUse, ScaleDialog } from './overlays/scale-dialog.js';
 import type { PromptOptions } from './prompt.js';
 import { unseenFieldWarning } from './row-filter.js';
 import { SetupControls } from './setup-controls.js';
 import type { Key } from './terminal/keyboard.js';
 import { Trigger } from './trigger.js';
-import type { KeyHint, LiveRun, Overlay } from './view-state.js';
+import type { KeyHint, LiveRun } from './view-state.js';
 
 const GUIDED_S = 5;
 /** A robot that does not answer must not keep the user waiting. */
 const LEAVE_WAIT_MS = 2000;
-const STRANDED = 'The robot may still be calibrating, with its heading frozen. Press s to end that.';
 const TONES: Readonly<Record<Outcome['state'], Tone>> = {
   pending: 'plain',
   done: 'good',
@@ -40,25 +36,22 @@ export class LiveControls implements Controls {
   readonly #session: Session;
   readonly #history: History;
   readonly #messages: Messages;
-  readonly #open: (overlay: Overlay) => void;
   readonly #screen: ScreenAccess;
+  readonly #gyro: GyroControls;
   readonly #setup: SetupControls;
   readonly #learnOffer: LearnOffer;
   readonly #lineMode: LineMode;
   readonly #trigger: Trigger;
   readonly #commandLine: CommandPrompt;
-  #guided: BiasDialog | undefined;
   #markerCount = 0;
-  /** The acknowledgements of a step that takes several commands. */
-  #acknowledged: string[] = [];
 
   constructor(live: LiveRun, history: History, messages: Messages, screen: ScreenAccess) {
     this.#live = live;
     this.#session = live.session;
     this.#history = history;
     this.#messages = messages;
-    this.#open = screen.open;
     this.#screen = screen;
+    this.#gyro = new GyroControls(live, messages, screen.open);
     this.#setup = new SetupControls(live, messages, screen.open);
     this.#learnOffer = new LearnOffer(live.session, history, messages);
     this.#lineMode = new LineMode(live.session.commander, live.lineEnding);
@@ -74,7 +67,7 @@ export class LiveControls implements Controls {
     live.recording.whenFailed(messages.changed);
     live.session.listen({
       outcome: ({ message, state }) => {
-        if (state === 'done' || state === 'sent') this.#acknowledged = [...this.#acknowledged.slice(-1), message];
+        if (state === 'done' || state === 'sent') this.#gyro.acknowledge(message);
         messages.say(message, TONES[state]);
       },
       changed: messages.changed,
@@ -86,12 +79,11 @@ export class LiveControls implements Controls {
     const { gyro, monitor } = this.#session;
     const command = monitor.detector.commandProfile?.commands.find(({ key }) => key === name);
     const actions: Readonly<Record<string, () => unknown>> = {
-      b: () => gyro.start().then(() => gyro.side === 'console' && this.#messages.say('Calibrating in the console.')),
-      s: () => this.#stopBias(),
-      r: () =>
-        gyro.reset().then((side) => side === 'console' && this.#messages.say('Angle reset in the console.', 'good')),
-      c: () => this.#guideBias(GUIDED_S),
-      f: () => this.#guideScale(),
+      b: () => this.#gyro.startBias(),
+      s: () => this.#gyro.stopBias(),
+      r: () => this.#gyro.resetAngle(),
+      c: () => this.#gyro.guideBias(GUIDED_S),
+      f: () => this.#gyro.guideScale(),
       w: () => this.#toggleRecording(),
       m: () => this.#mark(''),
       d: () => this.#togglePort(),
@@ -157,7 +149,7 @@ export class LiveControls implements Controls {
     return [
       this.#live.recording.recorder?.problem,
       this.#session.rival,
-      this.#session.gyro.isLeftRunning && !this.#guided ? STRANDED : undefined,
+      this.#gyro.problem,
       link.state === 'waiting' ? `${linkProblem} Trying again.` : linkProblem,
     ];
   }
@@ -172,10 +164,7 @@ export class LiveControls implements Controls {
   }
 
   progress(): string | undefined {
-    const runningS = this.#session.gyro.runningS;
-    return runningS === undefined || this.#guided
-      ? undefined
-      : `Keep the robot still: ${runningS.toFixed(1)} s. Press s to stop.`;
+    return this.#gyro.progress;
   }
 
   async leave(): Promise<void> {
@@ -188,7 +177,7 @@ export class LiveControls implements Controls {
       'calibrate SECONDS': (text) => {
         const seconds = Number(text || GUIDED_S);
         if (!(seconds >= 0.1 && seconds <= 3600)) throw new Failure('calibrate takes a time from 0.1 to 3600 seconds.');
-        this.#guideBias(seconds);
+        this.#gyro.guideBias(seconds);
       },
       'baud N|auto': (text) => this.#setup.setBaud(text),
       roles: () => this.#chooseFields(),
@@ -239,59 +228,6 @@ export class LiveControls implements Controls {
   #startLineMode(): void {
     this.#screen.showMain();
     this.#screen.prompt(this.#lineMode.prompt());
-  }
-
-  async #stopBias(): Promise<void> {
-    this.#acknowledged = [];
-    const verdict = await this.#session.gyro.stop();
-    const done = verdict?.side === 'console' ? ['Calibrated in the console.'] : this.#acknowledged;
-    const advice = verdict?.reason
-      ? [`A bad bias: ${verdict.reason}. Calibrate again.`]
-      : verdict
-        ? [`${verdictFigures(verdict).join('. ')}.`]
-        : [];
-    const isDoubtful = verdict && (!verdict.accepted || verdict.warnings.length > 0);
-    this.#messages.say([...done, ...advice, ...(verdict?.warnings ?? [])].join(' '), isDoubtful ? 'warning' : 'good');
-  }
-
-  #guideBias(seconds: number): void {
-    const dialog = new BiasDialog(this.#session.gyro, seconds);
-    this.#guided = dialog;
-    this.#open(dialog);
-    void dialog.finished.then(() => {
-      this.#guided = undefined;
-    });
-  }
-
-  #guideScale(): void {
-    const { monitor } = this.#session;
-    const gyro = monitor.robot.gyro;
-    if (gyro.sampleCount === 0) throw new Failure(noGyroSentence(monitor));
-    if (gyro.unscaledUnit !== undefined)
-      throw new Failure(`The rate is in ${gyro.unscaledUnit}. Give it a scale first.`);
-    this.#session.gyro.readSettings();
-    this.#open(new ScaleDialog(monitor, gyro, this.#factorUse(gyro.isAngleReported)));
-  }
-
-  #factorUse(isAngleReported: boolean): FactorUse | undefined {
-    const session = this.#session;
-    if (isAngleReported) {
-      const command = session.commander.find('set-cal-factor');
-      return command?.arguments.length === 1
-        ? { offer: 'send it to the robot', apply: (factor) => void session.gyro.send(command, [factor]) }
-        : undefined;
-    }
-    const save = (factor: number): void => {
-      session.emit({ type: 'gyro', factor });
-      this.#messages.say(
-        `Scale factor ${factor} is in use in the console, and saved to ${this.#live.saveScaleFactor(factor)}.`,
-        'good',
-      );
-    };
-    return {
-      offer: 'use it and save it to the settings',
-      apply: (factor) => this.#messages.attempt(() => save(factor)),
-    };
   }
 
   #mark(label: string): void {
