@@ -36,8 +36,8 @@ export function cutterOf(
   const stretches = livelyFrames(allFrames, end);
   const { frames } = stretches;
   const constants = numbers(0, end - 1).map((at) => {
-    const [value, count] = tallyOf(frames.map((frame) => frame[at]!))[0]!;
-    return count >= (1 - damageShare) * frames.length ? value : undefined;
+    const [value, count] = tallyOf(allFrames.map((frame) => frame[at]!))[0]!;
+    return count >= (1 - damageShare) * allFrames.length ? value : undefined;
   });
   const weight = (1 + frames.length / 100) / 2;
   const optionsAt = (at: number): Option[] =>

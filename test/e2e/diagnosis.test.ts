@@ -37,7 +37,7 @@ it('shows the spectrum of any field', async () => {
   const screen = new Place().console(['sim:vibration']);
   await screen.sees('< gyro');
   screen.press('5');
-  await screen.sees(/Spectrum of adc[\s\S]*Peaks: (18\.9|19\.[01]) Hz[\s\S]*up to 25\.0 Hz/);
+  await screen.sees(/Spectrum of adc[\s\S]*Peaks: (18\.9|19\.[01]) Hz \([\d.]+°\/s\)[\s\S]*up to 25\.0 Hz/);
   screen.press('\x1b[B');
   await screen.sees(/Spectrum of bias[\s\S]*has not changed/);
 });

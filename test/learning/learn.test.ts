@@ -49,6 +49,16 @@ it.each([1500, 20_000, 100_000])('finds the fields in one short turn among %i fr
   expect([Math.round(fields[2].min / 100), fields[3].max]).toEqual([-46, 375]);
 });
 
+it('calls no byte constant that changes once, however much else goes on', () => {
+  const frame = (index) => {
+    const swing = index % 4000 < 900 ? 9000 * Math.sin(index / 5) : 0;
+    const body = Buffer.from([index % 256, 0, 0, index === 3010 ? 0x43 : 0x42]);
+    body.writeInt16LE(Math.round(swing), 1);
+    return [0xa5, 0x5a, ...body, body.reduce((sum, byte) => sum + byte) % 256];
+  };
+  expect(learn({ bytes: many(8000, frame) }).packets[0].fields.at(-1)).toMatchObject({ at: 3, min: 0x42, max: 0x43 });
+});
+
 it('takes a clock unit from how long the frames took', () => {
   const bytes = many(100, homeMade);
   expect(learn({ bytes, durationS: 2 }).profile).toContain('Time = data.clock_1 unit=ms');

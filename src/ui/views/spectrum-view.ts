@@ -2,7 +2,6 @@ import { figure } from '../../findings/wording.js';
 import { type Spectrum, spectrumOf } from '../../gyro/spectrum.js';
 import type { Channel } from '../../protocol/values.js';
 import { latestSamples } from '../../telemetry/field-samples.js';
-import type { GyroTracker } from '../../telemetry/gyro-tracker.js';
 import { rowsMovedBy } from '../scroll.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';
@@ -21,18 +20,23 @@ interface Measured {
   readonly endId: number;
   readonly atMs: number;
   readonly sampleCount: number;
+  /** Of the amplitudes, as it follows a number. */
+  readonly unit: string;
   /** A sentence where there is none. */
   readonly spectrum: Spectrum | string;
 }
 
 function measure(channel: Channel, count: number, { timeline, monitor }: ViewState): Measured {
   const rows = timeline.history.now();
-  const { values, rateHz } = latestSamples(rows, channel, count, monitor.robot.gyro);
+  const { gyro } = monitor.robot;
+  const { values, rateHz } = latestSamples(rows, channel, count, gyro);
+  // The findings speak in °/s, so the gyro's own field does too.
+  const isRate = gyro.hasReading && gyro.source?.channel === channel && gyro.unscaledUnit === undefined;
   const spectrumOrNeed = (): Spectrum | string => {
     if (values.length < MIN_SAMPLES) return `A spectrum needs ${MIN_SAMPLES} values, and ${values.length} have come.`;
     if (!(rateHz > 0 && rateHz < Infinity)) return 'The sample rate is not known. Give --hz N, or --time FIELD.';
     if (values.every((value) => value === values[0])) return 'This field has not changed.';
-    const spectrum = spectrumOf(values, rateHz);
+    const spectrum = spectrumOf(isRate ? values.map((value) => value * gyro.dpsPerUnit) : values, rateHz);
     return spectrum.amplitudes.every(Number.isFinite) ? spectrum : 'These values are too large for a spectrum.';
   };
   return {
@@ -40,17 +44,13 @@ function measure(channel: Channel, count: number, { timeline, monitor }: ViewSta
     endId: rows.endId,
     atMs: performance.now(),
     sampleCount: values.length,
+    unit: isRate ? '°/s' : channel.unit && ` ${channel.unit}`,
     spectrum: spectrumOrNeed(),
   };
 }
 
-function summaryOf({ peaks, limitHz }: Spectrum, channel: Channel, gyro: GyroTracker): [peaks: string, limit: string] {
-  const isRate = gyro.hasReading && gyro.source?.channel === channel && gyro.unscaledUnit === undefined;
-  const sizeText = (amplitude: number): string =>
-    isRate
-      ? `${figure(amplitude * Math.abs(gyro.dpsPerUnit), 2)}°/s`
-      : `${figure(amplitude, 2)}${channel.unit && ` ${channel.unit}`}`;
-  const named = peaks.map(({ hz, amplitude }) => `${hzText(hz)} (${sizeText(amplitude)})`);
+function summaryOf({ peaks, limitHz }: Spectrum, unit: string): [peaks: string, limit: string] {
+  const named = peaks.map(({ hz, amplitude }) => `${hzText(hz)} (${figure(amplitude, 2)}${unit})`);
   return [
     named.length > 0 ? `Peaks: ${named.join(', ')}.` : 'No peak stands out of the noise.',
     `${figure(2 * limitHz)} samples a second show up to ${hzText(limitHz)}. Anything faster shows as a lower frequency.`,
@@ -104,7 +104,7 @@ export class SpectrumView implements Pane {
       channels.map((each): Run => [catalog.labelOf(each), theme.plain]),
       place,
     );
-    const { spectrum, sampleCount } = this.#measure(channel, viewState);
+    const { spectrum, sampleCount, unit } = this.#measure(channel, viewState);
     const isStale = staleAgeS(viewState, viewState.timeline.endS) !== undefined;
     const spanText = typeof spectrum === 'string' ? '' : `, ${figure(sampleCount / spectrum.limitHz / 2, 2)} s`;
     const state = this.#isHeld ? 'PAUSED,' : isStale ? 'stale,' : 'last';
@@ -115,7 +115,7 @@ export class SpectrumView implements Pane {
       placeholder(inside, [[spectrum, theme.faint]]);
       return;
     }
-    const [peaks, limit] = summaryOf(spectrum, channel, viewState.monitor.robot.gyro);
+    const [peaks, limit] = summaryOf(spectrum, unit);
     const summary: Run[] = [
       [peaks, theme.plain],
       [limit, theme.faint],
