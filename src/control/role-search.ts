@@ -43,7 +43,10 @@ export class RoleSearch {
     if (turn && !push) this.#records.push(new MotionRecord(turn.endS));
     if (!still || !turn || !push || this.found) return;
     this.stop();
-    this.found = findFields(this.#monitor.robot.catalog.channels, { still, turn, push });
+    const { catalog, roles } = this.#monitor.robot;
+    // A sequence number that wraps can leave its level and come back, as a rate does.
+    const channels = catalog.channels.filter((channel) => channel !== roles.bindings.sequence?.channel);
+    this.found = findFields(channels, { still, turn, push });
   }
 
   stop(): void {

@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { RoleSearch } from '../../src/control/role-search.js';
 import { Random } from '../../src/sim/random.js';
 import { monitorWith } from '../support/decode.js';
+import { gyro } from '../support/frames.js';
 
 const HZ = 50;
 
@@ -101,4 +102,17 @@ it('needs no push', () => {
 
 it('finds nothing in fields that do not follow the robot', () => {
   expect(search(({ timeS, noise }) => [noise(5).toFixed(1), (20 + timeS / 50).toFixed(2), 7])).toBeNull();
+});
+
+it('takes no sequence number for the rate of a robot that did not move', () => {
+  const foundFrom = (first) => {
+    const monitor = monitorWith({ profile: 'robot' });
+    const search = new RoleSearch(monitor, 0);
+    for (let index = 1; index <= 340; index++) {
+      monitor.received(gyro({ seq: (first + index) % 256, timeMs: 10 * index }), index / 100);
+      if (index === 300 || index === 340) search.next();
+    }
+    return search.found.rate?.channel.name ?? [];
+  };
+  expect(Array.from({ length: 32 }, (_, index) => 8 * index).flatMap(foundFrom)).toEqual([]);
 });
