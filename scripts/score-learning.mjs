@@ -1,6 +1,6 @@
 // Scores `botscope learn` on made-up protocols and on real captures: node scripts/score-learning.mjs [DATA] [FIRST-SEED] [COUNT]
 import { existsSync, readFileSync } from 'node:fs';
-import { parseProfile } from '../dist/config/profile-reader.js';
+import { parseProfile } from '../dist/config/profile/profile-reader.js';
 import { shippedProfile } from '../dist/config/profile-store.js';
 import { learn } from '../dist/learning/learn.js';
 import { Decoder } from '../dist/protocol/decoder.js';

@@ -9,7 +9,7 @@ import { Failure } from '../src/errors.js';
 import { summaryOf } from '../src/protocol/describe.js';
 import { MAX_CHANNELS, MAX_LINE_BYTES } from '../src/protocol/limits.js';
 import { deliver, RecordingReader } from '../src/recording/reading/reader.js';
-import { Timeline } from '../src/telemetry/timeline.js';
+import { Timeline } from '../src/telemetry/past/timeline.js';
 import { monitorWith } from './support/decode.js';
 import { gyro, motor } from './support/frames.js';
 import { Place } from './support/run.js';

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { ProfileChoice } from '../protocol/detection/detector.js';
 import type { Profile } from '../protocol/profile.js';
 import { type Entry, fail, readIniText } from './ini-file.js';
-import { parseProfile } from './profile-reader.js';
+import { parseProfile } from './profile/profile-reader.js';
 import { suggest } from './suggest.js';
 
 const SHIPPED_FOLDER = fileURLToPath(new URL('../../ini/', import.meta.url));

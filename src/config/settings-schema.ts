@@ -1,10 +1,10 @@
 import { GYRO_MODELS } from '../gyro/sensor.js';
 import { ANGLE_UNITS } from '../gyro/units.js';
 import { LINE_ENDING_NAMES } from '../protocol/bytes.js';
-import type { Role, RoleName } from '../protocol/roles.js';
-import { NO_FIELD } from '../protocol/roles.js';
-import { parseCheck } from './check-syntax.js';
-import { checkRoleUnit } from './role-syntax.js';
+import type { Role, RoleName } from '../roles/role.js';
+import { NO_FIELD } from '../roles/role.js';
+import { parseCheck } from './profile/check-syntax.js';
+import { checkRoleUnit } from './profile/role-syntax.js';
 import {
   anyNumber,
   baudOrAuto,

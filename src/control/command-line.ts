@@ -1,7 +1,7 @@
 import { suggest } from '../config/suggest.js';
 import { UsageError } from '../errors.js';
 import { fromHex, unescapeText } from '../protocol/bytes.js';
-import { parseArguments } from '../protocol/commands.js';
+import { parseArguments } from '../protocol/commands/commands.js';
 import type { CommandSpec, Profile } from '../protocol/profile.js';
 
 export type Request = { readonly command: CommandSpec; readonly values: number[] } | { readonly raw: Uint8Array };

@@ -1,9 +1,9 @@
 import { randomInt } from 'node:crypto';
-import { Encoder } from '../protocol/commands.js';
+import { Encoder } from '../protocol/commands/commands.js';
+import { answerText, isReply } from '../protocol/commands/replies.js';
 import { fieldsOf, meaningOf } from '../protocol/describe.js';
 import type { CommandSpec, Profile } from '../protocol/profile.js';
 import type { Row } from '../protocol/rows.js';
-import { answerText, isReply } from './replies.js';
 
 /** The way to the robot. */
 export interface CommandPort {

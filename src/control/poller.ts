@@ -1,8 +1,8 @@
-import { Encoder } from '../protocol/commands.js';
+import { Encoder } from '../protocol/commands/commands.js';
+import { isReply } from '../protocol/commands/replies.js';
 import type { CommandSpec, Profile } from '../protocol/profile.js';
 import type { Row } from '../protocol/rows.js';
 import type { CommandPort } from './commander.js';
-import { isReply } from './replies.js';
 
 /** A reply is waited for this many times as long as the last one took, within these limits. */
 const PATIENCE_FACTOR = 4;

@@ -5,10 +5,10 @@ import type { StreamEvent, StreamSink } from '../link/stream.js';
 import { Listeners } from '../listeners.js';
 import { OPEN_NUMBERS_QUIET_S } from '../protocol/limits.js';
 import type { Monitor } from '../telemetry/monitor.js';
-import type { BaudPort } from './baud-search.js';
-import { BaudSearch } from './baud-search.js';
+import type { BaudPort } from './baud/baud-search.js';
+import { BaudSearch } from './baud/baud-search.js';
+import { GyroControl } from './calibration/gyro-control.js';
 import { Commander, type CommandPort, type Outcome } from './commander.js';
-import { GyroControl } from './gyro-control.js';
 import { Poller, pollsOf } from './poller.js';
 import { RivalWatch } from './rival-watch.js';
 

@@ -1,4 +1,4 @@
-import { type NumberType, readNumber } from '../protocol/numbers.js';
+import { type NumberType, readNumber } from '../protocol/binary/numbers.js';
 
 const scratch = new Uint8Array(8);
 const view = new DataView(scratch.buffer);

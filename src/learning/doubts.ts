@@ -1,4 +1,4 @@
-import { groupsOf } from '../protocol/search/counting.js';
+import { groupsOf } from './frames/counting.js';
 import type { LearnedProtocol } from './protocol.js';
 
 const FEW_FRAMES = 30;

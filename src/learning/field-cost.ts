@@ -1,4 +1,4 @@
-import type { NumberType } from '../protocol/numbers.js';
+import type { NumberType } from '../protocol/binary/numbers.js';
 import { columnOf } from './column.js';
 import type { Stretches } from './lively-frames.js';
 

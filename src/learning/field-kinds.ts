@@ -1,5 +1,5 @@
 import { shareOf, stepsOf, sumOf } from '../gyro/statistics.js';
-import { type NumberType, numberType } from '../protocol/numbers.js';
+import { type NumberType, numberType } from '../protocol/binary/numbers.js';
 import { columnOf } from './column.js';
 import type { Cut, Cutting } from './field-cuts.js';
 

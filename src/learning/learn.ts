@@ -1,15 +1,15 @@
-import { parseProfile } from '../config/profile-reader.js';
-import { isMostlyText } from '../protocol/detection/evidence.js';
-import { looksOversampled } from '../protocol/detection/sense.js';
+import { parseProfile } from '../config/profile/profile-reader.js';
+import { looksOversampled } from '../protocol/detection/garbling.js';
+import { isMostlyText } from '../protocol/detection/profile-fit.js';
 import { forEachRow } from '../protocol/framer.js';
 import { BAD, JUNK, PACKET } from '../protocol/rows.js';
-import { bitsPerByte } from '../protocol/search/counting.js';
-import { framesIn } from '../protocol/search/frame-guess.js';
-import { findFrames, widened } from '../protocol/search/frame-search.js';
+import { rolesOf } from '../roles/guessing/learned.js';
 import { doubtsOn } from './doubts.js';
+import { bitsPerByte } from './frames/counting.js';
+import { framesIn } from './frames/frame-guess.js';
+import { findFrames, widened } from './frames/frame-search.js';
 import { layoutOf, profileText, typeName } from './profile-text.js';
 import { describeProtocol, type LearnedProtocol } from './protocol.js';
-import { rolesOf } from './roles.js';
 import type { Sample } from './sample.js';
 
 /** The frame and its check are judged on this much of the start, and fitted to the rest. */

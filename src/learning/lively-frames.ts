@@ -1,4 +1,4 @@
-import { numbers, spread } from '../protocol/search/counting.js';
+import { numbers, spread } from './frames/counting.js';
 
 const BLOCK_FRAMES = 32;
 const MAX_BLOCKS = 48;

@@ -1,7 +1,7 @@
 import { greatestOf } from '../gyro/statistics.js';
-import { readUnsigned, unsignedType } from '../protocol/numbers.js';
+import { readUnsigned, unsignedType } from '../protocol/binary/numbers.js';
 import type { Slot } from '../protocol/profile.js';
-import { tallyOf } from '../protocol/search/counting.js';
+import { tallyOf } from './frames/counting.js';
 
 const SAMPLE_FRAMES = 1500;
 const COLUMNS_COMPARED = 48;

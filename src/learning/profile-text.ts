@@ -1,5 +1,5 @@
+import type { NumberType } from '../protocol/binary/numbers.js';
 import { DEFAULT_MAX_PAYLOAD_BYTES } from '../protocol/limits.js';
-import type { NumberType } from '../protocol/numbers.js';
 import type { LearnedField } from './field-kinds.js';
 import type { LearnedPacket, LearnedProtocol } from './protocol.js';
 

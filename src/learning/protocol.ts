@@ -1,10 +1,10 @@
-import { readUnsigned, unsignedType } from '../protocol/numbers.js';
+import { readUnsigned, unsignedType } from '../protocol/binary/numbers.js';
 import type { Slot } from '../protocol/profile.js';
-import { groupsOf, numbers, tallyOf } from '../protocol/search/counting.js';
-import type { FrameGuess } from '../protocol/search/frame-guess.js';
-import { ruleEnd } from '../protocol/search/size-rule.js';
 import { cutterOf } from './field-cuts.js';
 import { describeFields, type FieldKind, type LearnedField } from './field-kinds.js';
+import { groupsOf, numbers, tallyOf } from './frames/counting.js';
+import type { FrameGuess } from './frames/frame-guess.js';
+import { ruleEnd } from './frames/size-rule.js';
 import { findId } from './packet-id.js';
 import { endOfSharedFields } from './shared-fields.js';
 

@@ -1,5 +1,5 @@
 import { greatestOf } from '../gyro/statistics.js';
-import { bitsPerByte } from '../protocol/search/counting.js';
+import { bitsPerByte } from './frames/counting.js';
 
 const PIECE_BYTES = 10_000;
 /** A long stream is kept as pieces from all over it, the newest ones, and those in which the most goes on. */

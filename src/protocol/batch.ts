@@ -1,4 +1,4 @@
-import { viewOf } from './numbers.js';
+import { viewOf } from './binary/numbers.js';
 import { JUNK_TYPE, type PacketType, type Row, type RowKind } from './rows.js';
 
 export const BATCH_ROWS = 512;

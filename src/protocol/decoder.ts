@@ -1,6 +1,6 @@
 import { RowBatch } from './batch.js';
 import { Catalog } from './catalog.js';
-import { CommandMatcher, RAW_SENT_TYPE } from './command-matcher.js';
+import { CommandMatcher, RAW_SENT_TYPE } from './commands/command-matcher.js';
 import { createFramer } from './framer.js';
 import { JUNK_ROW_BYTES } from './limits.js';
 import type { Profile } from './profile.js';

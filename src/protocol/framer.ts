@@ -1,13 +1,13 @@
 import { RowBatch } from './batch.js';
-import { BinaryFramer } from './binary-framer.js';
-import { BinaryTypes } from './binary-types.js';
+import { BinaryFramer } from './binary/binary-framer.js';
+import { BinaryTypes } from './binary/binary-types.js';
+import { StuffedFramer } from './binary/stuffed-framer.js';
+import { stuffingOf } from './binary/stuffing.js';
 import { Catalog } from './catalog.js';
 import type { Profile } from './profile.js';
 import { isFramed } from './profile.js';
 import { RawFramer } from './raw-framer.js';
 import type { Framer, Row } from './rows.js';
-import { StuffedFramer } from './stuffed-framer.js';
-import { stuffingOf } from './stuffing.js';
 import { LineReader } from './text/line-reader.js';
 import { TextFramer } from './text/text-framer.js';
 

@@ -1,6 +1,6 @@
-import type { Check } from './checks.js';
-import type { NumberType } from './numbers.js';
-import type { Roles } from './roles.js';
+import type { Roles } from '../roles/role.js';
+import type { Check } from './binary/checks.js';
+import type { NumberType } from './binary/numbers.js';
 
 /** A protocol as data. config/ builds one from INI text; docs/profiles.md describes the syntax. */
 export interface Profile {

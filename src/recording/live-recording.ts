@@ -1,7 +1,7 @@
 import type { Session } from '../control/session.js';
 import { Listeners } from '../listeners.js';
-import { isCatchAll } from '../protocol/detection/evidence.js';
-import type { RowRange } from '../telemetry/history.js';
+import { isCatchAll } from '../protocol/detection/profile-fit.js';
+import type { RowRange } from '../telemetry/past/history.js';
 import type { RecordingHeader } from './format.js';
 import { Recorder } from './recorder.js';
 import { playScrollback } from './scrollback.js';

@@ -1,6 +1,6 @@
 import type { StreamEvent, StreamSink } from '../link/stream.js';
 import { NOTE } from '../protocol/rows.js';
-import type { RowRange } from '../telemetry/history.js';
+import type { RowRange } from '../telemetry/past/history.js';
 
 export interface TimedEvent {
   readonly event: StreamEvent;

@@ -1,7 +1,7 @@
+import { stuffingOf } from '../protocol/binary/stuffing.js';
 import { asBuffer, LF } from '../protocol/bytes.js';
-import { CommandMatcher, type Match } from '../protocol/command-matcher.js';
+import { CommandMatcher, type Match } from '../protocol/commands/command-matcher.js';
 import type { Profile } from '../protocol/profile.js';
-import { stuffingOf } from '../protocol/stuffing.js';
 
 const HTTP_REQUEST = /^(GET|HEAD|POST|PUT|DELETE|OPTIONS|PATCH|CONNECT|TRACE|PRI) (\/|\*|https?:|[\w.]+:\d)/;
 const OPENING_BYTES = 64;

@@ -1,6 +1,6 @@
 import { DEGREES_PER } from '../gyro/units.js';
-import { CommandMatcher, type MatchedCommand } from '../protocol/command-matcher.js';
-import { Encoder } from '../protocol/commands.js';
+import { CommandMatcher, type MatchedCommand } from '../protocol/commands/command-matcher.js';
+import { Encoder } from '../protocol/commands/commands.js';
 import type { CommandSpec, Profile } from '../protocol/profile.js';
 import { AnalogGyro, sinceMishap, UPDATE_S } from './analog-gyro.js';
 import { Chassis } from './chassis.js';

@@ -1,7 +1,7 @@
-import { type Check, skipped } from '../findings/finding.js';
-import { LINK_CHECKS } from '../findings/kinds.js';
+import { type Check, skipped } from '../diagnosis/finding.js';
+import { LINK_CHECKS } from '../diagnosis/kinds.js';
 import { BAD, JUNK, PACKET, type RowKind } from '../protocol/rows.js';
-import type { Binding } from './roles/binding.js';
+import type { Binding } from '../roles/binding.js';
 
 const WINDOW_S = 1;
 const MAX_SENDERS = 1024;

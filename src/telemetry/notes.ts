@@ -1,6 +1,6 @@
 import type { BaudState } from '../link/stream.js';
 import type { Profile } from '../protocol/profile.js';
-import type { GyroTracker } from './gyro-tracker.js';
+import type { GyroTracker } from './trackers/gyro-tracker.js';
 
 /** Something that happened in a run, and is worth a line to the user. */
 export interface Note {

@@ -1,7 +1,7 @@
 import type { AnalogSensor, Wheels } from '../gyro/sensor.js';
 import type { SourceInfo } from '../link/stream.js';
 import type { ProfileChoice } from '../protocol/detection/detector.js';
-import type { Role, RoleName } from '../protocol/roles.js';
+import type { Role, RoleName } from '../roles/role.js';
 
 /** Roles given in the settings or by flags. They beat the profile's. */
 export interface RoleOverrides {

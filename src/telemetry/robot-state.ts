@@ -1,27 +1,27 @@
-import type { RoleSettings } from '../config/role-settings.js';
-import { parseRoleSettings } from '../config/role-settings.js';
+import { GyroDoctor } from '../diagnosis/gyro-doctor.js';
 import { Failure } from '../errors.js';
-import { GyroDoctor } from '../findings/gyro-doctor.js';
 import type { Wheels } from '../gyro/sensor.js';
 import { DEFAULT_WHEELS } from '../gyro/sensor.js';
 import type { GyroAdjustment } from '../link/stream.js';
 import type { RowBatch } from '../protocol/batch.js';
 import { Catalog } from '../protocol/catalog.js';
-import { isCatchAll } from '../protocol/detection/evidence.js';
+import { isCatchAll } from '../protocol/detection/profile-fit.js';
 import type { Profile } from '../protocol/profile.js';
 import type { PacketType } from '../protocol/rows.js';
-import { GyroTracker } from './gyro-tracker.js';
+import type { PacketCounter } from '../roles/binding.js';
+import { chooseRoles } from '../roles/choose.js';
+import type { Assumption } from '../roles/guessing/assumptions.js';
+import { NO_GUESS } from '../roles/guessing/guess.js';
+import { GuessKeeper } from '../roles/guessing/guess-keeper.js';
+import { PresentRoles, withUsableDeltas } from '../roles/present-roles.js';
+import { RoleBinder } from '../roles/role-binder.js';
+import type { RoleSettings } from '../roles/role-settings.js';
+import { parseRoleSettings } from '../roles/role-settings.js';
 import type { MonitorOptions, RoleOverrides } from './options.js';
 import { PacketUpdate } from './packet-update.js';
-import type { Assumption } from './roles/assumptions.js';
-import type { PacketCounter } from './roles/binding.js';
-import { chooseRoles } from './roles/choose.js';
-import { NO_GUESS } from './roles/guess.js';
-import { GuessKeeper } from './roles/guess-keeper.js';
-import { PresentRoles, withUsableDeltas } from './roles/present-roles.js';
-import { RoleBinder } from './roles/role-binder.js';
 import { RowClock } from './row-clock.js';
-import { WheelTracker } from './wheel-tracker.js';
+import { GyroTracker } from './trackers/gyro-tracker.js';
+import { WheelTracker } from './trackers/wheel-tracker.js';
 
 /** What the packets say about the robot. It outlasts a change of profile or roles: only what has changed starts over. */
 export class RobotState {

@@ -1,7 +1,7 @@
 import { CLOCK_TOLERANCE_S, RateIntegrator } from '../gyro/integrator.js';
+import type { Binding } from '../roles/binding.js';
+import type { RoleBinder } from '../roles/role-binder.js';
 import type { MonitorOptions } from './options.js';
-import type { Binding } from './roles/binding.js';
-import type { RoleBinder } from './roles/role-binder.js';
 
 /** Gives each row its time: when it arrived or, in a file, the logger's or the device's own. */
 export class RowClock {

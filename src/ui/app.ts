@@ -1,14 +1,14 @@
-import type { GyroDiagnosis } from '../findings/gyro-doctor.js';
+import type { GyroDiagnosis } from '../diagnosis/gyro-doctor.js';
 import { ANGLE_UNITS, type AngleUnit } from '../gyro/units.js';
 import { printable } from '../protocol/bytes.js';
 import { fieldProblem } from '../telemetry/advice.js';
-import type { Controls } from './controls.js';
-import { LiveControls } from './live-controls.js';
+import type { Controls } from './controls/controls.js';
+import { LiveControls } from './controls/live-controls.js';
+import { ReplayControls } from './controls/replay-controls.js';
 import { Diagnosis, Messages } from './messages.js';
 import { Help } from './overlays/help.js';
 import { PacedDiagnosis } from './paced-diagnosis.js';
 import { Prompt } from './prompt.js';
-import { ReplayControls } from './replay-controls.js';
 import type { Run, Surface } from './surface.js';
 import type { Key } from './terminal/keyboard.js';
 import type { Scene } from './terminal/terminal.js';

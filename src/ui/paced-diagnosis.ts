@@ -1,4 +1,4 @@
-import type { GyroDiagnosis } from '../findings/gyro-doctor.js';
+import type { GyroDiagnosis } from '../diagnosis/gyro-doctor.js';
 import type { Monitor } from '../telemetry/monitor.js';
 
 /** After a diagnosis, the next waits this many times as long as it took. */

@@ -1,12 +1,12 @@
-import type { RoleSettings } from '../config/role-settings.js';
 import type { Session } from '../control/session.js';
-import type { GyroDiagnosis } from '../findings/gyro-doctor.js';
+import type { GyroDiagnosis } from '../diagnosis/gyro-doctor.js';
 import type { AngleUnit } from '../gyro/units.js';
 import type { LineEnding } from '../protocol/bytes.js';
 import type { LiveRecording } from '../recording/live-recording.js';
 import type { Player } from '../recording/player.js';
+import type { RoleSettings } from '../roles/role-settings.js';
 import type { Monitor } from '../telemetry/monitor.js';
-import type { Timeline } from '../telemetry/timeline.js';
+import type { Timeline } from '../telemetry/past/timeline.js';
 import type { Surface } from './surface.js';
 import type { Key } from './terminal/keyboard.js';
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { FINDING_CODES } from '../../src/findings/kinds.js';
+import { FINDING_CODES } from '../../src/diagnosis/kinds.js';
 import { drive } from '../support/drive.js';
 import { Place } from '../support/run.js';
 

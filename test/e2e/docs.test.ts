@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { keyOf, SETTING_NAMES } from '../../src/config/settings-schema.js';
-import { FINDING_CODES } from '../../src/findings/kinds.js';
-import { CHECKS } from '../../src/protocol/checks.js';
+import { FINDING_CODES } from '../../src/diagnosis/kinds.js';
+import { CHECKS } from '../../src/protocol/binary/checks.js';
 import { SCENARIOS } from '../../src/sim/scenarios.js';
 import { hex } from '../support/frames.js';
 import { consoleOnCable } from '../support/robot.js';

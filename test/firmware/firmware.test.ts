@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { Encoder } from '../../src/protocol/commands.js';
+import { Encoder } from '../../src/protocol/commands/commands.js';
 import { decode, packetsOf, shipped } from '../support/decode.js';
 import { hex } from '../support/frames.js';
 import { dataPath, haveData } from '../support/needs.js';

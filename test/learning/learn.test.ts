@@ -5,7 +5,7 @@ import jsCrc from 'js-crc';
 import { describe, expect, it } from 'vitest';
 import { learn } from '../../src/learning/learn.js';
 import { Sampler } from '../../src/learning/sample.js';
-import { hasCheckedFrames } from '../../src/protocol/detection/sense.js';
+import { hasCheckedFrames } from '../../src/protocol/detection/garbling.js';
 import { Random } from '../../src/sim/random.js';
 import { decode, packetsOf, profileOf } from '../support/decode.js';
 import { homeMade, witmotionAngle } from '../support/frames.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import crcLibrary from 'js-crc';
 import { expect, it } from 'vitest';
-import { parseCheck } from '../../src/config/check-syntax.js';
-import { CHECKS } from '../../src/protocol/checks.js';
-import { Encoder } from '../../src/protocol/commands.js';
+import { parseCheck } from '../../src/config/profile/check-syntax.js';
+import { CHECKS } from '../../src/protocol/binary/checks.js';
+import { Encoder } from '../../src/protocol/commands/commands.js';
 import { bytesOf, decode, packetsOf, profileOf } from '../support/decode.js';
 
 const someBytes = fc.uint8Array({ maxLength: 300, size: 'max' });

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { CHECKS } from '../../src/protocol/binary/checks.js';
+import { rangeOf } from '../../src/protocol/binary/numbers.js';
+import { stuffingOf } from '../../src/protocol/binary/stuffing.js';
 import { toHex } from '../../src/protocol/bytes.js';
-import { CHECKS } from '../../src/protocol/checks.js';
-import { CommandMatcher } from '../../src/protocol/command-matcher.js';
-import { Encoder, parseArguments } from '../../src/protocol/commands.js';
-import { rangeOf } from '../../src/protocol/numbers.js';
+import { CommandMatcher } from '../../src/protocol/commands/command-matcher.js';
+import { Encoder, parseArguments } from '../../src/protocol/commands/commands.js';
 import { blocksOf, scaled } from '../../src/protocol/profile.js';
-import { stuffingOf } from '../../src/protocol/stuffing.js';
 import { bytesOf, decode, packetsOf, profileOf, SHIPPED, shipped } from '../support/decode.js';
 import { hex } from '../support/frames.js';
 

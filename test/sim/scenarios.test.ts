@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { FINDING_CODES } from '../../src/findings/kinds.js';
+import { FINDING_CODES } from '../../src/diagnosis/kinds.js';
 import { SimulatedRobot } from '../../src/sim/robot.js';
 import { SCENARIOS } from '../../src/sim/scenarios.js';
 import { runAtOnce, simInfo } from '../../src/sim/source.js';

@@ -1,5 +1,5 @@
 import { configure, createMonitor } from '../../src/cli/wiring/configure.js';
-import { parseProfile } from '../../src/config/profile-reader.js';
+import { parseProfile } from '../../src/config/profile/profile-reader.js';
 import { shippedNames, shippedProfile } from '../../src/config/profile-store.js';
 import { lineText, toHex } from '../../src/protocol/bytes.js';
 import { Decoder } from '../../src/protocol/decoder.js';

@@ -1,5 +1,5 @@
+import { Analysis } from '../../src/diagnosis/report/analysis.js';
 import { Random } from '../../src/sim/random.js';
-import { Analysis } from '../../src/telemetry/analysis.js';
 import { monitorWith } from './decode.js';
 
 const FINE_S = 0.002;

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { Encoder } from '../../src/protocol/commands.js';
-import { KEPT_ROWS } from '../../src/telemetry/history.js';
-import { Timeline } from '../../src/telemetry/timeline.js';
+import { Encoder } from '../../src/protocol/commands/commands.js';
+import { KEPT_ROWS } from '../../src/telemetry/past/history.js';
+import { Timeline } from '../../src/telemetry/past/timeline.js';
 import { monitorWith, shipped } from '../support/decode.js';
 import { gyro, HELLO, hex, motor, numbered } from '../support/frames.js';
 import { dataPath, haveData } from '../support/needs.js';

@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { Session } from '../../src/control/session.js';
 import { LiveRecording } from '../../src/recording/live-recording.js';
-import { Timeline } from '../../src/telemetry/timeline.js';
+import { Timeline } from '../../src/telemetry/past/timeline.js';
 import { App } from '../../src/ui/app.js';
 import { dotsOf } from '../../src/ui/glyphs.js';
 import { Surface } from '../../src/ui/surface.js';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { Timeline } from '../../src/telemetry/timeline.js';
-import { RowList } from '../../src/ui/row-list.js';
+import { Timeline } from '../../src/telemetry/past/timeline.js';
+import { RowList } from '../../src/ui/list/row-list.js';
 import { monitorWith } from '../support/decode.js';
 import { gyro, motor } from '../support/frames.js';
 

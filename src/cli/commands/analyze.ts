@@ -1,4 +1,5 @@
 import { positive } from '../../config/values.js';
+import { Analysis } from '../../diagnosis/report/analysis.js';
 import { Failure, UsageError } from '../../errors.js';
 import type { Channel } from '../../protocol/values.js';
 import {
@@ -8,7 +9,6 @@ import {
   noGyroSentence,
   noPacketsReason,
 } from '../../telemetry/advice.js';
-import { Analysis } from '../../telemetry/analysis.js';
 import type { Monitor } from '../../telemetry/monitor.js';
 import { type Flags, textFlag } from '../flags.js';
 import { reportText } from '../formats/report-text.js';

@@ -1,5 +1,5 @@
 import { between } from '../../config/values.js';
-import { adviceOn, sketchLines, type Verdict, verdictFigures } from '../../control/verdict.js';
+import { adviceOn, sketchLines, type Verdict, verdictFigures } from '../../control/calibration/verdict.js';
 import { Failure, UsageError } from '../../errors.js';
 import { framingProblem } from '../../telemetry/advice.js';
 import type { Flags } from '../flags.js';

@@ -5,9 +5,9 @@ import { keyOf, SECTIONS, SETTING_NAMES, specOf } from '../../config/settings-sc
 import { linesWarning } from '../../link/modem-lines.js';
 import { devicePath } from '../../link/ports.js';
 import { describeLine, rejectUnsupported } from '../../link/serial.js';
-import { usageOf } from '../../protocol/commands.js';
+import { usageOf } from '../../protocol/commands/commands.js';
 import { comesIn, type FieldSpec, framesOf, type PacketSpec, type Profile } from '../../protocol/profile.js';
-import { ROLE_NAMES, type Role } from '../../protocol/roles.js';
+import { ROLE_NAMES, type Role } from '../../roles/role.js';
 import { type Flags, textFlag } from '../flags.js';
 import { print, say } from '../output.js';
 import { type Configuration, configure, createMonitor, serialOptions } from '../wiring/configure.js';

@@ -6,7 +6,7 @@ import { listPorts } from '../../link/ports.js';
 import { freshRecordingPath } from '../../recording/files.js';
 import { Player } from '../../recording/player.js';
 import { RecordingReader } from '../../recording/reading/reader.js';
-import { Timeline } from '../../telemetry/timeline.js';
+import { Timeline } from '../../telemetry/past/timeline.js';
 import { App } from '../../ui/app.js';
 import { PortPicker } from '../../ui/port-picker.js';
 import { Terminal } from '../../ui/terminal/terminal.js';

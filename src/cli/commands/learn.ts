@@ -4,7 +4,7 @@ import { causeOf, Failure } from '../../errors.js';
 import { learnInBackground } from '../../learning/background.js';
 import type { Learning } from '../../learning/learn.js';
 import { type Sample, Sampler } from '../../learning/sample.js';
-import { detectDevice } from '../../protocol/detection/evidence.js';
+import { detectDevice } from '../../protocol/detection/profile-fit.js';
 import { NOTE } from '../../protocol/rows.js';
 import { refuseToOverwrite, refuseToReplaceInput, writeFlag } from '../../recording/files.js';
 import { type Flags, textFlag } from '../flags.js';

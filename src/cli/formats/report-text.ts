@@ -1,4 +1,4 @@
-import type { Report } from '../../telemetry/report.js';
+import type { Report } from '../../diagnosis/report/report.js';
 import { wrap } from '../../ui/wrap.js';
 
 const PLOT_COLUMNS = 60;

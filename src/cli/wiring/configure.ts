@@ -1,7 +1,6 @@
 import { parseEntry } from '../../config/ini-file.js';
-import { parseProfile } from '../../config/profile-reader.js';
+import { parseProfile } from '../../config/profile/profile-reader.js';
 import { chooseProfile } from '../../config/profile-store.js';
-import { roleSettingsIn } from '../../config/role-settings.js';
 import { type Layer, layerOf, mergeSettings, type Settings } from '../../config/settings.js';
 import { findSettingsFile, readSettingsFile, type SettingsFile } from '../../config/settings-file.js';
 import { flagOf, SETTING_NAMES, specOf } from '../../config/settings-schema.js';
@@ -13,6 +12,7 @@ import type { SerialOptions } from '../../link/serial.js';
 import type { SourceInfo } from '../../link/stream.js';
 import type { ProfileChoice } from '../../protocol/detection/detector.js';
 import type { RecordingHeader } from '../../recording/format.js';
+import { roleSettingsIn } from '../../roles/role-settings.js';
 import { Monitor } from '../../telemetry/monitor.js';
 import { type Flags, textFlag } from '../flags.js';
 import { say } from '../output.js';

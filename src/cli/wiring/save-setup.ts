@@ -1,13 +1,13 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { ROLE_SETTING_NAMES, type RoleSettings } from '../../config/role-settings.js';
 import { saveSettings } from '../../config/settings-edit.js';
 import { SETTINGS_FILE_NAME } from '../../config/settings-file.js';
 import { keyOf, SETTING_NAMES } from '../../config/settings-schema.js';
-import { defined } from '../../control/role-choice.js';
 import type { Session } from '../../control/session.js';
 import { causeOf, Failure } from '../../errors.js';
 import type { Profile } from '../../protocol/profile.js';
+import { defined } from '../../roles/role-choice.js';
+import { ROLE_SETTING_NAMES, type RoleSettings } from '../../roles/role-settings.js';
 import type { Configuration } from './configure.js';
 
 export function settingsPath({ file }: Configuration): string {

@@ -7,7 +7,7 @@ import { parseAddress } from '../../link/address.js';
 import { comNumber } from '../../link/ports.js';
 import { capacityBytesPerS, serialSource } from '../../link/serial.js';
 import type { Source } from '../../link/source.js';
-import { FrameFormat, NEED_MORE } from '../../protocol/frame-format.js';
+import { FrameFormat, NEED_MORE } from '../../protocol/binary/frame-format.js';
 import type { Profile } from '../../protocol/profile.js';
 import { isMcapFile } from '../../recording/reading/description.js';
 import type { SimulatedRobot } from '../../sim/robot.js';

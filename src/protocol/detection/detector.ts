@@ -3,7 +3,7 @@ import type { Decoder } from '../decoder.js';
 import { OPEN_LINE_QUIET_S } from '../limits.js';
 import type { Profile } from '../profile.js';
 import type { StreamEnd } from '../rows.js';
-import { DETECT_WINDOW_BYTES, detectCatchAll, detectDevice, isCatchAll } from './evidence.js';
+import { DETECT_WINDOW_BYTES, detectCatchAll, detectDevice, isCatchAll } from './profile-fit.js';
 import { RecentBytes } from './recent-bytes.js';
 
 /** Which profile to use: the one named, else the one of `shipped` that fits. */

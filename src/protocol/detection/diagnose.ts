@@ -1,7 +1,7 @@
 import { isFramed, type Profile } from '../profile.js';
-import { detectCatchAll, detectDevice } from './evidence.js';
 import { nearFit } from './near-fit.js';
 import { explainPayloads } from './payload-fit.js';
+import { detectCatchAll, detectDevice } from './profile-fit.js';
 import { tryProfile } from './trial.js';
 import { explainUnknownBytes } from './unknown-bytes.js';
 

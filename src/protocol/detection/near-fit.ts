@@ -1,8 +1,8 @@
-import { CHECKS } from '../checks.js';
-import { FrameFormat } from '../frame-format.js';
+import { findCheck, type Places, passes } from '../../learning/frames/check-search.js';
+import { numbers } from '../../learning/frames/counting.js';
+import { CHECKS } from '../binary/checks.js';
+import { FrameFormat } from '../binary/frame-format.js';
 import type { FramedProfile, FrameSpec } from '../profile.js';
-import { findCheck, type Places, passes } from '../search/check-search.js';
-import { numbers } from '../search/counting.js';
 import { MIN_FIT, MIN_FRAMES, type Trial } from './trial.js';
 
 const FRAMES_TRIED = 50;

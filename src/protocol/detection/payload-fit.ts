@@ -1,5 +1,5 @@
-import { forEachBlock } from '../blocks.js';
-import { FrameFormat } from '../frame-format.js';
+import { forEachBlock } from '../binary/blocks.js';
+import { FrameFormat } from '../binary/frame-format.js';
 import { type BlockHeader, blocksOf, type FramedProfile, type PacketSpec } from '../profile.js';
 import { MIN_FIT, MIN_FRAMES, type Trial } from './trial.js';
 

@@ -1,7 +1,7 @@
+import { stuffingOf, unstuffed } from '../binary/stuffing.js';
 import { forEachRow } from '../framer.js';
 import type { Profile } from '../profile.js';
 import { BAD, JUNK, PACKET } from '../rows.js';
-import { stuffingOf, unstuffed } from '../stuffing.js';
 
 /** Fewer frames than this are no evidence for a hint. */
 export const MIN_FRAMES = 3;

@@ -1,6 +1,6 @@
+import { STUFFINGS, unstuffed } from '../binary/stuffing.js';
 import { asBuffer, toHex } from '../bytes.js';
-import { STUFFINGS, unstuffed } from '../stuffing.js';
-import { hasZeros, looksOversampled } from './sense.js';
+import { hasZeros, looksOversampled } from './garbling.js';
 import { MIN_FIT, MIN_FRAMES } from './trial.js';
 
 const MAX_PERIOD_BYTES = 256;

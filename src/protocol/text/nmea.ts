@@ -1,5 +1,5 @@
+import { CHECKS, xor } from '../binary/checks.js';
 import { asBuffer } from '../bytes.js';
-import { CHECKS, xor } from '../checks.js';
 
 const DOLLAR = 0x24;
 const STAR = 0x2a;

@@ -1,5 +1,5 @@
-import type { GyroControl } from '../../control/gyro-control.js';
-import { adviceOn, sketchLines, type Verdict, verdictFigures } from '../../control/verdict.js';
+import type { GyroControl } from '../../control/calibration/gyro-control.js';
+import { adviceOn, sketchLines, type Verdict, verdictFigures } from '../../control/calibration/verdict.js';
 import { Failure } from '../../errors.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';

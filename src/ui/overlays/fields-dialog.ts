@@ -1,10 +1,10 @@
-import type { RoleSettings } from '../../config/role-settings.js';
-import { type ChosenRole, RoleChoice } from '../../control/role-choice.js';
 import { degreesPer } from '../../gyro/units.js';
 import { numberText } from '../../protocol/describe.js';
 import type { Channel } from '../../protocol/values.js';
+import type { Assumption } from '../../roles/guessing/assumptions.js';
+import { type ChosenRole, RoleChoice } from '../../roles/role-choice.js';
+import type { RoleSettings } from '../../roles/role-settings.js';
 import type { RobotState } from '../../telemetry/robot-state.js';
-import type { Assumption } from '../../telemetry/roles/assumptions.js';
 import { brief } from '../format.js';
 import { rowsMovedBy } from '../scroll.js';
 import type { Run, Surface } from '../surface.js';

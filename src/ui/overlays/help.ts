@@ -1,4 +1,4 @@
-import { usageOf } from '../../protocol/commands.js';
+import { usageOf } from '../../protocol/commands/commands.js';
 import { Scroll } from '../scroll.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';

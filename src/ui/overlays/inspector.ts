@@ -1,7 +1,7 @@
 import { asciiOf, printable, toHex } from '../../protocol/bytes.js';
 import { fieldsOf, meaningOf, shortNumber, summaryOf } from '../../protocol/describe.js';
 import { BAD, NOTE, PACKET, ROW_KINDS, type Row, TEXT } from '../../protocol/rows.js';
-import type { RowList } from '../row-list.js';
+import type { RowList } from '../list/row-list.js';
 import { Scroll } from '../scroll.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';

@@ -1,7 +1,7 @@
-import { DEFAULT_TURN_DEG, ScaleProcedure } from '../../control/scale-procedure.js';
+import { DEFAULT_TURN_DEG, ScaleProcedure } from '../../control/calibration/scale-procedure.js';
 import type { ScaleResult } from '../../gyro/scale.js';
-import type { GyroTracker } from '../../telemetry/gyro-tracker.js';
 import type { Monitor } from '../../telemetry/monitor.js';
+import type { GyroTracker } from '../../telemetry/trackers/gyro-tracker.js';
 import { angleText } from '../format.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';

@@ -1,6 +1,6 @@
-import type { FoundFields, FoundRate } from '../../control/role-finder.js';
-import { type RoleSearch, STILL_S } from '../../control/role-search.js';
 import type { Catalog } from '../../protocol/catalog.js';
+import type { FoundFields, FoundRate } from '../../roles/search/role-finder.js';
+import { type RoleSearch, STILL_S } from '../../roles/search/role-search.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';
 import type { Theme } from '../theme.js';

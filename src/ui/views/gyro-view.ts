@@ -1,6 +1,6 @@
 import { DEGREES_PER } from '../../gyro/units.js';
 import { noGyroSentence } from '../../telemetry/advice.js';
-import type { Series } from '../../telemetry/series.js';
+import type { Series } from '../../telemetry/past/series.js';
 import { angleText, brief, fixed } from '../format.js';
 import { Scroll } from '../scroll.js';
 import type { Run, Surface } from '../surface.js';

@@ -1,12 +1,12 @@
-import { findingsOf } from '../../findings/finding.js';
+import { findingsOf } from '../../diagnosis/finding.js';
 import type { Row } from '../../protocol/rows.js';
 import { JUNK, NOTE, PACKET } from '../../protocol/rows.js';
 import { countText } from '../format.js';
+import { unseenFieldWarning } from '../list/row-filter.js';
+import { RowList } from '../list/row-list.js';
+import type { TimeMode } from '../list/row-times.js';
+import { nextTimeMode, rowTimeText } from '../list/row-times.js';
 import { Inspector } from '../overlays/inspector.js';
-import { unseenFieldWarning } from '../row-filter.js';
-import { RowList } from '../row-list.js';
-import type { TimeMode } from '../row-times.js';
-import { nextTimeMode, rowTimeText } from '../row-times.js';
 import { rowsMovedBy, Scroll } from '../scroll.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';

@@ -1,7 +1,7 @@
-import { figure } from '../../findings/wording.js';
+import { figure } from '../../diagnosis/wording.js';
 import { type Spectrum, spectrumOf } from '../../gyro/spectrum.js';
 import type { Channel } from '../../protocol/values.js';
-import { latestSamples } from '../../telemetry/field-samples.js';
+import { latestSamples } from '../../telemetry/past/field-samples.js';
 import { rowsMovedBy } from '../scroll.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';

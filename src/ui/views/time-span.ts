@@ -1,4 +1,4 @@
-import { SERIES_SPAN_S } from '../../telemetry/series.js';
+import { SERIES_SPAN_S } from '../../telemetry/past/series.js';
 import type { KeyHint, ViewState } from '../view-state.js';
 
 const SPANS_S = [2, 5, 10, 20, 60, SERIES_SPAN_S];

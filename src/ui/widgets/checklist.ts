@@ -1,4 +1,4 @@
-import { type Check, findingsOf } from '../../findings/finding.js';
+import { type Check, findingsOf } from '../../diagnosis/finding.js';
 import type { Run, Surface } from '../surface.js';
 import { bold, type Style } from '../theme.js';
 

@@ -1,4 +1,4 @@
-import type { Extent } from '../../telemetry/series.js';
+import type { Extent } from '../../telemetry/past/series.js';
 import { brief } from '../format.js';
 import type { Surface } from '../surface.js';
 import type { Style } from '../theme.js';

@@ -1,4 +1,4 @@
-import type { Assumption } from '../../telemetry/roles/assumptions.js';
+import type { Assumption } from '../../roles/guessing/assumptions.js';
 import type { Run, Surface } from '../surface.js';
 import type { ViewState } from '../view-state.js';
 

@@ -1,4 +1,4 @@
-import type { Extent, Series } from '../../telemetry/series.js';
+import type { Extent, Series } from '../../telemetry/past/series.js';
 import { Dots, type Point } from '../dots.js';
 import { brief } from '../format.js';
 import type { Surface } from '../surface.js';

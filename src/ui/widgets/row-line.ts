@@ -9,7 +9,7 @@ import {
   readsAsText,
   toHex,
 } from '../../protocol/bytes.js';
-import { RAW_SENT_TYPE } from '../../protocol/command-matcher.js';
+import { RAW_SENT_TYPE } from '../../protocol/commands/command-matcher.js';
 import { fieldsOf, meaningOf, summaryOf, valueText } from '../../protocol/describe.js';
 import { BAD, JUNK, NOTE, PACKET, type Row, TEXT } from '../../protocol/rows.js';
 import type { FieldValue } from '../../protocol/values.js';

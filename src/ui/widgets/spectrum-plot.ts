@@ -1,4 +1,4 @@
-import { figure } from '../../findings/wording.js';
+import { figure } from '../../diagnosis/wording.js';
 import { MIN_SHARE_OF_HIGHEST, type Spectrum } from '../../gyro/spectrum.js';
 import { Dots } from '../dots.js';
 import { brief, roundUp } from '../format.js';

@@ -1,0 +1,164 @@
+import { greatestOf, medianOf, sumOf } from '../../gyro/statistics.js';
+import { isWithinFactor } from '../../gyro/units.js';
+import { SLICE_S, type Slice } from '../evidence/slice.js';
+import type { Examination, GyroCheck } from '../examination.js';
+import { type Outcome, passed, raised, skipped } from '../finding.js';
+import { follows, GOOD_MATCH, hasTurned } from '../fits/following.js';
+import { SIDES, type Side, speedOf, WheelFit } from '../fits/wheel-fit.js';
+import { degrees, figure, flagWord, NEEDS_ENCODERS, NEEDS_TURN, seconds, withError } from '../wording.js';
+import { distanceOf, PIVOT_FACTOR, suggestsGyro, TELLING_FACTORS } from './scale-causes.js';
+import { spoiltTurns } from './spoilt-turns.js';
+import { wrongAxis } from './wrong-axis.js';
+
+const MIN_SILENT_S = 1.5;
+const MIN_MISSED_DEG = 30;
+/** Below this, one sensor has nothing to do with the other. */
+const POOR_MATCH = 0.5;
+/** A gyro on a driving robot is at least this many times noisier than at rest. */
+const ALIVE_FACTOR = 2;
+/** For a run with no rest: more than any usual gyro shows at rest. */
+const USUAL_ROUGHNESS_DPS = 0.08;
+const MIN_SPIN_DPS = 8;
+/** One wheel that counts this much more than the other has another encoder, or another setting. */
+const UNEVEN_FACTOR = 1.4;
+
+const DEAD_CURE = "Check that encoder's wires and pins, and that it turns with its wheel.";
+
+/** Whether the gyro is alive: it has seen a turn, or it feels the robot drive, even straight. */
+function feelsDriving(wheels: WheelFit): boolean {
+  const levelDps = medianOf(wheels.sound.map(wheels.gyro));
+  const turnedS =
+    SLICE_S * wheels.sound.filter((slice) => Math.abs(wheels.gyro(slice) - levelDps) > MIN_SPIN_DPS).length;
+  if (turnedS >= MIN_SILENT_S / 2) return true;
+  const [standing, driving] = [false, true].map((isDriving) => {
+    const slices = wheels.sound.filter(({ wheelDps }) => wheelDps > 0 === isDriving);
+    return medianRoughness(slices);
+  });
+  return driving! > ALIVE_FACTOR * (standing || USUAL_ROUGHNESS_DPS);
+}
+
+function medianRoughness(slices: readonly Slice[]): number {
+  return medianOf(slices.map((slice) => Math.abs(slice.gyroDps(1) - slice.gyroDps())));
+}
+
+/** For a wheel that has never counted. A robot that only pivots on it looks the same, unless the turn does not fit. */
+function neverCounted(exam: Examination, wheels: WheelFit, side: Side): Outcome {
+  const { turns } = wheels;
+  const need = skipped(`Drive straight: the ${side} wheel has not turned.`);
+  if (!hasTurned(turns) || turns.seconds < MIN_SILENT_S) return need;
+  const factor = Math.abs(turns.factor);
+  const isPivot =
+    follows(turns) && (!exam.areWheelsKnown || isWithinFactor(factor, 1, PIVOT_FACTOR) || suggestsGyro(factor));
+  if (isPivot || (!follows(turns) && !feelsDriving(wheels))) return need;
+  const other = side === 'left' ? 'right' : 'left';
+  const mismatch = follows(turns) ? `the gyro saw ${figure(factor, 2)} times that turn` : 'the gyro saw no such turn';
+  return raised(
+    `The ${side} encoder never counted, while the ${other} did for ${seconds(turns.seconds)}; ${mismatch}.`,
+    DEAD_CURE,
+  );
+}
+
+/** For a wheel that counts at times. The rest of the run says what the gyro should have seen while it did not. */
+function fellSilent(exam: Examination, wheels: WheelFit, side: Side): Outcome | undefined {
+  const silent = wheels.sound.filter((slice) => wheels.isSilent(side, slice));
+  if (silent.length * SLICE_S < MIN_SILENT_S) return undefined;
+  const { degPerCount, biasDps } = exam.last;
+  const rest = new WheelFit(
+    wheels.all.filter((slice) => !wheels.isSilent(side, slice)),
+    degPerCount,
+    biasDps,
+  );
+  const isTaught = follows(rest.turns);
+  if (!isTaught && !(exam.areWheelsKnown ? feelsDriving(wheels) : false) && follows(wheels.turns)) return undefined;
+  if (!isTaught && (hasTurned(rest.turns) || !feelsDriving(wheels))) return undefined;
+  const factor = isTaught ? rest.turns.factor : wheels.turns.factor;
+  const { offset } = (isTaught ? rest : wheels).turns;
+  const { gyro } = rest;
+  const size = isTaught || !exam.areWheelsKnown ? Math.abs(factor) : 1;
+  const wrong = silent.filter((slice) => {
+    const ratio = ((gyro(slice) - offset) * Math.sign(factor)) / (size * slice.turnDps);
+    return !isWithinFactor(ratio, 1, PIVOT_FACTOR) && (isTaught || !suggestsGyro(ratio));
+  });
+  const pivotDeg = SLICE_S * sumOf(wrong, ({ turnDps }) => Math.abs(turnDps)) * (isTaught ? size : 1);
+  if (wrong.length * SLICE_S < MIN_SILENT_S || wrong.length < silent.length / 2 || pivotDeg < MIN_MISSED_DEG)
+    return undefined;
+  const lastCountS = wheels.all.findLast((slice) => speedOf(side, slice) !== 0)?.timeS ?? 0;
+  return raised(
+    `From ${wrong[0]!.timeS.toFixed(1)} s, the ${side} encoder did not count for ${seconds(wrong.length * SLICE_S)}, while the other did and the gyro saw no such turn.`,
+    `${DEAD_CURE} Or that wheel was blocked, and the other slipped.`,
+    { current: lastCountS < wrong.at(-1)!.timeS + 5 },
+  );
+}
+
+/** With one encoder reversed, driving looks like turning, and turning like driving. */
+function isReversed(exam: Examination, wheels: WheelFit): boolean {
+  const { turns, turnsIfReversed: swapped } = wheels;
+  const isRight = (factor: number): boolean => isWithinFactor(Math.abs(factor), 1, 1 + exam.setup.slipShare);
+  if (!follows(swapped)) {
+    // It has only driven straight, which looks like a spin that the gyro does not see.
+    const isSpinning =
+      sumOf(wheels.sound, ({ driveDps }) => Math.abs(driveDps)) < 0.1 * sumOf(wheels.sound, ({ wheelDps }) => wheelDps);
+    return (
+      hasTurned(turns) && isSpinning && !follows(turns) && wheels.curvesIfReversed.match >= 0.25 && feelsDriving(wheels)
+    );
+  }
+  if (follows(turns)) {
+    // On one circle both fit, so the factors must tell.
+    const isCloser = distanceOf(swapped.factor) < distanceOf(turns.factor, TELLING_FACTORS) + 0.01;
+    return exam.areWheelsKnown && isRight(swapped.factor) && isCloser && distanceOf(turns.factor) > Math.log(1.3);
+  }
+  const isBrisk = swapped.signalDeg / swapped.seconds >= MIN_SPIN_DPS;
+  const isCurve = hasTurned(turns) ? turns.match >= POOR_MATCH : wheels.curves.match >= GOOD_MATCH;
+  return exam.areWheelsKnown && isRight(swapped.factor) ? true : isBrisk && !isCurve;
+}
+
+function reversedOutcome(exam: Examination, wheels: WheelFit): Outcome {
+  const { statedSense, encoderNames } = exam.setup;
+  const swapped = wheels.turnsIfReversed;
+  // Robots mostly drive forward, so the count that mostly goes down is the reversed one.
+  const byTravel = greatestOf(SIDES, (side) => -sumOf(wheels.all, (slice) => speedOf(side, slice)))!;
+  const bySense = statedSense && follows(swapped) ? (swapped.factor * statedSense > 0 ? 'right' : 'left') : undefined;
+  const side = bySense ?? byTravel;
+  const names = encoderNames.map((name, at) => {
+    const isNegated = name.startsWith('-') !== (SIDES[at] === side);
+    return (isNegated ? '-' : '') + flagWord(name.replace(/^-/, ''));
+  });
+  const evidence = follows(swapped)
+    ? `The gyro's ${degrees(swapped.signalDeg)} of turning follow the sum of the counts, and not their difference`
+    : `The counts ran against each other for ${seconds(wheels.turns.seconds)}, while the gyro felt the robot drive straight`;
+  return raised(
+    `${evidence}: one encoder is reversed, ${bySense ? '' : 'most likely '}the ${side}.`,
+    `Negate it, or swap its A and B wires. To read it so here: --encoders=${names.join()}.`,
+  );
+}
+
+function byFactors(wheels: WheelFit): Outcome {
+  const { left, right, leftError, rightError } = wheels.factors;
+  const isSure = Math.max(leftError / Math.abs(left), rightError / Math.abs(right)) < 0.1;
+  if (!isSure) return follows(wheels.turns) ? passed('Both count, and the gyro follows them.') : skipped(NEEDS_TURN);
+  const factors = `${withError(Math.abs(left), leftError)} times the left wheel and ${withError(Math.abs(right), rightError)} times the right`;
+  if (left * right < 0) return skipped(NEEDS_TURN);
+  if (isWithinFactor(left, right, UNEVEN_FACTOR)) return passed(`The gyro follows ${factors}.`);
+  return raised(
+    `The gyro follows ${factors}, so the ${Math.abs(left) > Math.abs(right) ? 'left' : 'right'} encoder counts too little.`,
+    'Check that both are read on the same edges, and that neither misses counts.',
+  );
+}
+
+function judgeWheels(exam: Examination, wheels: WheelFit): Outcome {
+  const { idleSide } = wheels;
+  if (wheels.all.every(({ wheelDps }) => wheelDps === 0)) return skipped(NEEDS_TURN);
+  if (idleSide) return neverCounted(exam, wheels, idleSide);
+  const silence = SIDES.map((side) => fellSilent(exam, wheels, side)).find(Boolean);
+  return silence ?? (isReversed(exam, wheels) ? reversedOutcome(exam, wheels) : byFactors(wheels));
+}
+
+/** One wheel's count is dead or reversed. */
+export const encoder: GyroCheck = {
+  code: 'encoder',
+  explainedBy: [wrongAxis],
+  judge(exam) {
+    const { wheels } = exam.fits;
+    return wheels ? (spoiltTurns(exam) ?? judgeWheels(exam, wheels)) : skipped(NEEDS_ENCODERS);
+  },
+};

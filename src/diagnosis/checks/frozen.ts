@@ -1,0 +1,126 @@
+import { greatestOf, medianOf, sumOf } from '../../gyro/statistics.js';
+import type { Hold } from '../evidence/holds.js';
+import type { Examination, GyroCheck } from '../examination.js';
+import { type Outcome, passed, raised, skipped } from '../finding.js';
+import { follows } from '../fits/following.js';
+import { noiseOf } from '../fits/rests.js';
+import { degrees, seconds, times } from '../wording.js';
+import { clippedTops } from './saturation.js';
+
+/** A hold counts from this length, or from the second if the robot did not turn, or at twice this cost. */
+const MIN_HOLD_S = 0.45;
+const MIN_HARMLESS_HOLD_S = 1.9;
+const MIN_COST_DEG = 5;
+const MIN_OPEN_HOLD_S = 0.9;
+/** Less than this may be a turn that was lost in a deadband. */
+const MIN_MISSED_DPS = 5;
+/** No robot turns this evenly. */
+const MIN_TURNING_DPS = 5;
+/** A reading with finer steps than this shows its noise even at rest. */
+const FINE_STEP_DPS = 0.02;
+const MIN_DROP_DPS = 15;
+const MIN_STALL_S = 1;
+const MIN_WATCHED_S = 3;
+
+const CURE = "Check the sensor's wires and power, and look for a read that fails or blocks and leaves the old value.";
+
+/** What the robot turned during a hold, in the gyro's degrees, by another sensor that has shown it can be trusted. */
+function witnessDeg({ wheelDeg, ownDeg, dps, seconds: heldS }: Hold, exam: Examination): number | undefined {
+  const { wheels, own } = exam.fits;
+  // A device that hangs holds its angle too.
+  if (own && ownDeg !== 0 && follows(own.turns)) return own.turns.factor * ownDeg;
+  if (!wheels) return undefined;
+  if (follows(wheels.turns)) return wheels.turns.factor * wheelDeg;
+  const sense = exam.setup.statedSense ?? (Math.sign(dps * wheelDeg) || 1);
+  return exam.areWheelsKnown && !wheels.idleSide && heldS >= MIN_HOLD_S ? sense * wheelDeg : undefined;
+}
+
+/** Whether the reading's own noise rules out that it stood so still. */
+function isTooStill({ reading, dps, beforeDps, afterDps }: Hold, exam: Examination): boolean {
+  if (!exam.evidence.grain.isNoisy || exam.last.isRateOfAngle || Number.isNaN(beforeDps)) return false;
+  // Many devices send exactly zero at rest, but a robot does not stop and start within one sample.
+  if (reading === 0)
+    return Math.min(Math.abs(beforeDps - dps), Math.abs(afterDps - dps)) >= MIN_DROP_DPS && exam.last.intervalS < 0.1;
+  const isFine = exam.stepDps <= FINE_STEP_DPS || noiseOf(exam.rests.wandering) >= exam.stepDps;
+  return isFine || Math.abs(dps) >= Math.max(MIN_TURNING_DPS, 50 * exam.stepDps);
+}
+
+interface Freeze {
+  readonly hold: Hold;
+  readonly costDeg: number;
+  readonly isWitnessed: boolean;
+}
+
+function asFreeze(hold: Hold, exam: Examination): Freeze | undefined {
+  const restDps = medianOf(exam.rests.wandering.map(({ meanDps, biasDps }) => meanDps - biasDps)) || 0;
+  const turnDeg = witnessDeg(hold, exam);
+  const isWitnessed = turnDeg !== undefined && !Number.isNaN(turnDeg);
+  // Without a witness, the rate is taken to have gone evenly from its value before to its value after.
+  const likelyDps = Number.isNaN(hold.afterDps) ? restDps : (hold.beforeDps + hold.afterDps) / 2;
+  const costDeg =
+    Math.abs((isWitnessed ? turnDeg + restDps * hold.seconds : likelyDps * hold.seconds) - hold.dps * hold.seconds) ||
+    0;
+  const isMissed =
+    isWitnessed &&
+    costDeg >=
+      Math.max(MIN_COST_DEG, hold.seconds * Math.max(MIN_MISSED_DPS, 3 * exam.stepDps), 0.5 * Math.abs(turnDeg));
+  const leastS = Math.abs(hold.dps - restDps) >= MIN_TURNING_DPS || costDeg >= 1 ? MIN_HOLD_S : MIN_HARMLESS_HOLD_S;
+  // A log may end with its last value repeated.
+  const isLarge = Number.isNaN(hold.afterDps)
+    ? hold.seconds >= Math.max(leastS, MIN_OPEN_HOLD_S)
+    : hold.seconds >= leastS || costDeg >= 2 * MIN_COST_DEG;
+  return isLarge && (isMissed || isTooStill(hold, exam)) ? { hold, costDeg, isWitnessed } : undefined;
+}
+
+function byRate(exam: Examination): Outcome | undefined {
+  const clipped = clippedTops(exam).map((top) => top.reading);
+  const freezes = exam.evidence.holds.holds
+    // A reading that has never changed is stuck.
+    .filter(
+      (hold) =>
+        !hold.isExplained &&
+        !clipped.includes(hold.reading) &&
+        !(Number.isNaN(hold.beforeDps) && Number.isNaN(hold.afterDps)),
+    )
+    .flatMap((hold) => asFreeze(hold, exam) ?? []);
+  const longest = greatestOf(freezes, ({ hold }) => hold.seconds)?.hold;
+  if (!longest) return undefined;
+  const heldS = sumOf(freezes, ({ hold }) => hold.seconds);
+  const cost = `${freezes.every(({ isWitnessed }) => isWitnessed) ? '' : 'about '}${degrees(sumOf(freezes, ({ costDeg }) => costDeg))}`;
+  const when =
+    freezes.length === 1
+      ? `for ${seconds(heldS)}, from`
+      : `${times(freezes.length)}, for ${seconds(heldS)} in all, longest from`;
+  return raised(
+    `The reading held exactly still ${when} ${longest.startS.toFixed(1)} s, when it should have moved. That cost ${cost}.`,
+    CURE,
+    exam.isSinceReset(Math.max(...freezes.map(({ hold }) => hold.startS + hold.seconds))),
+  );
+}
+
+function byAngle(exam: Examination): Outcome | undefined {
+  const { own } = exam.fits;
+  const stalls = exam.evidence.heading.stalls.all.filter((stall) => stall.seconds >= MIN_STALL_S + exam.last.intervalS);
+  const longest = greatestOf(stalls, (stall) => stall.seconds);
+  // An angle that has never moved is only a field that the device does not fill in.
+  if (!longest || !own || own.turns.seconds === 0) return undefined;
+  return raised(
+    `The device's angle held still for ${seconds(sumOf(stalls, (stall) => stall.seconds))}, from ${longest.timeS.toFixed(1)} s, while its rate turned. That cost ${degrees(sumOf(stalls, (stall) => stall.rateDeg))}.`,
+    CURE,
+    exam.isSinceReset(Math.max(...stalls.map((stall) => stall.timeS + stall.seconds))),
+  );
+}
+
+/** The reading holds while it should move. */
+export const frozen: GyroCheck = {
+  code: 'frozen',
+  judge(exam) {
+    const outcome = byRate(exam) ?? byAngle(exam);
+    if (outcome) return outcome;
+    const hasWitness = [exam.fits.wheels, exam.fits.own].some((fit) => fit !== undefined && follows(fit.turns));
+    const isTold = hasWitness || (exam.evidence.grain.isNoisy && !exam.last.isRateOfAngle);
+    return isTold && exam.last.timeS >= MIN_WATCHED_S
+      ? passed('The reading never held when it should move.')
+      : skipped('Turn the robot.');
+  },
+};

@@ -1,0 +1,29 @@
+import { passed, raised, settled, skipped } from '../finding.js';
+import type { LinkCheck } from './link-check.js';
+
+const FULL_SHARE = 0.9;
+const MIN_FULL_SECONDS = 3;
+
+/** The robot sends as much as the baud rate allows. */
+export const linkFull: LinkCheck = {
+  code: 'link-full',
+  watch() {
+    let fullSeconds = 0;
+    return ({ bytesPerS, capacityBytesPerS, lostCount, isNativeUsb }, before) => {
+      if (isNativeUsb) return passed('No baud rate limits this link.');
+      const share = bytesPerS / (capacityBytesPerS ?? Infinity);
+      const percent = `${(100 * share).toFixed(0)} %`;
+      fullSeconds = share >= FULL_SHARE ? fullSeconds + 1 : 0;
+      if (fullSeconds >= MIN_FULL_SECONDS) {
+        return raised(
+          `The link carries ${bytesPerS.toFixed(0)} of ${capacityBytesPerS?.toFixed(0)} B/s (${percent}), with ${lostCount} packets lost.`,
+          'Remove debug prints, send less often, or raise the baud rate.',
+        );
+      }
+      if (before.status === 'raised') return share < FULL_SHARE - 0.05 ? settled(before) : before;
+      return capacityBytesPerS === undefined
+        ? skipped('Needs the baud rate.')
+        : passed(`${percent} of the line is in use.`);
+    };
+  },
+};

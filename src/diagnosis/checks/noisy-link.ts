@@ -1,0 +1,31 @@
+import { passed, raised, settled, skipped } from '../finding.js';
+import type { LinkCheck } from './link-check.js';
+
+const NOISY_SHARE = 0.01;
+/** When most frames fail, the profile is wrong, and the diagnosis says so. */
+const WRONG_PROFILE_SHARE = 0.5;
+const MIN_BAD_FRAMES = 5;
+const CLEAN_SECONDS = 10;
+
+/** Frames are damaged on the way. */
+export const noisyLink: LinkCheck = {
+  code: 'noisy-link',
+  watch() {
+    let cleanSeconds = 0;
+    return ({ badCount, packetCount, hasNewBadFrames, hasChecks }, before) => {
+      cleanSeconds = hasNewBadFrames ? 0 : cleanSeconds + 1;
+      const frameCount = badCount + packetCount;
+      const share = badCount / frameCount;
+      if (hasNewBadFrames && badCount >= MIN_BAD_FRAMES && share >= NOISY_SHARE && share <= WRONG_PROFILE_SHARE) {
+        return raised(
+          `${badCount} of ${frameCount} frames (${(100 * share).toFixed(1)} %) failed their check.`,
+          'Check the ground wire, keep the cable away from motors, or lower the baud rate.',
+        );
+      }
+      if (before.status === 'raised') return cleanSeconds >= CLEAN_SECONDS ? settled(before) : before;
+      if (!(share <= WRONG_PROFILE_SHARE)) return skipped('Needs a profile that fits.');
+      if (!hasChecks && badCount === 0) return skipped('Needs frames with a check.');
+      return passed(`${badCount === 0 ? 'No' : badCount} frame${badCount > 1 ? 's' : ''} failed a check.`);
+    };
+  },
+};

@@ -1,0 +1,16 @@
+import type { GyroCheck } from '../examination.js';
+import { passed, raised, skipped } from '../finding.js';
+import { calibrationAdvice, driftText, measureDrift } from './drift-measure.js';
+
+/** The robot says that it has measured no bias. */
+export const notCalibrated: GyroCheck = {
+  code: 'not-calibrated',
+  judge(exam) {
+    const { calibrated, bias } = exam.last;
+    if (calibrated === undefined) return skipped('The device does not say; see drift.');
+    if (calibrated) return passed('A bias is set.');
+    const drift = measureDrift(exam);
+    const effect = drift?.isDrifting ? ` ${driftText(drift.latest)}` : '';
+    return raised(`The robot has no measured bias; it assumes ${bias.toFixed(2)}.${effect}`, calibrationAdvice(exam));
+  },
+};

@@ -1,0 +1,45 @@
+import type { Examination, GyroCheck } from '../examination.js';
+import { passed, raised, skipped } from '../finding.js';
+import type { Following } from '../fits/following.js';
+import { follows } from '../fits/following.js';
+import { degrees, NEEDS_ENCODERS, NEEDS_TURN } from '../wording.js';
+import { encoder } from './encoder.js';
+import { stuck } from './stuck.js';
+import { wrongAxis } from './wrong-axis.js';
+
+const CAUSES = [wrongAxis, encoder, stuck];
+
+const senseName = (sense: number): string => (sense > 0 ? 'clockwise' : 'counterclockwise');
+
+/** The heading that is shown may be the device's own, which need not count the way that its rate does. */
+function senseIn(turns: Following | undefined, { last, fits: { own } }: Examination): number | undefined {
+  if (!turns || !follows(turns)) return undefined;
+  const isOpposed = last.isAngleReported && own !== undefined && follows(own.turns) && own.turns.factor < 0;
+  return Math.sign(turns.factor) * (isOpposed ? -1 : 1);
+}
+
+/** By the wheels: 1 where the heading counts clockwise, else -1. */
+function senseOf(exam: Examination): number | undefined {
+  return senseIn(exam.fits.latestWheels?.turns, exam) ?? senseIn(exam.fits.wheels?.turns, exam);
+}
+
+/** The gyro turns against the wheels, by the sense of rotation that was stated. */
+export const reversed: GyroCheck = {
+  code: 'reversed',
+  explainedBy: CAUSES,
+  judge(exam) {
+    const { wheels, latestWheels } = exam.fits;
+    const { statedSense } = exam.setup;
+    const sense = senseOf(exam);
+    if (!wheels || sense === undefined) return skipped(wheels ? NEEDS_TURN : NEEDS_ENCODERS);
+    if (statedSense === undefined)
+      return skipped(`By the wheels, ${senseName(sense)} is positive. To check that, give --rotation.`);
+    const turns = [wheels.turns, latestWheels?.turns].find((each) => senseIn(each, exam) === -statedSense);
+    if (!turns) return passed(`As stated, ${senseName(sense)} is positive.`);
+    return raised(
+      `The wheels turned the robot ${degrees(turns.referenceDeg)} and the gyro saw ${degrees(turns.factor * turns.referenceDeg)} the other way.`,
+      `Negate the gyro or turn it over; or left and right are swapped, or the device needs --rotation ${senseName(-statedSense)}.`,
+      { current: sense !== statedSense },
+    );
+  },
+};

@@ -1,0 +1,104 @@
+import { greatestOf, sumOf } from '../../gyro/statistics.js';
+import type { Window } from '../../gyro/windows.js';
+import type { Examination, GyroCheck } from '../examination.js';
+import { passed, raised, skipped } from '../finding.js';
+import { fitLine } from '../fits/line-fit.js';
+import { noiseOf, type PooledRate, pool } from '../fits/rests.js';
+import { figure, seconds } from '../wording.js';
+import { gainOf } from './scale.js';
+import { stuck } from './stuck.js';
+import { wrongAxis } from './wrong-axis.js';
+
+const MIN_CHANGE_DPS = 0.12;
+const SIGMAS = 5;
+const MIN_SPAN_S = 8;
+/** A shorter run can show a fast change, but cannot rule out a slow one. */
+const MIN_PASSING_SPAN_S = 30;
+const STAGE_COUNT = 8;
+const MIN_STAGE_WINDOWS = 2;
+/** A bias does not move by this share of its whole change within this time; a slow turn starts that way. */
+const STEP_SHARE = 0.6;
+const STEP_S = 3;
+const MIN_TEMPERATURE_CHANGE = 0.5;
+
+interface Stage extends PooledRate {
+  readonly timeS: number;
+  readonly temperature: number;
+}
+
+/** The rests, pooled by the part of the run that they fall in. */
+function stagesOf(windows: readonly Window[]): Stage[] {
+  const stageS = ((windows.at(-1)?.endS ?? 0) - (windows[0]?.startS ?? 0)) / STAGE_COUNT;
+  const groups: Window[][] = [];
+  for (const window of windows) {
+    if (!(window.startS - (groups.at(-1)?.[0]?.startS ?? Number.NaN) < stageS)) groups.push([]);
+    groups.at(-1)!.push(window);
+  }
+  return groups
+    .filter((group) => group.length >= MIN_STAGE_WINDOWS)
+    .map((group) => ({
+      ...pool(group, ({ meanDps }) => meanDps),
+      timeS: sumOf(group, ({ startS, endS }) => (startS + endS) / 2) / group.length,
+      temperature: sumOf(group, ({ temperature }) => temperature) / group.length,
+    }));
+}
+
+function hasStep(windows: readonly Window[], changeDps: number): boolean {
+  return windows.some((window, at) => {
+    const before = windows[at - 1];
+    if (!before || window.startS - before.endS >= STEP_S) return false;
+    const [from, to] = [windows.slice(Math.max(0, at - 3), at), windows.slice(at, at + 3)];
+    const isClose = to.at(-1)!.endS - from[0]!.startS < 2 * STEP_S;
+    const [earlier, later] = [pool(from, ({ meanDps }) => meanDps), pool(to, ({ meanDps }) => meanDps)];
+    const sureDps = Math.abs(later.dps - earlier.dps) - 2 * Math.hypot(earlier.errorDps, later.errorDps);
+    return isClose && sureDps > STEP_SHARE * Math.abs(changeDps);
+  });
+}
+
+function byTemperature(stages: readonly Stage[]): string {
+  const temperatures = stages.map(({ temperature }) => temperature);
+  const [low, high] = [Math.min(...temperatures), Math.max(...temperatures)];
+  if (!(high - low >= MIN_TEMPERATURE_CHANGE)) return '';
+  const { factor, factorError } = fitLine(
+    temperatures,
+    stages.map(({ dps }) => dps),
+    stages.map(() => 1),
+    0,
+  );
+  if (Math.abs(factor) < 2 * factorError) return '';
+  return ` It follows the temperature, ${figure(low)} to ${figure(high)}, by ${figure(factor, 2)}°/s for each degree.`;
+}
+
+/** A digital gyro's reading moves when the device takes a new bias. An analog one's does not. */
+function restsOf({ rests, evidence, setup }: Examination): Window[] {
+  return rests.wandering.filter(({ startS }) => setup.isAnalog || startS > evidence.pausedS);
+}
+
+/** The bias moves with time or temperature. */
+export const warmUp: GyroCheck = {
+  code: 'warm-up',
+  explainedBy: [wrongAxis, stuck],
+  judge(exam) {
+    const windows = restsOf(exam);
+    const stages = stagesOf(windows);
+    const [first] = stages;
+    const spanS = (stages.at(-1)?.timeS ?? 0) - (first?.timeS ?? 0);
+    const need = skipped('Let the robot stand now, and again a minute later.');
+    if (!first || spanS < MIN_SPAN_S) return need;
+    const far = greatestOf(stages, ({ dps }) => Math.abs(dps - first.dps))!;
+    const changeDps = far.dps - first.dps;
+    const errorDps = Math.hypot(first.errorDps, far.errorDps);
+    // A reading whose steps hide its noise moves by a whole step for the least change.
+    const hiddenDps = noiseOf(windows) < exam.stepDps / 3 ? 1.1 * exam.stepDps : 0;
+    const isLarge = Math.abs(changeDps) >= Math.max(gainOf(exam) * MIN_CHANGE_DPS, hiddenDps);
+    if (isLarge && Math.abs(changeDps) >= SIGMAS * errorDps && !hasStep(windows, changeDps)) {
+      const { biasDps } = exam.last;
+      return raised(
+        `At rest, the rate moved from ${figure(first.dps - biasDps, 2)} to ${figure(far.dps - biasDps, 2)}°/s in ${seconds(far.timeS - first.timeS)}, which is ${figure(60 * Math.abs(changeDps), 2)}°/min of drift.${byTemperature(stages)}`,
+        'Let the sensor warm up before its bias is taken, keep it from heat and draughts, and take the bias again at each stop.',
+      );
+    }
+    if (isLarge || windows.at(-1)!.endS - windows[0]!.startS < MIN_PASSING_SPAN_S) return need;
+    return passed(`The bias held to ${Math.abs(changeDps).toFixed(2)}°/s for ${seconds(spanS)}.`);
+  },
+};

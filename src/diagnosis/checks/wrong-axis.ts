@@ -1,0 +1,76 @@
+import { DEGREES_PER_RADIAN, isWithinFactor } from '../../gyro/units.js';
+import type { Examination, GyroCheck } from '../examination.js';
+import { type Outcome, passed, raised, skipped } from '../finding.js';
+import type { Following, Measure } from '../fits/following.js';
+import { follows, hasTurned } from '../fits/following.js';
+import { degrees, flagWord } from '../wording.js';
+
+const OTHER_AXES: readonly Measure[] = [({ xDps }) => xDps, ({ yDps }) => yDps];
+/** A sensor tilted further than this loses a tenth of each turn. */
+const MIN_TILT_DEG = 25;
+/** Slower than this, another axis may only have a slightly tilted sensor's share of the turn. */
+const MIN_TURN_DPS = 8;
+/** With nothing but the axes to go by, another has turned this far, and this many times further. */
+const MIN_SWEEP_DEG = 80;
+const SWEEP_FACTOR = 5;
+
+function otherAxisTurned(exam: Examination, axis: number, evidence: (name: string) => string): Outcome {
+  const name = exam.setup.otherAxisNames[axis]!;
+  return raised(
+    evidence(name),
+    `The sensor stands on edge, or the wrong axis is read. Use ${name} for the heading: --rate ${flagWord(name)}.`,
+  );
+}
+
+interface Reference {
+  readonly name: string;
+  readonly isScaled: boolean;
+  readonly turns: Following;
+  follow(signal: Measure): Following;
+}
+
+function byReference(exam: Examination, { name, isScaled, turns, follow }: Reference): Outcome | undefined {
+  const { rateName } = exam.setup;
+  const fits = OTHER_AXES.map(follow);
+  const [x = 0, y = 0] = fits.map((fit) => (follows(fit) ? Math.abs(fit.factor) : 0));
+  const z = Math.abs(turns.factor);
+  const axis = x > y ? 0 : 1;
+  const { signalDeg, seconds } = fits[axis]!;
+  const isWhole = isScaled && isWithinFactor(Math.hypot(x, y, z), 1, 1.25);
+  const tiltDeg = DEGREES_PER_RADIAN * Math.atan2(Math.hypot(x, y), z);
+  const saw = (other: string): string =>
+    `In the turns of ${name}, ${other} saw ${degrees(signalDeg)} and ${rateName} ${degrees(z * turns.referenceDeg)}.`;
+  if (Math.max(x, y) > 2 * z && (isWhole || signalDeg / seconds >= MIN_TURN_DPS))
+    return otherAxisTurned(exam, axis, saw);
+  if (isWhole && tiltDeg >= MIN_TILT_DEG) {
+    const cure = `The sensor is tilted by ${degrees(tiltDeg)}. Mount it level, or take the rate along gravity.`;
+    return raised(saw(exam.setup.otherAxisNames[axis]!), cure);
+  }
+  return follows(turns) ? passed(`${rateName} follows ${name}.`) : undefined;
+}
+
+function bySweeps(exam: Examination): Outcome {
+  const { own, others, hasTilted } = exam.evidence.sweeps;
+  const axis = others[0].deg > others[1].deg ? 0 : 1;
+  const { deg } = others[axis];
+  const { rateName } = exam.setup;
+  if (own.deg >= MIN_SWEEP_DEG / 2 && own.deg > deg) return passed(`${rateName} turned most.`);
+  const isAlone = deg >= SWEEP_FACTOR * Math.max(own.deg, others[1 - axis]!.deg);
+  if (deg < MIN_SWEEP_DEG || !isAlone || hasTilted) return skipped('Turn the robot on level ground.');
+  return otherAxisTurned(exam, axis, (name) => `${name} turned ${degrees(deg)} and ${rateName} ${degrees(own.deg)}.`);
+}
+
+/** Another axis follows the turns. */
+export const wrongAxis: GyroCheck = {
+  code: 'wrong-axis',
+  judge(exam) {
+    if (!exam.last.hasOtherAxes) return skipped('Needs all three axes.');
+    const references = [
+      { name: 'the wheels', isScaled: exam.areWheelsKnown, fit: exam.fits.wheels },
+      { name: 'its angle', isScaled: true, fit: exam.fits.own },
+    ].flatMap(({ fit, ...rest }): Reference[] =>
+      fit && hasTurned(fit.turns) ? [{ ...rest, turns: fit.turns, follow: (signal) => fit.follow(signal) }] : [],
+    );
+    return references.map((reference) => byReference(exam, reference)).find(Boolean) ?? bySweeps(exam);
+  },
+};

@@ -1,0 +1,102 @@
+import { GyroSample } from '../../gyro/sample.js';
+import { NEUTRAL_FACTOR } from '../../gyro/sensor.js';
+import { type Window, WindowMaker } from '../../gyro/windows.js';
+import { Sweeps } from './axis-travel.js';
+import { FlatTop } from './flat-top.js';
+import { HeadingWatch } from './heading-watch.js';
+import { HoldFinder } from './holds.js';
+import { RangeWatch } from './range-watch.js';
+import { Grain } from './resolution.js';
+import { RestFinder } from './rest-finder.js';
+import { ShakeFinder } from './shakes.js';
+import { SliceMaker } from './slice-maker.js';
+import { SliceStore } from './slice-store.js';
+import { SpikeFinder } from './spikes.js';
+
+/** Some drivers track their bias. Only a change above this share is a new calibration. */
+const NEW_BIAS_SHARE = 1e-4;
+
+/** All that a run's gyro samples show, gathered sample by sample in bounded memory. It judges nothing. */
+export class Evidence {
+  readonly grain = new Grain();
+  readonly range = new RangeWatch();
+  readonly tops = [new FlatTop(1), new FlatTop(-1)] as const;
+  readonly holds = new HoldFinder();
+  readonly spikes = new SpikeFinder();
+  readonly heading = new HeadingWatch();
+  readonly rests = new RestFinder();
+  readonly shakes = new ShakeFinder();
+  readonly sweeps = new Sweeps();
+  readonly sliceMaker = new SliceMaker();
+  slices = new SliceStore();
+  /** Until one has come, a blank. */
+  last = new GyroSample();
+  sampleCount = 0;
+  /** The sample from which `slices` count. */
+  turnsSinceCount = 0;
+  /** When the bias in use was set, and when the angle was last reset. */
+  biasSinceS = -Infinity;
+  resetS = -Infinity;
+  /** When the device last calibrated itself, or was disabled. */
+  pausedS = -Infinity;
+  readonly #windows = new WindowMaker();
+  #bias = 0;
+  #factor = NEUTRAL_FACTOR;
+
+  add(sample: GyroSample): void {
+    const { grain, holds, spikes, sliceMaker } = this;
+    const upper = this.tops[0];
+    const lower = this.tops[1];
+    this.last = sample;
+    if (this.sampleCount++ === 0) this.#bias = sample.bias;
+    if (Math.abs(sample.bias - this.#bias) > NEW_BIAS_SHARE * Math.abs(this.#bias)) this.#takeBias(sample);
+    if (sample.factor !== this.#factor) this.#takeFactor(sample);
+    if (sample.frozen === true) this.pausedS = sample.timeS;
+    grain.add(sample.reading);
+    upper.add(sample, grain);
+    lower.add(sample, grain);
+    holds.add(sample, grain);
+    spikes.add(sample);
+    if (this.range.concerns(sample) === true) this.range.add(sample);
+    this.shakes.addSample(sample.sensedDps);
+    const window = this.#windows.add(sample);
+    if (window !== undefined) this.#takeWindow(window);
+    const isAtTop = (upper.runCount > 0 && upper.isClipped(grain)) || (lower.runCount > 0 && lower.isClipped(grain));
+    sliceMaker.add(sample, holds.isSuspect || spikes.isSuspect || sample.saturated || isAtTop);
+    while (sliceMaker.isSliceDue === true) this.#takeSlice(sample);
+  }
+
+  angleReset(): void {
+    this.resetS = this.last.timeS;
+  }
+
+  /** The gyro or the encoders are now read in another way, so the turns so far no longer count. */
+  forgetTurns(): void {
+    this.slices = new SliceStore();
+    this.turnsSinceCount = this.sampleCount;
+  }
+
+  #takeBias({ bias, timeS }: GyroSample): void {
+    this.#bias = bias;
+    this.biasSinceS = timeS;
+  }
+
+  #takeFactor({ factor }: GyroSample): void {
+    this.#factor = factor;
+    this.forgetTurns();
+  }
+
+  #takeWindow(window: Window): void {
+    this.rests.add(window);
+    this.shakes.addWindow(window);
+    this.sweeps.add(window);
+    this.heading.addWindow(window);
+  }
+
+  #takeSlice(sample: GyroSample): void {
+    const slice = this.slices.spare;
+    if (!this.sliceMaker.cut(slice, sample)) return;
+    if (!Number.isNaN(slice.ownDps) && sample.isRateOfAngle === false) this.heading.add(slice);
+    this.slices.keepSpare();
+  }
+}

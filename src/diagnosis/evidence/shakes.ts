@@ -1,0 +1,100 @@
+import { MAX_RESTING_SHAKE_SHARE, VIBRATION_DPS } from '../../gyro/quiet.js';
+import { type Peak, spectrumOf } from '../../gyro/spectrum.js';
+import { sumOf } from '../../gyro/statistics.js';
+import { isWithinFactor } from '../../gyro/units.js';
+import { secondsOf, WHEEL_FLICKER_COUNTS, type Window } from '../../gyro/windows.js';
+import { RunSample } from './thinned.js';
+
+const SHAKE_WINDOWS = 3;
+/** Crossings of the mean in one window. */
+const MIN_CROSSINGS = 2;
+const RING_SAMPLES = 2048;
+/** After this many windows of one shake, it is measured only now and then. */
+const CLOSE_WINDOWS = 12;
+
+/** A second and a half of even shaking about one level, with no wheel turning. */
+export interface Shake {
+  readonly endS: number;
+  /** The time that it stands for, and how long the shaking had lasted by its end. */
+  readonly seconds: number;
+  readonly lastedS: number;
+  /** Less the bias. */
+  readonly levelDps: number;
+  readonly rmsDps: number;
+  readonly peak: Peak | undefined;
+  readonly limitHz: number;
+  readonly hasWheels: boolean;
+  /** Each sample is unrelated to the last, and the accelerometer, if there is one, is at rest. */
+  readonly isWhite: boolean;
+}
+
+function isShaking({ deviationDps, wheelCounts, crossingCount, frozen }: Window): boolean {
+  return (
+    deviationDps > VIBRATION_DPS && wheelCounts <= WHEEL_FLICKER_COUNTS && crossingCount >= MIN_CROSSINGS && !frozen
+  );
+}
+
+/** A machine shakes evenly and about one level; a hand that carries the robot does neither for long. */
+function goesOn({ deviationDps, meanDps }: Window, previous: Window): boolean {
+  const isEven = isWithinFactor(deviationDps, previous.deviationDps, 1.6);
+  return isEven && Math.abs(meanDps - previous.meanDps) < 0.8 * Math.min(deviationDps, previous.deviationDps);
+}
+
+/** Finds and measures shaking. Whether the robot stood meanwhile is judged later. */
+export class ShakeFinder {
+  readonly #sample = new RunSample<Shake>(60, 200);
+  readonly #ring = new Float64Array(RING_SAMPLES);
+  #sampleCount = 0;
+  #windows: Window[] = [];
+  #windowCount = 0;
+  #lastedS = 0;
+  #measuredS = 0;
+
+  get shakes(): Shake[] {
+    return this.#sample.items;
+  }
+
+  addSample(dps: number): void {
+    this.#ring[this.#sampleCount++ % RING_SAMPLES] = dps;
+  }
+
+  addWindow(window: Window): void {
+    const previous = this.#windows.at(-1);
+    if (previous !== undefined && !(isShaking(window) && goesOn(window, previous))) {
+      this.#windows = [];
+      this.#windowCount = this.#lastedS = this.#measuredS = 0;
+    }
+    if (!isShaking(window)) return;
+    this.#windows = [...this.#windows.slice(1 - SHAKE_WINDOWS), window];
+    this.#lastedS += window.endS - window.startS;
+    const count = ++this.#windowCount;
+    if (count >= SHAKE_WINDOWS && (count <= CLOSE_WINDOWS || count % CLOSE_WINDOWS === 0)) this.#measure(window);
+  }
+
+  #measure(last: Window): void {
+    const windows = this.#windows;
+    const meanOver = (measure: (window: Window) => number): number => sumOf(windows, measure) / windows.length;
+    const sampleCount = sumOf(windows, ({ count }) => count);
+    const length = Math.min(RING_SAMPLES, sampleCount);
+    const rates = Float64Array.from({ length }, (_, i) => this.#ring[(this.#sampleCount - length + i) % RING_SAMPLES]!);
+    const { peaks, limitHz } = spectrumOf(rates, sampleCount / secondsOf(windows));
+    const rmsDps = Math.sqrt(meanOver(({ deviationDps }) => deviationDps ** 2));
+    this.#sample.add({
+      endS: last.endS,
+      seconds: this.#lastedS - this.#measuredS,
+      lastedS: this.#lastedS,
+      levelDps: meanOver(({ meanDps, biasDps }) => meanDps - biasDps),
+      rmsDps,
+      peak: peaks[0],
+      limitHz,
+      hasWheels: last.hasWheels,
+      isWhite:
+        isWithinFactor(
+          meanOver(({ jitterDps }) => jitterDps),
+          rmsDps,
+          1.15,
+        ) && meanOver(({ gravity }) => gravity?.shakeShare ?? 0) <= MAX_RESTING_SHAKE_SHARE,
+    });
+    this.#measuredS = this.#lastedS;
+  }
+}

@@ -1,0 +1,140 @@
+import type { GyroSample } from '../gyro/sample.js';
+import type { Evidence } from './evidence/evidence.js';
+import { SLICE_S } from './evidence/slice.js';
+import { MAX_RATE_INTERVAL_S } from './evidence/slice-maker.js';
+import { type Audience, type Outcome, skipped } from './finding.js';
+import { OwnFit } from './fits/own-fit.js';
+import { Rests } from './fits/rests.js';
+import { WheelFit } from './fits/wheel-fit.js';
+import { cureFirst, NEEDS_SCALE } from './wording.js';
+
+/** What is known of the robot apart from its samples. */
+export interface GyroSetup {
+  readonly audience: Audience;
+  /** The fields, as a flag takes them. */
+  readonly rateName: string;
+  readonly otherAxisNames: readonly string[];
+  readonly encoderNames: readonly string[];
+  /** Set for a gyro whose values are not degrees. */
+  readonly unscaledUnit: string | undefined;
+  readonly dpsPerUnit: number;
+  readonly isAnalog: boolean;
+  /** 1 where the user or the profile says that clockwise is positive, -1 for counterclockwise. */
+  readonly statedSense: number | undefined;
+  /** Whether the settings say how far a count goes, and how far apart the wheels are. */
+  readonly isTravelKnown: boolean;
+  readonly isTrackKnown: boolean;
+  readonly trackWidthMm: number;
+  /** The share by which the wheels' turn may be off. */
+  readonly slipShare: number;
+}
+
+export interface GyroCheck {
+  readonly code: string;
+  /** It can be judged on a gyro whose scale is not known. */
+  readonly isUnitFree?: boolean;
+  /** While one of these is raised, this check would only report its effects. */
+  readonly explainedBy?: readonly GyroCheck[];
+  judge(exam: Examination): Outcome;
+}
+
+/** The latest turns, by which a cured fault is told from one that lasts. */
+const LATEST_TURN_DEG = 120;
+
+/** The fits, which take milliseconds, and so are kept until there are new slices. */
+export class Fits {
+  readonly wheels: WheelFit | undefined;
+  /** Undefined also where the rate is too sparse to be summed. */
+  readonly own: OwnFit | undefined;
+  #latestWheels: WheelFit | undefined;
+  readonly #last: GyroSample;
+
+  constructor({ slices: { slices }, last }: Evidence) {
+    this.#last = last;
+    this.wheels = last.hasWheels ? new WheelFit(slices, last.degPerCount, last.biasDps) : undefined;
+    const hasBoth = !Number.isNaN(last.ownTurnDeg) && !last.isRateOfAngle && last.intervalS <= MAX_RATE_INTERVAL_S;
+    this.own = hasBoth ? new OwnFit(slices) : undefined;
+  }
+
+  /** The fit of the latest turns alone, if there were more before them. */
+  get latestWheels(): WheelFit | undefined {
+    const { wheels } = this;
+    if (!wheels || this.#latestWheels) return this.#latestWheels;
+    let deg = 0;
+    const from = wheels.all.findLastIndex((slice) => {
+      if (wheels.isTurning(slice)) deg += Math.abs(slice.turnDps) * SLICE_S;
+      return deg >= LATEST_TURN_DEG;
+    });
+    if (!wheels.all.slice(0, Math.max(0, from)).some((slice) => wheels.isTurning(slice))) return undefined;
+    this.#latestWheels = new WheelFit(
+      wheels.all.filter(({ wheelDps }, at) => at >= from || wheelDps === 0),
+      this.#last.degPerCount,
+      this.#last.biasDps,
+    );
+    return this.#latestWheels;
+  }
+}
+
+/** One judging of a run's evidence. Checks ask it for each other's outcomes, so that one cause gives one finding. */
+export class Examination {
+  readonly evidence: Evidence;
+  readonly setup: GyroSetup;
+  readonly fits: Fits;
+  readonly #outcomes = new Map<GyroCheck, Outcome>();
+  #rests: Rests | undefined;
+
+  constructor(evidence: Evidence, fits: Fits, setup: GyroSetup) {
+    this.evidence = evidence;
+    this.fits = fits;
+    this.setup = setup;
+  }
+
+  get last(): GyroSample {
+    return this.evidence.last;
+  }
+
+  /** The reading's resolution; 0 until it has changed. */
+  get stepDps(): number {
+    const { step } = this.evidence.grain;
+    return Number.isFinite(step) ? step * Math.abs(this.setup.dpsPerUnit) : 0;
+  }
+
+  get areWheelsKnown(): boolean {
+    return this.setup.isTravelKnown && this.setup.isTrackKnown;
+  }
+
+  get rests(): Rests {
+    if (this.#rests) return this.#rests;
+    const { windows } = this.evidence.rests;
+    const { biasDps, calibrated } = this.last;
+    this.#rests = new Rests(windows, {
+      biasDps,
+      stepDps: this.stepDps,
+      isCalibrated: calibrated === true,
+      isAnalog: this.setup.isAnalog,
+    });
+    return this.#rests;
+  }
+
+  outcomeOf(check: GyroCheck): Outcome {
+    const outcome = this.#outcomes.get(check) ?? this.#judge(check);
+    this.#outcomes.set(check, outcome);
+    return outcome;
+  }
+
+  isRaised(check: GyroCheck): boolean {
+    return this.outcomeOf(check).status === 'raised';
+  }
+
+  /** Whether something at this time has cost the angle that is shown now. */
+  isSinceReset(timeS: number): { current: boolean } {
+    return { current: timeS > this.evidence.resetS };
+  }
+
+  #judge(check: GyroCheck): Outcome {
+    if (this.evidence.sampleCount === 0) return skipped('Needs gyro data.');
+    if (this.setup.unscaledUnit !== undefined && !check.isUnitFree) return skipped(NEEDS_SCALE);
+    const cause = check.explainedBy?.find((other) => this.isRaised(other));
+    return cause ? skipped(cureFirst(cause.code)) : check.judge(this);
+  }
+}

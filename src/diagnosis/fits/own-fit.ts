@@ -1,0 +1,82 @@
+import { greatestOf, medianOf } from '../../gyro/statistics.js';
+import { SLICE_S, type Slice } from '../evidence/slice.js';
+import { Comparison, type Following, follows, type Measure } from './following.js';
+
+const MIN_TURN_DPS = 1;
+/** While the other axes turn by more than this share, a heading does not follow any one axis. */
+const MAX_TILT_SHARE = 0.5;
+
+const own: Measure = ({ ownDps }) => ownDps;
+const isTurning = ({ ownDps }: Slice): boolean => Math.abs(ownDps) >= MIN_TURN_DPS;
+
+/** The rates held against the device's own angle. */
+export class OwnFit {
+  readonly #slices: readonly Slice[];
+  readonly #comparison: Comparison;
+  #turns: Following | undefined;
+  #axial: Following | undefined;
+
+  constructor(slices: readonly Slice[]) {
+    this.#slices = slices.filter(({ ownDps }) => !Number.isNaN(ownDps));
+    this.#comparison = this.#compare(this.#slices);
+  }
+
+  /** The rate in all of the angle's turns. */
+  get turns(): Following {
+    this.#turns ??= this.#followDelayed(this.#comparison);
+    return this.#turns;
+  }
+
+  /** The same, with the slices left in where the rate was held. */
+  get turnsAsRead(): Following {
+    return new Comparison(this.#slices, own, isTurning).follow((slice) => slice.gyroDps());
+  }
+
+  /** How long the angle turned briskly. */
+  get steadyTurnS(): number {
+    return SLICE_S * this.#slices.filter(({ ownDps }) => Math.abs(ownDps) >= 5 * MIN_TURN_DPS).length;
+  }
+
+  /** The rate against the turns about its own axis: with the tilt taken out, or else in the level turns alone. */
+  get axialTurns(): Following {
+    this.#axial ??= greatestOf([this.#untilted(), this.#level()], (fit) => (follows(fit) ? fit.match : 0))!;
+    return this.#axial;
+  }
+
+  follow(signal: Measure): Following {
+    return this.#comparison.follow(signal);
+  }
+
+  #untilted(): Following {
+    const slices = this.#slices.filter(({ aboutZDps, isSuspect }) => !Number.isNaN(aboutZDps) && !isSuspect);
+    const isActive = ({ aboutZDps }: Slice): boolean => Math.abs(aboutZDps) >= MIN_TURN_DPS;
+    return this.#followDelayed(new Comparison(slices, ({ aboutZDps }) => aboutZDps, isActive));
+  }
+
+  #level(): Following {
+    // A median beyond any bias is a tilted sensor's share of a long turn.
+    const biasOf = (axis: Measure): number => [medianOf(this.#slices.map(axis))].find((dps) => Math.abs(dps) < 5) ?? 0;
+    const [xBiasDps, yBiasDps] = [biasOf(({ xDps }) => xDps), biasOf(({ yDps }) => yDps)];
+    const isTilting = (slice: Slice): boolean =>
+      Math.hypot(slice.xDps - xBiasDps, slice.yDps - yBiasDps) >
+      MAX_TILT_SHARE * Math.max(Math.abs(slice.gyroDps()), Math.abs(slice.ownDps), MIN_TURN_DPS);
+    return this.#followDelayed(this.#compare(this.#slices.filter((slice) => !isTilting(slice))));
+  }
+
+  #compare(slices: readonly Slice[]): Comparison {
+    return new Comparison(
+      slices.filter(({ isSuspect }) => !isSuspect),
+      own,
+      isTurning,
+    );
+  }
+
+  #followDelayed(comparison: Comparison): Following {
+    const gyroAt =
+      (ticks: number): Measure =>
+      (slice) =>
+        slice.gyroDps(ticks);
+    const { ticks, errorS } = comparison.delay(gyroAt(0));
+    return comparison.follow(gyroAt(errorS < 0.15 ? ticks : 0));
+  }
+}

@@ -1,0 +1,66 @@
+import { measureDrift } from './checks/drift-measure.js';
+import { Evidence } from './evidence/evidence.js';
+import { Examination, Fits, type GyroSetup } from './examination.js';
+import type { Check } from './finding.js';
+import { noiseOf } from './fits/rests.js';
+import { GYRO_CHECKS } from './kinds.js';
+
+export interface GyroDiagnosis {
+  /** Worst first. */
+  readonly checks: readonly Check[];
+  /** Over the latest rests. The drift lapses with the bias that it was measured under. */
+  readonly noiseDps: number | undefined;
+  readonly driftDegPerMin: number | undefined;
+}
+
+const NOISE_WINDOWS = 60;
+/** A diagnosis is kept for this long, on the samples' clock, unless something that the user did outdates it. */
+const KEPT_S = 1;
+
+/** A value that is worked out again only when its key changes. */
+class Kept<Value> {
+  #entry: { key: string; value: Value } | undefined;
+
+  get(keyParts: readonly unknown[], make: () => Value): Value {
+    const key = JSON.stringify(keyParts);
+    if (this.#entry?.key !== key) this.#entry = { key, value: make() };
+    return this.#entry.value;
+  }
+}
+
+/** Gathers evidence from gyro samples, and judges it when asked. */
+export class GyroDoctor {
+  readonly evidence = new Evidence();
+  readonly #fits = new Kept<Fits>();
+  readonly #diagnosis = new Kept<GyroDiagnosis>();
+  #caughtUpCount = 0;
+
+  diagnose(setup: GyroSetup): GyroDiagnosis {
+    const { evidence } = this;
+    const { last, range, slices } = evidence;
+    const fitsKey = [evidence.turnsSinceCount, slices.shownCount, last.biasDps, last.hasWheels, last.degPerCount];
+    const timeKey = evidence.sampleCount < 100 ? evidence.sampleCount : Math.floor(last.timeS / KEPT_S);
+    const news = [timeKey, this.#caughtUpCount, evidence.resetS, last.calibrated, range.episodeCount];
+    return this.#diagnosis.get([fitsKey, news, setup], () => {
+      const fits = slices.shownCount === 0 ? new Fits(evidence) : this.#fits.get(fitsKey, () => new Fits(evidence));
+      return judge(new Examination(evidence, fits, setup));
+    });
+  }
+
+  /** The stream has ended or paused, so the next diagnosis is to rest on all of it. */
+  catchUp(): void {
+    this.evidence.slices.showAll();
+    this.#caughtUpCount = this.evidence.sampleCount;
+  }
+}
+
+function judge(exam: Examination): GyroDiagnosis {
+  const isScaled = exam.setup.unscaledUnit === undefined;
+  const rests = isScaled ? exam.rests.since(-Infinity).slice(-NOISE_WINDOWS) : [];
+  const drift = isScaled ? measureDrift(exam) : undefined;
+  return {
+    checks: GYRO_CHECKS.map((check) => ({ code: check.code, ...exam.outcomeOf(check) })),
+    noiseDps: rests.length > 0 ? noiseOf(rests) : undefined,
+    driftDegPerMin: drift && 60 * drift.latest.dps,
+  };
+}

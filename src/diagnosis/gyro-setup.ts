@@ -1,0 +1,26 @@
+import type { Binding } from '../roles/binding.js';
+import type { RobotState } from '../telemetry/robot-state.js';
+import type { GyroSetup } from './examination.js';
+import type { Audience } from './finding.js';
+
+/** What the checks need to know of the roles and the settings. */
+export function gyroSetupOf(robot: RobotState, slipShare: number, audience: Audience): GyroSetup {
+  const { gyro, wheels, catalog, roles, statedWheels } = robot;
+  const { rateX, rateY, leftEncoder, rightEncoder } = roles.bindings;
+  const nameOf = (binding: Binding | undefined): string => (binding ? catalog.labelOf(binding.channel) : '');
+  const isCountKnown = statedWheels.diameterMm !== undefined && statedWheels.countsPerTurn !== undefined;
+  return {
+    audience,
+    rateName: nameOf(gyro.source),
+    otherAxisNames: [rateX, rateY].map(nameOf),
+    encoderNames: [leftEncoder, rightEncoder].map((side) => (side && side.scale < 0 ? '-' : '') + nameOf(side)),
+    unscaledUnit: gyro.unscaledUnit,
+    dpsPerUnit: gyro.dpsPerUnit,
+    isAnalog: gyro.isAnalog,
+    statedSense: roles.statedSense,
+    isTravelKnown: isCountKnown || (wheels.left.isLength && wheels.right.isLength),
+    isTrackKnown: statedWheels.trackWidthMm !== undefined,
+    trackWidthMm: wheels.geometry.trackWidthMm,
+    slipShare,
+  };
+}

@@ -1,0 +1,91 @@
+import type { AllanPoint } from '../../gyro/allan.js';
+import type { NoiseRecord } from '../../gyro/noise-record.js';
+import type { Channel } from '../../protocol/values.js';
+import type { RoleName } from '../../roles/role.js';
+import type { Monitor } from '../../telemetry/monitor.js';
+import { type Check, findingsOf } from '../finding.js';
+import { coarseStepWarning, rateStepDps } from './coarse-steps.js';
+
+/** What `analyze --json` prints. docs/analyze.md gives the units. Noise figures are null without a still stretch. */
+export interface Report {
+  readonly source: string;
+  readonly profile: string;
+  readonly field: string;
+  /** Of the rates: `deg/s`, unless the gyro gives counts or a unit that is not known. */
+  readonly unit: string;
+  readonly roles: Readonly<Partial<Record<RoleName, string>>>;
+  readonly samples: number;
+  readonly seconds: number;
+  readonly rateHz: number;
+  readonly still: { readonly startS: number; readonly endS: number; readonly samples: number } | null;
+  readonly bias: number | null;
+  readonly noise: number | null;
+  readonly allan: readonly AllanPoint[];
+  readonly angleRandomWalk: number | null;
+  readonly biasInstability: number | null;
+  readonly deadband: { readonly dps: number; readonly counts: number | null } | null;
+  readonly angle: number;
+  readonly wheelAngle: number | null;
+  readonly gaps: { readonly count: number; readonly seconds: number };
+  readonly link: Readonly<Record<'bytes' | 'packets' | 'bad' | 'junkBytes' | 'lost' | 'restarts', number>>;
+  readonly findings: readonly { readonly code: string; readonly message: string }[];
+  readonly checks: readonly Pick<Check, 'code' | 'status' | 'reason'>[];
+  readonly assumed: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/** Wide enough to hold 99.7 % of the noise. */
+const DEADBAND_SIGMAS = 3;
+
+/** `field` is the one that the gyro was read from. */
+export function createReport(
+  monitor: Monitor,
+  field: Channel,
+  record: NoiseRecord,
+  leftOut: readonly string[],
+): Report {
+  const { gyro, catalog, roles } = monitor.robot;
+  const bound = Object.entries(roles.bindings).flatMap(([name, binding]) =>
+    binding?.hasCome ? [[name, catalog.labelOf(binding.channel)]] : [],
+  );
+  const { health } = monitor;
+  const biasDps = gyro.sample.bias * gyro.dpsPerUnit;
+  const figures = record.figures(gyro.rateHz, biasDps, rateStepDps(monitor.robot));
+  const coarseSteps = figures && coarseStepWarning(monitor.robot, figures);
+  const { checks } = monitor;
+  const deadbandDps = DEADBAND_SIGMAS * (figures?.noiseDps ?? 0);
+  return {
+    source: monitor.options.source.label,
+    profile: monitor.profile?.name ?? '',
+    field: catalog.labelOf(field),
+    unit: gyro.unscaledUnit ?? 'deg/s',
+    roles: Object.fromEntries(bound),
+    samples: gyro.sampleCount,
+    seconds: gyro.integrator.activeS,
+    rateHz: gyro.rateHz,
+    still: figures ? { startS: figures.still.startS, endS: figures.still.endS, samples: figures.still.count } : null,
+    bias: figures ? figures.meanDps - biasDps : null,
+    noise: figures?.noiseDps ?? null,
+    allan: figures?.allan ?? [],
+    angleRandomWalk: coarseSteps ? null : (figures?.randomWalkDegPerRootHour ?? null),
+    biasInstability: figures?.instabilityDegPerHour ?? null,
+    deadband: figures
+      ? { dps: deadbandDps, counts: gyro.isAnalog ? Math.ceil(deadbandDps / Math.abs(gyro.dpsPerUnit)) : null }
+      : null,
+    angle: gyro.angleDeg,
+    wheelAngle: gyro.sample.hasWheels && !gyro.unscaledUnit ? gyro.sample.wheelAngleDeg : null,
+    gaps: { count: gyro.integrator.gapCount, seconds: gyro.integrator.gapS },
+    link: {
+      bytes: health.byteCount,
+      packets: health.packetCount,
+      bad: health.badCount,
+      junkBytes: health.junkByteCount,
+      lost: health.lostCount,
+      restarts: health.restartCount,
+    },
+    findings: findingsOf(checks).map(({ code, message }) => ({ code, message })),
+    checks: checks.map(({ code, status, reason }) => ({ code, status, reason })),
+    assumed: monitor.assumed,
+    warnings: [...(coarseSteps ? [coarseSteps] : []), ...leftOut, ...catalog.facts.leftOut],
+  };
+}

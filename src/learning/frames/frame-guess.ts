@@ -1,0 +1,66 @@
+import { type Stuffing, stuffingOf, unstuffed } from '../../protocol/binary/stuffing.js';
+import type { Span } from './chains.js';
+import { type FoundCheck, passes } from './check-search.js';
+import { isPrinted } from './printed.js';
+import { ruleEnd, type SizeRule, sizeAt } from './size-rule.js';
+
+/** How a stream is framed, as far as the search has worked it out. */
+export type FrameGuess = SyncGuess | { readonly framing: 'cobs' | 'slip'; readonly check?: FoundCheck };
+
+export interface SyncGuess {
+  readonly framing: 'binary';
+  readonly sync: readonly number[];
+  /** What may stand in place of the first sync byte. */
+  readonly otherFirsts: readonly number[];
+  readonly terminator: readonly number[];
+  readonly rule: SizeRule;
+  readonly check?: FoundCheck;
+}
+
+export function hasSyncAt({ sync, otherFirsts }: SyncGuess, bytes: Uint8Array, start: number): boolean {
+  const isFirst = sync.length === 0 || bytes[start] === sync[0] || otherFirsts.includes(bytes[start]!);
+  return isFirst && sync.every((byte, at) => at === 0 || bytes[start + at] === byte);
+}
+
+/** Whether a frame of this size is whole and right, its sync aside. With no check, what follows it must vouch for it. */
+export function isFrameAt(guess: SyncGuess, bytes: Uint8Array, start: number, size: number): boolean {
+  const { sync, terminator, rule, check } = guess;
+  const end = start + size;
+  const trailerSize = check && check.at < 0 ? check.uncovered : terminator.length;
+  if (size < Math.max(sync.length, ruleEnd(rule)) + trailerSize || end > bytes.length) return false;
+  if (!terminator.every((byte, at) => bytes[end - terminator.length + at] === byte)) return false;
+  if (check) return passes(check, bytes, start, end);
+  return hasSyncAt(guess, bytes, end) || bytes.subarray(end, end + 5).every(isPrinted);
+}
+
+export function spansOf(guess: SyncGuess, bytes: Uint8Array): Span[] {
+  const spans: Span[] = [];
+  for (let start = 0; start < bytes.length; start++) {
+    const size = hasSyncAt(guess, bytes, start) ? sizeAt(guess.rule, bytes, start) : 0;
+    if (size === 0 || !isFrameAt(guess, bytes, start, size)) continue;
+    spans.push({ start, size });
+    start += size - 1;
+  }
+  return spans;
+}
+
+/** What lies between two delimiters, unstuffed; undefined for a piece that breaks the rules. */
+export function piecesOf(stuffing: Stuffing, bytes: Uint8Array): (Uint8Array | undefined)[] {
+  const pieces: (Uint8Array | undefined)[] = [];
+  let start = bytes.indexOf(stuffing.delimiter) + 1;
+  for (let end = bytes.indexOf(stuffing.delimiter, start); end >= 0; end = bytes.indexOf(stuffing.delimiter, start)) {
+    if (end > start) pieces.push(unstuffed(stuffing, bytes.subarray(start, end)));
+    start = end + 1;
+  }
+  return pieces;
+}
+
+/** The good frames of a stream, without any stuffing. */
+export function framesIn(guess: FrameGuess, bytes: Uint8Array): Uint8Array[] {
+  if (guess.framing === 'binary')
+    return spansOf(guess, bytes).map(({ start, size }) => bytes.subarray(start, start + size));
+  const { check } = guess;
+  return piecesOf(stuffingOf(guess.framing)!, bytes).filter(
+    (piece): piece is Uint8Array => piece !== undefined && piece.length >= 2 && (!check || passes(check, piece)),
+  );
+}

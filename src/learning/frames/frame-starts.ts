@@ -1,0 +1,90 @@
+import { CR, LF } from '../../protocol/bytes.js';
+import type { Chain } from './chains.js';
+import { numbers, spread, tallyOf } from './counting.js';
+import { areMostlyInLines } from './printed.js';
+
+const REACH_BACK_BYTES = 16;
+const MIN_CONSTANT_SHARE = 0.88;
+const MAX_TERMINATOR_BYTES = 3;
+const MAX_STARTS = 20;
+const ETX = 3;
+const USUAL_ENDINGS = [[CR, LF], [LF], [CR], [ETX]];
+
+/** A place in a chain's frames at which they may truly start, with the constant bytes on both sides of it. */
+export interface Start {
+  /** From the chain's anchor. */
+  readonly shift: number;
+  readonly after: readonly number[];
+  /** Undefined where more constants come before than would end a frame. */
+  readonly before: readonly number[] | undefined;
+  /** How much it looks like a start; a point weighs about as much as 2 % of the stream. */
+  readonly likeness: number;
+}
+
+export function isUsualEnding(bytes: readonly number[]): boolean {
+  return USUAL_ENDINGS.some((ending) => ending.join() === bytes.join());
+}
+
+/** Sync bytes are chosen to be unlike data, whose constant bytes are mostly small, or all ones. */
+function syncLikeness(byte: number | undefined): number {
+  if (byte === undefined || byte === 0) return 0;
+  const edgeCount = [...((byte ^ (byte >> 1)) & 0x7f).toString(2)].filter((bit) => bit === '1').length;
+  return byte === 0xff ? 0.2 : 0.3 + edgeCount / 14 + (byte >= 0x20 ? 0.2 : 0) + (byte >= 0x7e ? 0.2 : 0);
+}
+
+/** A constant inside a frame chains as well as its sync does, so each is a candidate. The likeliest come first. */
+export function startsOf({ rule, links }: Chain, bytes: Uint8Array, lineMask: Uint8Array): Start[] {
+  const sample = spread(links, 200);
+  const constants = new Map<number, number | undefined>();
+  const constantAt = (shift: number): number | undefined => {
+    if (!constants.has(shift)) {
+      const column = sample.map(({ start, size }) => bytes[start + (shift < 0 ? size + shift : shift)]);
+      const [value, count] = tallyOf(column)[0]!;
+      constants.set(shift, count >= MIN_CONSTANT_SHARE * sample.length ? value : undefined);
+    }
+    return constants.get(shift);
+  };
+  const runFrom = (shift: number, step: 1 | -1, most: number): number[] => {
+    const run: number[] = [];
+    while (run.length < most && constantAt(shift + step * run.length) !== undefined)
+      run.push(constantAt(shift + step * run.length)!);
+    return step === 1 ? run : run.reverse();
+  };
+  const shifts =
+    rule.kind === 'fixed'
+      ? numbers(-(rule.size >> 1), (rule.size - 1) >> 1)
+      : numbers(-Math.min(REACH_BACK_BYTES, ...sample.map(({ size }) => size - rule.at - 1)), rule.at - 1);
+  return shifts
+    .flatMap((shift): Start[] => {
+      const after = runFrom(shift, 1, rule.kind === 'fixed' ? 4 : Math.min(4, rule.at - shift));
+      if (
+        after.length === 0 ||
+        areMostlyInLines(
+          sample.map(({ start }) => start + shift),
+          lineMask,
+        )
+      )
+        return [];
+      const run = runFrom(shift - 1, -1, MAX_TERMINATOR_BYTES + 1);
+      const before = run.length <= MAX_TERMINATOR_BYTES ? run : undefined;
+      const isEnding = (size: number): boolean => isUsualEnding(run.slice(-size)) && run.length >= size;
+      const edge = isEnding(2)
+        ? 2.4
+        : isEnding(1) && run.at(-1) !== CR
+          ? 1.4
+          : run.every((byte) => byte === 0)
+            ? 1.2
+            : 0;
+      const isInEnding = isUsualEnding(after.slice(0, 2)) && after.length > 2;
+      return [
+        {
+          shift,
+          after,
+          before,
+          likeness: edge + syncLikeness(after[0]) + syncLikeness(after[1]) / 2 - Number(isInEnding),
+        },
+      ];
+    })
+    .sort((one, other) => other.likeness - one.likeness)
+    .slice(0, MAX_STARTS);
+}

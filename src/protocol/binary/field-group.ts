@@ -1,0 +1,86 @@
+import { decodeText } from '../bytes.js';
+import type { Catalog } from '../catalog.js';
+import type { FieldSpec } from '../profile.js';
+import type { Channel, FieldValue, Reading } from '../values.js';
+import type { NumberType } from './numbers.js';
+import { readNumber, viewOf } from './numbers.js';
+
+/** A field of a packet, in one fixed shape, so that the engine can inline its reading. */
+class Field {
+  readonly channel: Channel;
+  readonly spec: FieldSpec;
+  readonly reading: Reading;
+  readonly at: number = 0;
+  readonly end: number = 0;
+  readonly #type: NumberType;
+  readonly #multiplier: number = Number.NaN;
+  readonly #divisor: number = Number.NaN;
+  readonly #offset: number = Number.NaN;
+
+  constructor(spec: FieldSpec, channel: Channel) {
+    this.channel = channel;
+    this.spec = spec;
+    this.reading = channel.reading;
+    this.at = spec.at;
+    this.end = spec.at + spec.type.size;
+    this.#type = spec.type;
+    this.#multiplier = spec.multiplier;
+    this.#divisor = spec.divisor;
+    this.#offset = spec.offset;
+  }
+
+  /** `groupAt` is where the field's payload or block starts. */
+  number(view: DataView, groupAt: number): number {
+    return (readNumber(this.#type, view, groupAt + this.at) * this.#multiplier) / this.#divisor + this.#offset;
+  }
+}
+
+const readingOf = (field: Field): Reading => field.reading;
+
+/** The fields of a payload or a block. Only those that fit before its end are read: a short packet gives its first. */
+export class FieldGroup {
+  readonly #fields: readonly Field[];
+  readonly #numbers: readonly Field[];
+  readonly #readings: readonly Reading[];
+  readonly #size: number = 0;
+
+  constructor(packet: string, specs: readonly FieldSpec[], catalog: Catalog) {
+    this.#fields = specs.flatMap((spec) => {
+      const channel = catalog.channel(packet, spec.name, spec.unit, { spec });
+      return channel ? [new Field(spec, channel)] : [];
+    });
+    this.#numbers = this.#fields.filter(({ spec }) => spec.text === undefined);
+    this.#readings = this.#numbers.map(readingOf);
+    this.#size = Math.max(0, ...this.#numbers.map(({ end }) => end));
+  }
+
+  /** Returns the readings that it has updated. */
+  read(view: DataView, at: number, end: number, packetNumber: number): readonly Reading[] {
+    const isWhole = at + this.#size <= end;
+    const fields = isWhole ? this.#numbers : this.#numbersWithin(end - at);
+    for (let i = 0; i < fields.length; i++) {
+      const field = fields[i]!;
+      field.reading.take(field.number(view, at), packetNumber);
+    }
+    return isWhole ? this.#readings : fields.map(readingOf);
+  }
+
+  describe(bytes: Uint8Array, at: number, end: number): FieldValue[] {
+    const view = viewOf(bytes);
+    return this.#fields
+      .filter((field) => at + field.end <= end)
+      .map((field): FieldValue => {
+        const { channel, spec } = field;
+        const [start, stop] = [at + field.at, at + field.end];
+        if (spec.text === undefined) return { channel, value: field.number(view, at), start, end: stop };
+        if (spec.text === 'fixed')
+          return { channel, value: decodeText(bytes, start, stop).replace(/\0.*/s, ''), start, end: stop };
+        const textEnd = spec.text === 'rest' ? end : Math.min(end, stop + readNumber(spec.type, view, start));
+        return { channel, value: decodeText(bytes, stop, textEnd).replace(/\0+$/, ''), start, end: textEnd };
+      });
+  }
+
+  #numbersWithin(size: number): Field[] {
+    return this.#numbers.filter((field) => field.end <= size);
+  }
+}

@@ -1,0 +1,96 @@
+import { degreesPer, secondsPer } from '../gyro/units.js';
+import type { Channel, Reading } from '../protocol/values.js';
+import { unitInName } from './guessing/meaning.js';
+import type { Role, RoleName } from './role.js';
+import { kindOf } from './role.js';
+
+/** Counts packets, so that a binding can tell whether its value came in the latest. */
+export interface PacketCounter {
+  count: number;
+}
+
+function unitScale(name: RoleName, unit: string): number | undefined {
+  const { measures } = kindOf(name);
+  if (measures === 'time') return secondsPer(unit);
+  return measures === 'angle' ? degreesPer(unit) : 1;
+}
+
+function overflowSpan({ spec }: Channel): number | undefined {
+  return spec && !spec.type.float ? Math.abs((2 ** spec.type.bits * spec.multiplier) / spec.divisor) : undefined;
+}
+
+/** A role tied to a field of the stream, and the field's latest value. */
+export class Binding {
+  readonly channel: Channel;
+  /** From the field's value to degrees, seconds or counts. */
+  readonly scale: number = 1;
+  readonly unit: string;
+  /** An angle or a rate in counts, or in a unit that is not known. Its values are not degrees. */
+  readonly isUnscaled: boolean;
+  /** In the field's unit. */
+  readonly wrap: number | undefined;
+  readonly delta: boolean;
+  /** Of `channel` or, where several packets have the field, of the one that came last. */
+  reading: Reading;
+  readonly #packets: PacketCounter;
+  /** The bit of a flag; -1 where any value but 0 counts. */
+  readonly #bitMask: number;
+
+  constructor(name: RoleName, role: Role, channel: Channel, packets: PacketCounter) {
+    this.channel = channel;
+    this.reading = channel.reading;
+    this.unit =
+      role.unit ??
+      (channel.unit || (channel.spec && kindOf(name).measures !== 'time' ? '' : unitInName(channel.title)));
+    const perUnit = unitScale(name, this.unit);
+    this.scale = (perUnit ?? 1) * (role.scale ?? 1);
+    const isUnknown = perUnit === undefined && (role.unit ?? channel.unit) !== '';
+    this.isUnscaled = kindOf(name).measures === 'angle' && isUnknown && role.scale === undefined;
+    this.wrap = role.wrap ?? (kindOf(name).isCounter ? overflowSpan(channel) : undefined);
+    this.delta = role.delta ?? false;
+    this.#bitMask = role.bit === undefined ? -1 : 1 << (channel.spec?.bits.indexOf(role.bit) ?? 0);
+    this.#packets = packets;
+  }
+
+  /** In the field's unit; 0 until one has come. */
+  get value(): number {
+    return this.reading.value;
+  }
+
+  /** The value came in the packet being read. */
+  get isFresh(): boolean {
+    return this.reading.packetNumber === this.#packets.count;
+  }
+
+  get hasCome(): boolean {
+    return this.reading.packetNumber >= 0;
+  }
+
+  /** In degrees, seconds or counts. */
+  get scaled(): number {
+    return this.value * this.scale;
+  }
+
+  get scaledWrap(): number | undefined {
+    return this.wrap && Math.abs(this.wrap * this.scale);
+  }
+
+  /** For a flag. */
+  get isSet(): boolean {
+    return (this.value & this.#bitMask) !== 0;
+  }
+
+  /** The same quantity read in the same way, even if under another profile. */
+  readsAs(other: Binding | undefined): boolean {
+    return (
+      other?.channel.name === this.channel.name &&
+      other.scale === this.scale &&
+      other.isUnscaled === this.isUnscaled &&
+      other.wrap === this.wrap &&
+      other.delta === this.delta
+    );
+  }
+}
+
+/** Undefined for a role that no field has. */
+export type Bindings = Readonly<Record<RoleName, Binding | undefined>>;

@@ -1,0 +1,25 @@
+import { wrappedStep } from '../gyro/units.js';
+import { type Channel, Reading } from '../protocol/values.js';
+import type { Binding } from './binding.js';
+
+/** A rate worked out from the angle turned in each packet, as a field that a role can be bound to. */
+export class DeltaRate {
+  readonly channel: Channel;
+  readonly #delta: Binding;
+  readonly #time: Binding;
+  #lastS = Number.NaN;
+
+  constructor(delta: Binding, time: Binding) {
+    this.#delta = delta;
+    this.#time = time;
+    this.channel = { ...delta.channel, index: -1, spec: undefined, reading: new Reading(-1) };
+  }
+
+  follow(packetNumber: number): void {
+    const time = this.#time;
+    if (!this.#delta.isFresh) return;
+    const intervalS = wrappedStep(time.scaled - this.#lastS, time.scaledWrap);
+    this.#lastS = time.scaled;
+    if (intervalS > 0) this.channel.reading.take(this.#delta.value / intervalS, packetNumber);
+  }
+}

@@ -1,0 +1,78 @@
+import { peakOf } from '../../gyro/statistics.js';
+import { degreesPer } from '../../gyro/units.js';
+import type { Channel } from '../../protocol/values.js';
+import type { Role, RoleName, Roles } from '../role.js';
+import type { ClockGuess } from './clock.js';
+import type { EncoderGuess } from './encoders.js';
+import type { Meaning } from './meaning.js';
+import type { Survey } from './survey.js';
+import type { UnitGuess } from './units.js';
+import type { Vector } from './vectors.js';
+
+/** What was found in a stream, before it becomes roles and sentences. */
+export interface FoundRoles {
+  rate?: Vector;
+  rateUnit?: UnitGuess;
+  /** The rate is the only one, and states its axis and unit. */
+  isRateStated?: boolean;
+  angle?: Vector;
+  angleUnit?: UnitGuess;
+  isAngleStated?: boolean;
+  /** A rate that the user named with no unit or scale, and the unit that it seems to have. */
+  namedRate?: { meaning: Meaning; unit: UnitGuess };
+  acceleration?: Vector;
+  clock?: ClockGuess;
+  bannerHz?: number;
+  encoders?: EncoderGuess;
+  /** The left and the right encoder that the user named, if they seem to be in metres. */
+  namedInMetres?: readonly Channel[];
+  temperature?: Meaning;
+}
+
+type Field = Pick<Meaning, 'channel'>;
+
+export const roleOf = (meaning: Field | undefined): Role | undefined =>
+  meaning && { field: `${meaning.channel.packet}.${meaning.channel.name}` };
+
+/** The span of a heading, unless its values show it to be a running total. */
+export function headingWrap(channel: Channel, unit: string, survey: Survey): number | undefined {
+  const span = 360 / (degreesPer(unit) ?? 1);
+  return peakOf(survey.valuesOf(channel)) <= 1.001 * span ? span : undefined;
+}
+
+export function rolesOf(
+  { rate, rateUnit, angle, angleUnit, acceleration, clock, encoders, namedInMetres, temperature }: FoundRoles,
+  survey: Survey,
+): Roles {
+  const roles: Partial<Record<RoleName, Role>> = {
+    temperature: roleOf(temperature),
+    accelerationX: roleOf(acceleration?.parts.x),
+    accelerationY: roleOf(acceleration?.parts.y),
+    accelerationZ: roleOf(acceleration?.parts.z),
+  };
+  const withOptions = (meaning: Field | undefined, options: Omit<Role, 'field'>): Role | undefined =>
+    meaning && { ...roleOf(meaning)!, ...options };
+  const rateOptions = { unit: rateUnit?.unit, scale: rateUnit?.countsPerDps && 1 / rateUnit.countsPerDps };
+  roles.rateX = withOptions(rate?.parts.x, rateOptions);
+  roles.rateY = withOptions(rate?.parts.y, rateOptions);
+  roles.rate = withOptions(rate?.parts.z, rateOptions);
+  if (angle?.measure === 'quaternion') {
+    const { w, x, y, z } = angle.parts;
+    Object.assign(roles, {
+      quaternionW: roleOf(w),
+      quaternionX: roleOf(x),
+      quaternionY: roleOf(y),
+      quaternionZ: roleOf(z),
+    });
+  } else if (angle && angleUnit) {
+    const { unit } = angleUnit;
+    roles.angle = withOptions(angle.parts.z, { unit, wrap: headingWrap(angle.parts.z!.channel, unit, survey) });
+  }
+  if (clock) roles.time = withOptions(clock, { unit: clock.unit, wrap: clock.wrap });
+  const encoderOptions = { unit: encoders?.unit || undefined, wrap: encoders?.wrap };
+  roles.leftEncoder = withOptions(encoders?.left, encoderOptions);
+  roles.rightEncoder = withOptions(encoders?.right, encoderOptions);
+  if (namedInMetres)
+    [roles.leftEncoder, roles.rightEncoder] = namedInMetres.map((channel) => withOptions({ channel }, { unit: 'm' }));
+  return roles;
+}

@@ -1,0 +1,225 @@
+import { headingDeg } from '../../gyro/quaternion.js';
+import { degreesPer, isRateUnit, secondsPer } from '../../gyro/units.js';
+import type { Catalog } from '../../protocol/catalog.js';
+import { wordsOf } from '../../protocol/text/vocabulary.js';
+import type { Channel } from '../../protocol/values.js';
+import type { Role, Roles } from '../role.js';
+import { NO_FIELD } from '../role.js';
+import { type Assumption, Assumptions } from './assumptions.js';
+import { bannerRateHolds, guessClock } from './clock.js';
+import { guessEncoders, seemMetres } from './encoders.js';
+import { type FoundRoles, headingWrap, roleOf, rolesOf } from './found-roles.js';
+import { isTemperature, type Meaning, meaningOf } from './meaning.js';
+import type { Column, Survey } from './survey.js';
+import { fitTurns, unwrapped } from './turn-fit.js';
+import { angleUnitOf, rateUnitOf, staysWithinTurnInRadians, unitsByRatio } from './units.js';
+import { bestOf, findVectors, type Vector } from './vectors.js';
+
+/** What the user and the profile have said. */
+export interface Given {
+  readonly roles: Roles;
+  readonly hasRateScale: boolean;
+  readonly hasCountsPerTurn: boolean;
+  readonly hz: number | undefined;
+}
+
+export interface Guess {
+  readonly roles: Roles;
+  readonly hz?: number;
+  /** The x, y and z fields of the sensor that the rate is from. */
+  readonly rateAxes?: readonly string[];
+  /** The device's own angle or quaternion, where that is not to be the one shown. */
+  readonly sideAngle?: Roles;
+  readonly assumed: readonly Assumption[];
+}
+
+export const NO_GUESS: Guess = { roles: {}, assumed: [] };
+/** Radians are printed with more decimals than this. */
+const DEGREE_DECIMALS = 2;
+
+/** Works out the roles of a printed stream's fields, from their names, units, banners and values. */
+export class RoleGuesser {
+  readonly #catalog: Catalog;
+  readonly #survey: Survey;
+  readonly #isTimed: boolean;
+  /** A log with the columns x, y and z is often named for its sensor. */
+  readonly #fileWords: readonly string[];
+  readonly #meanings: Meaning[] = [];
+
+  constructor(catalog: Catalog, survey: Survey, source: { label: string; timed: boolean }) {
+    this.#catalog = catalog;
+    this.#survey = survey;
+    this.#isTimed = source.timed;
+    this.#fileWords = wordsOf(source.label.replace(/.*[\\/]/, '')).filter((word) => word.startsWith('gyro'));
+  }
+
+  guess(given: Given): Guess {
+    const meanings = this.#meanings;
+    for (const channel of this.#catalog.channels.slice(meanings.length))
+      meanings.push(meaningOf(channel, this.#fileWords));
+    const vectors = findVectors(meanings, this.#survey);
+    const found = this.#findGyro(vectors, given);
+    const gyro =
+      this.#channelOf(given.roles.rawGyro ?? given.roles.rate ?? given.roles.angle) ??
+      (found.rate ?? found.angle)?.parts.z?.channel;
+    this.#findClock(found, gyro, given);
+    const timesS = this.#packetTimesS(found, gyro, given);
+    this.#findUnits(found, timesS, given);
+    if (!given.roles.leftEncoder) found.encoders = guessEncoders(meanings, this.#survey);
+    else found.namedInMetres = this.#namedInMetres(given);
+    found.temperature = meanings.find(({ words, channel }) => isTemperature(words, channel.unit));
+    const named = vectors.find(({ measure, parts }) => measure === 'rate' && parts.z?.channel === gyro);
+    const isBare = given.roles.rate && !given.roles.rate.unit && !given.roles.rate.scale && !given.hasRateScale;
+    if (named && isBare)
+      found.namedRate = { meaning: named.parts.z!, unit: rateUnitOf(named, found.acceleration, this.#survey) };
+    const rateAxes = vectors.find(
+      ({ measure, parts }) => measure === 'rate' && Object.values(parts).some((part) => part?.channel === gyro),
+    );
+    const axisRoles = rateAxes && rolesOf({ rate: rateAxes }, this.#survey);
+    return {
+      roles: {
+        ...rolesOf(found, this.#survey),
+        ...this.#tilt(vectors, found, given),
+        ...this.#wrapOfGivenAngle(vectors, given),
+      },
+      hz: found.bannerHz,
+      rateAxes: axisRoles && [axisRoles.rateX, axisRoles.rateY, axisRoles.rate].flatMap((role) => role?.field ?? []),
+      sideAngle: found.angle || given.roles.angle ? undefined : this.#sideAngle(vectors),
+      assumed: new Assumptions(this.#catalog, this.#survey).of(found),
+    };
+  }
+
+  #channelOf(role: Role | undefined): Channel | undefined {
+    return role && this.#catalog.find(role.field)[0];
+  }
+
+  /** Once a field has been named as the gyro, another joins it only if its name and unit leave no doubt. */
+  #findGyro(vectors: readonly Vector[], { roles }: Given): FoundRoles {
+    const survey = this.#survey;
+    const isNamed = [roles.rate, roles.rawGyro, roles.angle].some((role) => (role?.field ?? NO_FIELD) !== NO_FIELD);
+    const isStated = ({ measure, parts: { z }, by }: Vector): boolean =>
+      by === 'name' &&
+      (isNamed || z!.channel.title === z!.channel.name) &&
+      (measure === 'rate'
+        ? isRateUnit(z!.channel.unit)
+        : degreesPer(z!.channel.unit) !== undefined && z!.words.length === 1);
+    const isReadable = ({ measure, parts }: Vector): boolean =>
+      measure !== 'angle' || !parts.z!.channel.unit || degreesPer(parts.z!.unit) !== undefined;
+    const usable = vectors.filter((vector) => isReadable(vector) && (!isNamed || isStated(vector)));
+    const rate =
+      roles.rate?.field === NO_FIELD ? undefined : (bestOf(usable, 'rate', survey) ?? this.#onlyStatedRate());
+    const angle = bestOf(usable, 'angle', survey) ?? bestOf(usable, 'quaternion', survey);
+    return {
+      rate,
+      isRateStated:
+        rate &&
+        (roles.rate !== undefined ||
+          (isStated(rate) && vectors.filter(({ measure }) => measure === 'rate').length <= 1)),
+      isAngleStated: angle && isStated(angle),
+      angle: roles.angle?.field === NO_FIELD ? undefined : angle,
+      acceleration: bestOf(vectors, 'acceleration', survey),
+    };
+  }
+
+  /** A stream's only rate is its gyro, whichever axis that is, unless it is a wheel's or a setting. */
+  #onlyStatedRate(): Vector | undefined {
+    const [z, ...others] = this.#meanings.filter(({ channel }) => isRateUnit(channel.unit));
+    return z && others.length === 0 && !z.isAside ? { measure: 'rate', parts: { z }, by: 'unit' } : undefined;
+  }
+
+  #findClock(found: FoundRoles, gyro: Channel | undefined, { roles, hz }: Given): void {
+    if (hz !== undefined) return;
+    const context = { survey: this.#survey, isTimed: this.#isTimed, gyro };
+    const taken = [roles.angle, roles.leftEncoder, roles.rightEncoder].map((role) => this.#channelOf(role));
+    const free = this.#meanings.filter(({ channel }) => !taken.includes(channel));
+    const { bannerHz } = this.#catalog.facts;
+    if (roles.time === undefined) found.clock = guessClock(free, context);
+    const hasClock = found.clock !== undefined || (roles.time !== undefined && roles.time.field !== NO_FIELD);
+    if (!hasClock && gyro && bannerHz && bannerRateHolds(bannerHz, context)) found.bannerHz = bannerHz;
+  }
+
+  /** When each packet of the survey was made, as well as that is known. */
+  #packetTimesS({ clock, bannerHz }: FoundRoles, gyro: Channel | undefined, { roles, hz = bannerHz }: Given): number[] {
+    const { arrivalsS } = this.#survey;
+    const channel = hz ? gyro : (clock?.channel ?? this.#channelOf(roles.time));
+    if (!channel) return this.#isTimed ? arrivalsS : [];
+    const { values, packets } = this.#survey.columnOf(channel);
+    const scale = secondsPer(clock?.unit ?? roles.time?.unit ?? channel.unit) ?? 1;
+    let at = -1;
+    return arrivalsS.map((_, packet) => {
+      if (packets[at + 1] === packet) at++;
+      return hz ? at / hz : (values[at] ?? Number.NaN) * scale;
+    });
+  }
+
+  #anglesOf({ measure, parts }: Vector): Column {
+    const [w, x, y, z] = [parts.w, parts.x, parts.y, parts.z].map(
+      (part) => part && this.#survey.columnOf(part.channel),
+    );
+    if (measure !== 'quaternion') return z!;
+    const values = z!.values.map((value, i) => headingDeg(w!.values[i]!, x!.values[i]!, y!.values[i]!, value));
+    return { values, packets: z!.packets };
+  }
+
+  #findUnits(found: FoundRoles, timesS: readonly number[], { hasRateScale }: Given): void {
+    const { rate, angle } = found;
+    const survey = this.#survey;
+    const isScaled = hasRateScale && !degreesPer(rate?.parts.z?.unit ?? '');
+    found.rateUnit = rate && (isScaled ? { unit: 'deg' } : rateUnitOf(rate, found.acceleration, survey));
+    if (!angle) return;
+    found.angleUnit = angle.measure === 'quaternion' ? { unit: 'deg' } : angleUnitOf(angle, survey);
+    if (rate && found.rateUnit && !hasRateScale) {
+      const span = 360 / degreesPer(found.angleUnit?.unit ?? 'deg')!;
+      const fit = fitTurns(unwrapped(this.#anglesOf(angle), span), survey.columnOf(rate.parts.z!.channel), timesS);
+      const settled = unitsByRatio(fit, found.rateUnit, found.angleUnit);
+      if (settled) [found.rateUnit, found.angleUnit] = [settled.rate, settled.angle];
+    }
+    const isLikeRate =
+      found.rateUnit?.unit.startsWith('rad') && angle.parts.z!.channel.reading.decimals > DEGREE_DECIMALS;
+    found.angleUnit ??=
+      isLikeRate && staysWithinTurnInRadians(angle, survey)
+        ? { unit: 'rad', reason: 'the rate is in rad/s' }
+        : { unit: 'deg', reason: 'none is stated' };
+    // The angle's change is a better rate than counts of unknown scale.
+    if (found.rateUnit && degreesPer(found.rateUnit.unit) === undefined && !hasRateScale)
+      found.rate = found.rateUnit = undefined;
+  }
+
+  #namedInMetres({ roles: { leftEncoder, rightEncoder }, hasCountsPerTurn }: Given): Channel[] | undefined {
+    const channels = [leftEncoder, rightEncoder].flatMap((role) => this.#channelOf(role) ?? []);
+    const isOpen = channels.length === 2 && leftEncoder?.unit === undefined && !hasCountsPerTurn;
+    return isOpen && seemMetres(channels, this.#survey) ? channels : undefined;
+  }
+
+  /** The roll and the pitch that go with the heading, in its unit. */
+  #tilt(vectors: readonly Vector[], found: FoundRoles, { roles }: Given): Roles {
+    const named = this.#channelOf(roles.angle);
+    const angles = named
+      ? vectors.find(({ measure, parts }) => measure === 'angle' && parts.z?.channel === named)
+      : (found.angle ?? bestOf(vectors, 'angle', this.#survey));
+    if (angles?.measure !== 'angle') return {};
+    const unit = roles.angle?.unit ?? found.angleUnit?.unit ?? angleUnitOf(angles, this.#survey)?.unit;
+    const [roll, pitch] = [angles.parts.x, angles.parts.y].map((part) => part && { ...roleOf(part)!, unit });
+    return { roll, pitch };
+  }
+
+  /** An angle that has not joined a named rate can still be held against it, if its unit is beyond doubt. */
+  #sideAngle(vectors: readonly Vector[]): Roles {
+    const survey = this.#survey;
+    const angle = bestOf(vectors, 'angle', survey) ?? bestOf(vectors, 'quaternion', survey);
+    const angleUnit = angle?.measure === 'angle' ? angleUnitOf(angle, survey) : { unit: 'deg' };
+    return rolesOf({ angle, angleUnit }, survey);
+  }
+
+  #wrapOfGivenAngle(vectors: readonly Vector[], { roles: { angle } }: Given): Roles {
+    const channel = this.#channelOf(angle);
+    const isHeading = vectors.some(({ measure, parts }) => measure === 'angle' && parts.z?.channel === channel);
+    if (!angle || !channel || !isHeading || angle.scale) return {};
+    return {
+      angle: {
+        field: angle.field,
+        wrap: headingWrap(channel, angle.unit ?? this.#meanings[channel.index]!.unit, this.#survey),
+      },
+    };
+  }
+}

@@ -1,0 +1,154 @@
+import { degreesPer, secondsPer } from '../gyro/units.js';
+import type { Catalog } from '../protocol/catalog.js';
+import { UNTAGGED_PACKET } from '../protocol/text/line-fields.js';
+import type { Channel } from '../protocol/values.js';
+import type { RobotState } from '../telemetry/robot-state.js';
+import type { Binding } from './binding.js';
+import { NO_FIELD } from './role.js';
+import type { RoleSettings } from './role-settings.js';
+
+export const CHOSEN_ROLES = ['rate', 'angle', 'time', 'leftEncoder', 'rightEncoder'] as const;
+export type ChosenRole = (typeof CHOSEN_ROLES)[number];
+
+/** A unit, and for a rate in counts how many make one of it. */
+type Reading = readonly [unit: string, counts?: number];
+
+const READINGS: Readonly<Record<'rate' | 'angle' | 'time', readonly Reading[]>> = {
+  rate: [
+    ['deg/s'],
+    ['rad/s'],
+    ['mdps'],
+    ['mrad/s'],
+    ...[131, 65.5, 32.8, 16.4, 114.3, 57.14, 14.29].map((counts): Reading => ['deg/s', counts]),
+  ],
+  angle: [['deg'], ['rad'], ['mrad'], ['tenths'], ['cdeg']],
+  time: [['ms'], ['us'], ['s'], ['ns']],
+};
+
+/** The name that a setting finds this field by, and no other, even after more fields have come. */
+export function referenceTo(channel: Channel, catalog: Catalog): string {
+  const isPlain = channel.packet === UNTAGGED_PACKET || channel.spec !== undefined;
+  return isPlain ? catalog.labelOf(channel) : `${channel.packet}.${channel.name}`;
+}
+
+/** Works out the role settings after each choice that is made on screen. */
+export class RoleChoice {
+  readonly #robot: RobotState;
+
+  constructor(robot: RobotState) {
+    this.#robot = robot;
+  }
+
+  rolesOf(channel: Channel): ChosenRole[] {
+    return CHOSEN_ROLES.filter((role) => this.#binding(role)?.channel === channel);
+  }
+
+  /** The settings with what is only guessed written out, since naming one gyro field ends the guessing of others. */
+  pinned(): RoleSettings {
+    const { roleSettings, roles, isGuessing } = this.#robot;
+    const { rate, angle, time, leftEncoder: left, rightEncoder: right, quaternionW } = roles.bindings;
+    if (!isGuessing) return roleSettings;
+    const named = (binding: Binding | undefined): string | undefined =>
+      binding && !binding.isUnscaled && binding.channel.index >= 0
+        ? `${this.#name(binding.channel)}:${binding.unit}`
+        : undefined;
+    const perUnit = rate && degreesPer(rate.unit);
+    const counts = perUnit && Number((perUnit / rate.scale).toPrecision(4));
+    // No setting names a quaternion, so its gyro is left to be guessed again.
+    const gyro = quaternionW
+      ? {}
+      : {
+          rate: named(rate),
+          rateScale: counts && counts !== 1 ? `1/${counts}` : undefined,
+          angle: named(angle),
+          angleWrap: angle?.wrap?.toString(),
+        };
+    const guessed = {
+      ...gyro,
+      time: named(time),
+      encoders:
+        left && right && left.unit === left.channel.unit
+          ? `${this.#name(left.channel)},${this.#name(right.channel)}`
+          : undefined,
+      rotation: this.#robot.wheels.isCounterclockwise ? 'counterclockwise' : undefined,
+    };
+    return { ...guessed, ...defined(roleSettings) };
+  }
+
+  /** Gives the field the role, or takes the role away if the field has it. */
+  toggled(role: ChosenRole, channel: Channel): RoleSettings {
+    const hasIt = this.#binding(role)?.channel === channel;
+    if (role === 'leftEncoder' || role === 'rightEncoder') {
+      const sides = this.#sides();
+      sides[role === 'leftEncoder' ? 0 : 1] = hasIt ? NO_FIELD : this.#name(channel);
+      return this.#withEncoders(sides, this.#isDelta());
+    }
+    // A profile has a field of its own for the role to go back to.
+    const isOwnChoice = this.#robot.roleSettings[role] !== undefined && !this.#robot.isGuessing;
+    if (hasIt) return { ...this.#withReading(role, channel, ['deg']), [role]: isOwnChoice ? undefined : NO_FIELD };
+    const isKnown = (role === 'time' ? secondsPer(channel.unit) : degreesPer(channel.unit)) !== undefined;
+    return this.#withReading(role, channel, isKnown ? [channel.unit] : READINGS[role][0]!);
+  }
+
+  /** Steps to a role's next unit. Encoders change between totals and counts since the last packet. */
+  withNextUnit(role: ChosenRole): RoleSettings {
+    if (role === 'leftEncoder' || role === 'rightEncoder') return this.#withEncoders(this.#sides(), !this.#isDelta());
+    const binding = this.#binding(role)!;
+    const scaleOf = ([unit, counts = 1]: Reading): number =>
+      (role === 'time' ? secondsPer(unit) : degreesPer(unit))! / counts;
+    const readings = READINGS[role];
+    const at = readings.findIndex((reading) => Math.abs(scaleOf(reading) / Math.abs(binding.scale) - 1) < 1e-3);
+    const firstCounts = readings.findIndex(([, counts]) => counts !== undefined);
+    return this.#withReading(
+      role,
+      binding.channel,
+      readings[binding.isUnscaled ? Math.max(0, firstCounts) : (at + 1) % readings.length]!,
+    );
+  }
+
+  /** Turns an encoder's direction around, or else the gyro's sense of rotation. */
+  reversed(role: ChosenRole | undefined): RoleSettings {
+    if (role !== 'leftEncoder' && role !== 'rightEncoder')
+      return { ...this.pinned(), rotation: this.#robot.wheels.isCounterclockwise ? 'clockwise' : 'counterclockwise' };
+    const sides = this.#sides();
+    const at = role === 'leftEncoder' ? 0 : 1;
+    sides[at] = sides[at]!.startsWith('-') ? sides[at]!.slice(1) : `-${sides[at]}`;
+    return this.#withEncoders(sides, this.#isDelta());
+  }
+
+  #binding(role: ChosenRole): Binding | undefined {
+    return this.#robot.roles.bindings[role];
+  }
+
+  #name(channel: Channel): string {
+    return referenceTo(channel, this.#robot.catalog);
+  }
+
+  #isDelta(): boolean {
+    return (this.#binding('leftEncoder') ?? this.#binding('rightEncoder'))?.delta ?? false;
+  }
+
+  #sides(): string[] {
+    return [this.#binding('leftEncoder'), this.#binding('rightEncoder')].map((side) =>
+      side ? (side.scale < 0 ? '-' : '') + this.#name(side.channel) : NO_FIELD,
+    );
+  }
+
+  #withEncoders(sides: readonly string[], isDelta: boolean): RoleSettings {
+    const unit = /:(counts|[cm]?m|ft|in)\b/i.exec(this.#robot.roleSettings.encoders ?? '')?.[0] ?? '';
+    return { ...this.pinned(), encoders: `${sides.join()}${unit}:${isDelta ? 'delta' : 'total'}` };
+  }
+
+  #withReading(role: 'rate' | 'angle' | 'time', channel: Channel, [unit, counts]: Reading): RoleSettings {
+    const others: Readonly<Record<typeof role, RoleSettings>> = {
+      rate: { rateScale: counts === undefined ? undefined : `1/${counts}`, raw: undefined },
+      angle: { angleWrap: undefined },
+      time: { hz: undefined },
+    };
+    return { ...this.pinned(), ...others[role], [role]: `${this.#name(channel)}:${unit}` };
+  }
+}
+
+export function defined(settings: RoleSettings): RoleSettings {
+  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
+}

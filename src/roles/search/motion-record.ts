@@ -1,0 +1,64 @@
+import { SHORT_COUNTER_SPAN, wrappedStep } from '../../gyro/units.js';
+
+/** How quickly `recent` follows the values. */
+const RECENT_SHARE = 0.3;
+
+/** What one field did during one step of the guided search. */
+export class Motion {
+  count = 0;
+  mean = 0;
+  last = Number.NaN;
+  /** About the last few values. */
+  recent = Number.NaN;
+  /** From the first value to the last: as a counter, and as a heading in degrees and in radians, each with its wrap undone. */
+  readonly travel = { counts: 0, deg: 0, rad: 0 };
+  /** As a counter, back and forth. */
+  countedWay = 0;
+  /** The sum of the steps up, and how many steps went down. */
+  rise = 0;
+  fallCount = 0;
+  #squares = 0;
+
+  get deviation(): number {
+    return Math.sqrt(this.#squares / Math.max(1, this.count - 1));
+  }
+
+  add(value: number): void {
+    if (!Number.isFinite(value)) return;
+    if (this.count++ === 0) this.last = this.recent = value;
+    const step = value - this.last;
+    const offset = value - this.mean;
+    this.mean += offset / this.count;
+    this.#squares += offset * (value - this.mean);
+    this.recent += RECENT_SHARE * (value - this.recent);
+    const countedStep = Number.isInteger(step) ? wrappedStep(step, SHORT_COUNTER_SPAN) : step;
+    this.travel.counts += countedStep;
+    this.countedWay += Math.abs(countedStep);
+    this.travel.deg += Math.abs(step) > 270 && Math.abs(step) <= 360 ? wrappedStep(step, 360) : step;
+    this.travel.rad += Math.abs(step) > 4.7 && Math.abs(step) <= 2 * Math.PI ? wrappedStep(step, 2 * Math.PI) : step;
+    this.rise += Math.max(0, step);
+    this.fallCount += Number(step < 0);
+    this.last = value;
+  }
+}
+
+/** One step of the guided search. */
+export class MotionRecord {
+  readonly startS: number;
+  endS: number;
+  readonly #byChannel = new Map<number, Motion>();
+
+  constructor(startS: number) {
+    this.startS = this.endS = startS;
+  }
+
+  get seconds(): number {
+    return this.endS - this.startS;
+  }
+
+  of(channelIndex: number): Motion {
+    const motion = this.#byChannel.get(channelIndex) ?? new Motion();
+    this.#byChannel.set(channelIndex, motion);
+    return motion;
+  }
+}

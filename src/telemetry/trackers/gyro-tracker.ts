@@ -1,0 +1,240 @@
+import { ARRIVAL_TOLERANCE_S, CLOCK_TOLERANCE_S, RateIntegrator } from '../../gyro/integrator.js';
+import { GyroSample } from '../../gyro/sample.js';
+import { NEUTRAL_FACTOR } from '../../gyro/sensor.js';
+import type { GyroAdjustment } from '../../link/stream.js';
+import type { Binding, Bindings } from '../../roles/binding.js';
+import type { RoleBinder } from '../../roles/role-binder.js';
+import type { GyroOptions } from '../options.js';
+import type { PacketUpdate } from '../packet-update.js';
+import { GyroReading } from './gyro-reading.js';
+import { OtherSensors } from './other-sensors.js';
+import { ReportedAngle } from './reported-angle.js';
+
+const PEAK_HOLD_S = 5;
+
+/** The gyro's state, as the device reports it or, where it does not, as worked out here. */
+export class GyroTracker {
+  readonly sample = new GyroSample();
+  readonly options: GyroOptions;
+  readonly integrator = new RateIntegrator(ARRIVAL_TOLERANCE_S);
+  sampleCount = 0;
+  /** When the last value came; NaN before any. */
+  lastS = Number.NaN;
+  peakDps = 0;
+  lastSaturatedS = -Infinity;
+  /** The console's own bias, in the reading's unit. */
+  consoleBias: number | undefined;
+  factor: number;
+  readonly #hz: number | undefined;
+  readonly #reported = new ReportedAngle();
+  #roles: Bindings;
+  #analog: GyroReading | undefined;
+  #rate: GyroReading | undefined;
+  #others: OtherSensors | undefined;
+  #restartCount = 0;
+  #isInterrupted = false;
+  #assumedBias: number | undefined;
+  #zeroDeg = 0;
+  #sampledDeg = Number.NaN;
+  #peakS = 0;
+
+  constructor(roles: RoleBinder, options: GyroOptions) {
+    const { hz } = roles;
+    this.#roles = roles.bindings;
+    this.options = options;
+    this.#hz = hz;
+    this.consoleBias = options.bias;
+    this.factor = options.factor;
+    this.#startClock();
+    this.bind(roles);
+    // At a stated rate the first sample has an interval before it too.
+    if (hz) this.integrator.add(0, 0);
+  }
+
+  /** The field that the gyro is read from. */
+  get source(): Binding | undefined {
+    return this.#roles.rawGyro ?? this.#roles.rate ?? this.#roles.angle;
+  }
+
+  /** The unit of a gyro whose values are not degrees. Its rates and angles are then in that unit too. */
+  get unscaledUnit(): string | undefined {
+    return this.source?.isUnscaled ? this.source.unit : undefined;
+  }
+
+  get isAngleReported(): boolean {
+    return this.#roles.angle !== undefined;
+  }
+
+  get isAnalog(): boolean {
+    return this.#roles.rawGyro !== undefined;
+  }
+
+  /** False where the rate is only the angle's change. */
+  get hasReading(): boolean {
+    return this.isAnalog || this.#roles.rate !== undefined;
+  }
+
+  get hasOwnClock(): boolean {
+    return this.#hz !== undefined || this.#roles.time !== undefined;
+  }
+
+  get angleDeg(): number {
+    return this.#totalDeg() - this.#zeroDeg;
+  }
+
+  get isZeroedHere(): boolean {
+    return this.#zeroDeg !== 0;
+  }
+
+  get dpsPerUnit(): number {
+    return (this.#analog ?? this.#rate)?.dpsPerUnit ?? 1;
+  }
+
+  /** The bias as the device last told it. */
+  get deviceBias(): number | undefined {
+    const { bias } = this.#roles;
+    return bias?.hasCome ? bias.value : undefined;
+  }
+
+  /** In the reading's unit, as the device last told it. */
+  get deviceDeadband(): number | undefined {
+    const { deadband } = this.#roles;
+    return deadband?.hasCome ? deadband.scaled : undefined;
+  }
+
+  get isCalibrating(): boolean {
+    return this.#roles.calibrating?.isSet === true;
+  }
+
+  get isDisabled(): boolean {
+    return this.#roles.disabled?.isSet === true;
+  }
+
+  get rateHz(): number {
+    return this.#hz ?? (this.sampleCount - 1) / this.integrator.activeS;
+  }
+
+  /** Whether its samples so far are of the gyro that these roles describe. */
+  fits({ bindings, hz }: RoleBinder): boolean {
+    const keeps = (name: 'rawGyro' | 'rate' | 'angle'): boolean =>
+      !this.#roles[name]?.hasCome || this.#roles[name].readsAs(bindings[name]);
+    return hz === this.#hz && keeps('rawGyro') && keeps('rate') && keeps('angle');
+  }
+
+  bind(roles: RoleBinder): void {
+    const { bindings } = roles;
+    const hasNewClock = !this.#hz && !(bindings.time?.readsAs(this.#roles.time) ?? !this.#roles.time);
+    // The first value of another kind of angle is no turn.
+    if (!bindings.angle !== !this.#roles.angle) this.#sampledDeg = Number.NaN;
+    this.#roles = bindings;
+    this.#analog = bindings.rawGyro && new GyroReading(bindings.rawGyro, 'analog', this.options);
+    this.#rate = bindings.rate && new GyroReading(bindings.rate, 'rate', this.options);
+    this.sample.isUnscaled = this.unscaledUnit !== undefined;
+    this.#others = OtherSensors.of(roles);
+    this.sample.isAngleReported = this.isAngleReported;
+    this.sample.hasOtherAxes = this.sample.hasAcceleration = false;
+    this.sample.ownTurnDeg = this.sample.ownAboutZDeg = this.sample.temperature = Number.NaN;
+    if (hasNewClock) this.#startClock();
+  }
+
+  /** Takes the roles of a packet. Returns the sample that they make, if they do. */
+  read({ timeS }: PacketUpdate): GyroSample | undefined {
+    const { angle, rate, rawGyro, scaleFactor } = this.#roles;
+    if (scaleFactor?.isFresh === true && scaleFactor.value > 0 && angle !== undefined) this.factor = scaleFactor.scaled;
+    if (angle?.isFresh === true) this.#reported.take(angle);
+    else if (rate?.isFresh !== true && rawGyro?.isFresh !== true) return undefined;
+    this.lastS = timeS;
+    // Samples come at the pace of the rawest reading that the device sends.
+    const reading = rawGyro?.hasCome === true ? this.#analog : rate?.hasCome === true ? this.#rate : undefined;
+    // A printed field is only bound once it has been seen, so its first value is sure to follow.
+    const isReadingDue = reading === undefined && rate !== undefined && rate.channel.spec === undefined;
+    if (isReadingDue || reading?.binding.isFresh === false) return undefined;
+    this.#takeSample(reading);
+    return this.sample;
+  }
+
+  adjust({ bias, factor, reset, assumedBias }: GyroAdjustment): void {
+    this.#assumedBias = assumedBias ?? this.#assumedBias;
+    this.consoleBias = bias ?? this.consoleBias;
+    this.factor = factor ?? this.factor;
+    if (!reset) return;
+    this.#zeroDeg = this.#totalDeg();
+    this.peakDps = 0;
+  }
+
+  /** The device has restarted: its clock and angle start over, and it has forgotten any factor that it was sent. */
+  interrupt(): void {
+    if (this.isAngleReported) this.factor = this.options.factor;
+    this.integrator.forgetClock();
+    this.#reported.interrupt();
+    this.#isInterrupted = true;
+    this.#sampledDeg = Number.NaN;
+  }
+
+  #totalDeg(): number {
+    return this.isAngleReported ? this.#reported.deg : this.integrator.angleDeg;
+  }
+
+  #startClock(): void {
+    const wrapS = this.#hz ? undefined : this.#roles.time?.scaledWrap;
+    this.integrator.useClock(this.hasOwnClock ? CLOCK_TOLERANCE_S : ARRIVAL_TOLERANCE_S, wrapS);
+  }
+
+  /** Without a `reading`, the rate is the angle's change. */
+  #takeSample(reading: GyroReading | undefined): void {
+    const { sample, integrator, lastS: arrivalS } = this;
+    const { time, angle } = this.#roles;
+    this.sampleCount++;
+    if (reading !== undefined) this.#takeReading(reading);
+    const stampS = time === undefined ? arrivalS : time.hasCome === true ? time.scaled : Number.NaN;
+    const clockS = this.#hz === undefined ? stampS : this.sampleCount / this.#hz;
+    integrator.add(clockS, reading === undefined ? 0 : sample.rateDps);
+    const intervalS = integrator.meanIntervalS;
+    const totalDeg = this.#totalDeg();
+    const stepDeg = totalDeg - this.#sampledDeg || 0;
+    sample.hasRate = reading !== undefined || (!Number.isNaN(this.#sampledDeg) && intervalS > 0);
+    const expectedDeg = reading === undefined ? Number.NaN : sample.rateDps * intervalS;
+    this.#sampledDeg = angle?.hasCome === false ? Number.NaN : totalDeg;
+    sample.angleDeg = totalDeg - this.#zeroDeg;
+    sample.turnDeg = angle === undefined ? stepDeg : this.#reported.turnIn(stepDeg, expectedDeg);
+    if (reading === undefined)
+      sample.reading = sample.sensedDps = sample.rateDps = intervalS > 0 ? sample.turnDeg / intervalS : 0;
+    if (angle?.hasCome === true) sample.ownTurnDeg = sample.turnDeg;
+    sample.isRateOfAngle = reading === undefined;
+    sample.intervalS = intervalS;
+    sample.isAfterBreak =
+      this.#isInterrupted || integrator.isAfterGap || integrator.restartCount !== this.#restartCount;
+    this.#isInterrupted = false;
+    this.#restartCount = integrator.restartCount;
+    this.#others?.addTo(sample);
+    const { activeS } = integrator;
+    sample.stepS = activeS > sample.timeS ? activeS - sample.timeS : 0;
+    if (activeS > sample.timeS) sample.timeS = activeS;
+    this.#takeStatus();
+  }
+
+  #takeReading(reading: GyroReading): void {
+    const { rate, bias, saturated, angle } = this.#roles;
+    const { sample, consoleBias } = this;
+    const isDeviceBiased = reading === this.#analog && consoleBias === undefined;
+    sample.bias = consoleBias ?? (isDeviceBiased && bias?.hasCome === true ? bias.value : reading.restLevel);
+    sample.biasDps = sample.bias * reading.dpsPerUnit;
+    sample.factor = this.factor;
+    reading.read(sample, saturated);
+    if (isDeviceBiased && rate?.hasCome === true) sample.rateDps = rate.scaled;
+    if (angle === undefined) sample.rateDps *= this.factor / NEUTRAL_FACTOR;
+  }
+
+  #takeStatus(): void {
+    const { sample, lastS } = this;
+    const isAssumed = this.#assumedBias !== undefined && this.#assumedBias === this.deviceBias;
+    sample.frozen = this.isCalibrating || this.isDisabled;
+    sample.calibrated = this.consoleBias !== undefined || (!isAssumed && this.#roles.calibrated?.isSet);
+    sample.lacksConsoleBias = sample.calibrated === undefined && !this.isAngleReported;
+    if (sample.saturated === true) this.lastSaturatedS = lastS;
+    if (Math.abs(sample.rateDps) >= Math.abs(this.peakDps) || lastS - this.#peakS > PEAK_HOLD_S) {
+      this.peakDps = sample.rateDps;
+      this.#peakS = lastS;
+    }
+  }
+}

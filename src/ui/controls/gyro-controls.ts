@@ -1,0 +1,106 @@
+import { verdictFigures } from '../../control/calibration/verdict.js';
+import type { Session } from '../../control/session.js';
+import { Failure } from '../../errors.js';
+import { noGyroSentence } from '../../telemetry/advice.js';
+import type { Messages } from '../messages.js';
+import { BiasDialog } from '../overlays/bias-dialog.js';
+import { type FactorUse, ScaleDialog } from '../overlays/scale-dialog.js';
+import type { LiveRun, Overlay } from '../view-state.js';
+
+const STRANDED = 'The robot may still be calibrating, with its heading frozen. Press s to end that.';
+
+/** Calibrates the gyro's bias and scale, and resets its angle, and says how that went. */
+export class GyroControls {
+  readonly #live: LiveRun;
+  readonly #session: Session;
+  readonly #messages: Messages;
+  readonly #open: (overlay: Overlay) => void;
+  #guided: BiasDialog | undefined;
+  /** The acknowledgements of a step that takes several commands. */
+  #acknowledged: string[] = [];
+
+  constructor(live: LiveRun, messages: Messages, open: (overlay: Overlay) => void) {
+    this.#live = live;
+    this.#session = live.session;
+    this.#messages = messages;
+    this.#open = open;
+  }
+
+  get problem(): string | undefined {
+    return this.#session.gyro.isLeftRunning && !this.#guided ? STRANDED : undefined;
+  }
+
+  get progress(): string | undefined {
+    const runningS = this.#session.gyro.runningS;
+    return runningS === undefined || this.#guided
+      ? undefined
+      : `Keep the robot still: ${runningS.toFixed(1)} s. Press s to stop.`;
+  }
+
+  acknowledge(message: string): void {
+    this.#acknowledged = [...this.#acknowledged.slice(-1), message];
+  }
+
+  async startBias(): Promise<void> {
+    const { gyro } = this.#session;
+    await gyro.start();
+    if (gyro.side === 'console') this.#messages.say('Calibrating in the console.');
+  }
+
+  async resetAngle(): Promise<void> {
+    if ((await this.#session.gyro.reset()) === 'console') this.#messages.say('Angle reset in the console.', 'good');
+  }
+
+  async stopBias(): Promise<void> {
+    this.#acknowledged = [];
+    const verdict = await this.#session.gyro.stop();
+    const done = verdict?.side === 'console' ? ['Calibrated in the console.'] : this.#acknowledged;
+    const advice = verdict?.reason
+      ? [`A bad bias: ${verdict.reason}. Calibrate again.`]
+      : verdict
+        ? [`${verdictFigures(verdict).join('. ')}.`]
+        : [];
+    const isDoubtful = verdict && (!verdict.accepted || verdict.warnings.length > 0);
+    this.#messages.say([...done, ...advice, ...(verdict?.warnings ?? [])].join(' '), isDoubtful ? 'warning' : 'good');
+  }
+
+  guideBias(seconds: number): void {
+    const dialog = new BiasDialog(this.#session.gyro, seconds);
+    this.#guided = dialog;
+    this.#open(dialog);
+    void dialog.finished.then(() => {
+      this.#guided = undefined;
+    });
+  }
+
+  guideScale(): void {
+    const { monitor } = this.#session;
+    const gyro = monitor.robot.gyro;
+    if (gyro.sampleCount === 0) throw new Failure(noGyroSentence(monitor));
+    if (gyro.unscaledUnit !== undefined)
+      throw new Failure(`The rate is in ${gyro.unscaledUnit}. Give it a scale first.`);
+    this.#session.gyro.readSettings();
+    this.#open(new ScaleDialog(monitor, gyro, this.#factorUse(gyro.isAngleReported)));
+  }
+
+  #factorUse(isAngleReported: boolean): FactorUse | undefined {
+    const session = this.#session;
+    if (isAngleReported) {
+      const command = session.commander.find('set-cal-factor');
+      return command?.arguments.length === 1
+        ? { offer: 'send it to the robot', apply: (factor) => void session.gyro.send(command, [factor]) }
+        : undefined;
+    }
+    const save = (factor: number): void => {
+      session.emit({ type: 'gyro', factor });
+      this.#messages.say(
+        `Scale factor ${factor} is in use in the console, and saved to ${this.#live.saveScaleFactor(factor)}.`,
+        'good',
+      );
+    };
+    return {
+      offer: 'use it and save it to the settings',
+      apply: (factor) => this.#messages.attempt(() => save(factor)),
+    };
+  }
+}

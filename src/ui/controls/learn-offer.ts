@@ -1,0 +1,139 @@
+import type { Session } from '../../control/session.js';
+import { Failure, messageOf } from '../../errors.js';
+import { learnInBackground } from '../../learning/background.js';
+import type { Learned, Learning } from '../../learning/learn.js';
+import { typeName } from '../../learning/profile-text.js';
+import { Sampler } from '../../learning/sample.js';
+import type { Channel } from '../../protocol/values.js';
+import type { History } from '../../telemetry/past/history.js';
+import { recut } from '../../telemetry/past/recut.js';
+import type { Messages } from '../messages.js';
+
+const FIRST_TRY_BYTES = 300;
+/** It tries again each time that the stream has grown by this factor, which keeps the work to a few runs. */
+const GROWTH = 2;
+const MIN_INTERVAL_MS = 1000;
+
+/** While no profile fits, learns one in the background and offers it. */
+export class LearnOffer {
+  readonly #session: Session;
+  readonly #history: History;
+  readonly #messages: Messages;
+  #sampler = new Sampler();
+  #learning: Learning | undefined;
+  #running: Promise<void> | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #triedBytes = 0;
+
+  constructor(session: Session, history: History, messages: Messages) {
+    this.#session = session;
+    this.#history = history;
+    this.#messages = messages;
+    const { monitor } = session;
+    monitor.listen({
+      rows: (rows) => {
+        if (!this.#isWanted || rows.batch.isSent) return;
+        const { bytes, offsets, arrivalS } = rows.batch;
+        this.#sampler.add(bytes.subarray(offsets[rows.from], offsets[rows.to]), arrivalS);
+        this.#schedule();
+      },
+      note: ({ kind }) => {
+        if (kind !== 'baud') return;
+        this.#sampler = new Sampler();
+        this.#learning = undefined;
+        this.#triedBytes = 0;
+      },
+    });
+  }
+
+  /** Undefined while there is nothing to offer. */
+  get text(): string | undefined {
+    const learned = this.#learned;
+    if (!learned) return undefined;
+    const { all, check, packets } = learned;
+    const checked = check === null ? 'no check' : check.split(' ')[0];
+    const kinds = `${packets.length} ${packets.length === 1 ? 'kind' : 'kinds'} of packet`;
+    return `Learned this protocol: ${kinds}, ${checked}, ${Math.round(100 * all.coverage)} % of the bytes. Move the robot, so that its fields show. Press l to use it.`;
+  }
+
+  /** Puts the learned profile to use, in the scrollback too. */
+  async accept(): Promise<void> {
+    const { monitor } = this.#session;
+    if (!this.#isWanted)
+      throw new Failure(
+        monitor.profile && monitor.triedBaud === undefined
+          ? `Profile ${monitor.profile.name} is in use. To learn all the same: botscope learn.`
+          : 'There are no bytes to learn from yet.',
+      );
+    this.#messages.say('Learning...');
+    await this.#running;
+    // The robot may have moved since the last try.
+    if (this.#sampler.byteCount > this.#triedBytes || !this.#learning) await this.#learn();
+    const learning = this.#learning;
+    if (!this.#isWanted || !learning) return;
+    if (!learning.learned) throw new Failure(`Nothing learned. ${learning.reason}`);
+    const losesRoles = this.#changesRoleFields(learning);
+    if (losesRoles) this.#session.emit({ type: 'roles', settings: {} });
+    this.#session.emit({ type: 'profile', source: learning.profile });
+    recut(this.#history, monitor.learnedProfile!);
+    if (losesRoles)
+      this.#messages.say('The fields are now cut in another way. Press g to find the gyro again.', 'warning');
+    else
+      this.#messages.say(
+        'The learned profile is in use. Press g to find the gyro among its fields, and to save it.',
+        'good',
+      );
+  }
+
+  /** Fields are named by their place, so a name may outlast its field and mean other bytes. */
+  #changesRoleFields({ packets }: Learned): boolean {
+    const { robot, learnedProfile } = this.#session.monitor;
+    if (!learnedProfile || Object.keys(robot.roleSettings).length === 0) return false;
+    const isKept = ({ packet, name, spec }: Channel): boolean =>
+      spec === undefined ||
+      spec.at < 0 ||
+      packets.some(
+        (each) =>
+          each.name === packet &&
+          each.fields.some((field) => field.name === name && field.type === typeName(spec.type)),
+      );
+    return Object.values(robot.roles.bindings).some((binding) => binding && !isKept(binding.channel));
+  }
+
+  get #isWanted(): boolean {
+    const { learnedProfile, triedBaud } = this.#session.monitor;
+    return (this.#isRaw || learnedProfile !== undefined) && triedBaud === undefined;
+  }
+
+  get #isRaw(): boolean {
+    return this.#session.monitor.profile?.framing === 'raw';
+  }
+
+  get #learned(): Learned | undefined {
+    return this.#isRaw && this.#learning?.learned ? this.#learning : undefined;
+  }
+
+  #schedule(): void {
+    const isDue = this.#sampler.byteCount >= Math.max(FIRST_TRY_BYTES, GROWTH * this.#triedBytes);
+    // Whoever asks for raw bytes expects no frames.
+    if (!isDue || !this.#isRaw || this.#timer || this.#running || this.#session.monitor.options.profiles.named) return;
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined;
+      if (this.#isRaw && !this.#running) void this.#learn();
+    }, MIN_INTERVAL_MS).unref();
+  }
+
+  #learn(): Promise<void> {
+    const sampler = this.#sampler;
+    this.#triedBytes = sampler.byteCount;
+    this.#running = learnInBackground(sampler.sample)
+      .catch((error: unknown): Learning => ({ learned: false, reason: `Learning failed: ${messageOf(error)}` }))
+      .then((learning) => {
+        this.#running = undefined;
+        if (sampler === this.#sampler) this.#learning = learning;
+        this.#messages.changed();
+        this.#schedule();
+      });
+    return this.#running;
+  }
+}

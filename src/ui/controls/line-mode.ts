@@ -1,0 +1,44 @@
+import { parseEntry } from '../../config/ini-file.js';
+import { oneOf } from '../../config/values.js';
+import type { Commander } from '../../control/commander.js';
+import { LINE_ENDING_NAMES, LINE_ENDINGS, type LineEnding } from '../../protocol/bytes.js';
+import type { PromptOptions } from '../prompt.js';
+
+/** Talking to a sketch: each line that is typed goes out as it is, with a line ending. */
+export class LineMode {
+  ending: LineEnding;
+  readonly #commander: Commander;
+  readonly #typed: string[] = [];
+  #problem = '';
+
+  constructor(commander: Commander, ending: LineEnding) {
+    this.#commander = commander;
+    this.ending = ending;
+  }
+
+  setEnding(text: string): void {
+    this.ending = parseEntry({ key: 'ending', value: text, place: ':ending' }, oneOf(LINE_ENDING_NAMES));
+  }
+
+  prompt(): PromptOptions {
+    this.#problem = '';
+    return {
+      sign: '> ',
+      isGuarded: true,
+      staysOpen: true,
+      history: this.#typed,
+      words: [],
+      help: () =>
+        this.#problem || `Enter sends the line, ending in ${this.ending}. Tab changes the ending. Esc leaves.`,
+      tab: () => {
+        this.ending = LINE_ENDING_NAMES[(LINE_ENDING_NAMES.indexOf(this.ending) + 1) % LINE_ENDING_NAMES.length]!;
+        this.#problem = '';
+      },
+      submit: (text) => {
+        const bytes = Buffer.from(text + LINE_ENDINGS[this.ending]);
+        const outcome = bytes.length > 0 ? this.#commander.sendRaw(bytes) : undefined;
+        this.#problem = outcome?.state === 'blocked' ? outcome.message : '';
+      },
+    };
+  }
+}

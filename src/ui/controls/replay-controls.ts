@@ -1,0 +1,100 @@
+import type { Player } from '../../recording/player.js';
+import { clockText } from '../format.js';
+import type { Messages } from '../messages.js';
+import type { PromptOptions } from '../prompt.js';
+import type { Key } from '../terminal/keyboard.js';
+import type { KeyHint } from '../view-state.js';
+import type { Controls } from './controls.js';
+
+const SEEK_STEP_S = 5;
+const LIVE_ONLY_KEYS = ['b', 's', 'r', 'c', 'f', 'w', 'm', 'd', 'g', 'i'];
+
+/** The keys that move through a recording. */
+export class ReplayControls implements Controls {
+  readonly #player: Player;
+  readonly #messages: Messages;
+  readonly #follow: () => void;
+  readonly #typed: string[] = [];
+
+  /** `follow` brings the list back to the newest row. */
+  constructor(player: Player, messages: Messages, follow: () => void) {
+    this.#player = player;
+    this.#messages = messages;
+    this.#follow = follow;
+  }
+
+  key({ name }: Key): boolean {
+    const player = this.#player;
+    const fromS = player.seekTargetS ?? player.positionS;
+    const actions: Readonly<Record<string, () => void>> = {
+      ' ': () => {
+        player.paused = !player.paused && !player.ended;
+        if (player.ended) player.seek(0);
+      },
+      '.': () => player.step(),
+      left: () => player.seek(fromS - SEEK_STEP_S),
+      right: () => player.seek(fromS + SEEK_STEP_S),
+      '<': () => player.changeSpeed(-1),
+      '>': () => player.changeSpeed(1),
+      '[': () => this.#jump(-1),
+      ']': () => this.#jump(1),
+    };
+    if (LIVE_ONLY_KEYS.includes(name)) this.#messages.say('This is a replay: nothing is sent or changed.', 'warning');
+    if (actions[name]) this.#follow();
+    actions[name]?.();
+    return name in actions;
+  }
+
+  hints(): KeyHint[] {
+    const { paused, ended } = this.#player;
+    return [
+      ['space', ended ? 'again' : paused ? 'play' : 'pause'],
+      ['.', 'step'],
+      ['←→', 'seek'],
+      ['<>', 'speed'],
+      ['[]', 'marker'],
+      [':', 'go to'],
+      ['/', 'filter'],
+    ];
+  }
+
+  prompt(): PromptOptions {
+    return {
+      sign: ':',
+      history: this.#typed,
+      words: [],
+      help: () => `Go to a time from 0 to ${clockText(this.#player.durationS)}, such as 90 or 1:30`,
+      submit: (text) => {
+        const timeS = text.split(':').reduce((seconds, part) => 60 * seconds + Number(part), 0);
+        if (!/^\s*[\d:.]+\s*$/.test(text) || Number.isNaN(timeS)) {
+          this.#messages.say('This is a replay: nothing is sent. Type a time to go to, such as 1:30.', 'warning');
+          return;
+        }
+        this.#follow();
+        this.#player.seek(timeS);
+      },
+    };
+  }
+
+  problems(): (string | undefined)[] {
+    return [this.#player.warning];
+  }
+
+  progress(): string | undefined {
+    const { seekTargetS, positionS } = this.#player;
+    return seekTargetS
+      ? `Seeking to ${clockText(seekTargetS)}: ${Math.floor((100 * positionS) / seekTargetS)} %`
+      : undefined;
+  }
+
+  async leave(): Promise<void> {
+    this.#player.stop();
+  }
+
+  #jump(direction: 1 | -1): void {
+    const marker = this.#player.jumpToMarker(direction);
+    this.#messages.say(
+      marker ? `At ${clockText(marker.timeS)}: ${marker.label}` : `No ${direction > 0 ? 'later' : 'earlier'} marker.`,
+    );
+  }
+}

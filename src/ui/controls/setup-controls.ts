@@ -1,0 +1,74 @@
+import { parseEntry } from '../../config/ini-file.js';
+import { baudOrAuto } from '../../config/values.js';
+import { Failure } from '../../errors.js';
+import { defined, RoleChoice } from '../../roles/role-choice.js';
+import { parseRoleSettings, type RoleSettings } from '../../roles/role-settings.js';
+import { RoleSearch } from '../../roles/search/role-search.js';
+import type { Messages } from '../messages.js';
+import { FieldsDialog } from '../overlays/fields-dialog.js';
+import type { SearchOutcome } from '../overlays/search-dialog.js';
+import { SearchDialog } from '../overlays/search-dialog.js';
+import type { LiveRun, Overlay } from '../view-state.js';
+
+/** Sets the baud rate and the roles while the console runs, and saves them. */
+export class SetupControls {
+  readonly #live: LiveRun;
+  readonly #messages: Messages;
+  readonly #open: (overlay: Overlay) => void;
+
+  constructor(live: LiveRun, messages: Messages, open: (overlay: Overlay) => void) {
+    this.#live = live;
+    this.#messages = messages;
+    this.#open = open;
+  }
+
+  async setBaud(text: string): Promise<void> {
+    const { link, baud } = this.#live.session;
+    if (!link.source.speed) throw new Failure(`${link.source.label} is no serial port, so it has no baud rate to set.`);
+    const wanted = parseEntry({ key: 'baud', value: text, place: ':baud' }, baudOrAuto);
+    if (!(await baud.choose(wanted))) throw new Failure(`This adapter cannot do ${wanted} baud.`);
+    if (wanted === 'auto') this.#messages.say('Listening: if the bytes make no sense, other rates will be tried.');
+  }
+
+  chooseFields(): void {
+    const messages = this.#messages;
+    this.#open(
+      new FieldsDialog({
+        assign: (settings) => messages.attempt(() => this.#assign(settings)),
+        search: () => messages.attempt(() => this.#search()),
+        save: () => messages.attempt(() => this.save()),
+        say: (text) => messages.say(text, 'warning'),
+      }),
+    );
+  }
+
+  save(): void {
+    const { path, keys, learnedName } = this.#live.saveSetup(new RoleChoice(this.#live.session.monitor.robot).pinned());
+    const learned = learnedName ? `, and the learned profile to ${learnedName}` : '';
+    this.#messages.say(`Saved ${keys.join(', ') || 'nothing new'} to ${path}${learned}.`, 'good');
+  }
+
+  #assign(settings: RoleSettings): void {
+    // A field's name may be one that no setting can hold.
+    parseRoleSettings(settings);
+    this.#messages.clear();
+    this.#live.session.emit({ type: 'roles', settings: defined(settings) });
+  }
+
+  #search(): void {
+    const { session } = this.#live;
+    if (!session.link.source.timed) throw new Failure('This is a file, and the search needs a robot to move.');
+    const search = new RoleSearch(session.monitor, session.nowS());
+    const done = (outcome: SearchOutcome): void => {
+      const settings = outcome === 'dropped' ? undefined : search.settings();
+      this.chooseFields();
+      if (!settings) return;
+      this.#assign(settings);
+      const bias = search.found?.rate?.bias;
+      if (bias !== undefined) session.emit({ type: 'gyro', bias, reset: !search.found?.angle });
+      if (outcome === 'saved') this.save();
+      else this.#messages.say('These fields are in use. Press s to save them.', 'good');
+    };
+    this.#open(new SearchDialog(search, (outcome) => this.#messages.attempt(() => done(outcome))));
+  }
+}

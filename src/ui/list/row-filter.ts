@@ -1,0 +1,105 @@
+import { decodeText } from '../../protocol/bytes.js';
+import { nameKey } from '../../protocol/catalog.js';
+import { BAD, JUNK, NOTE, PACKET, type PacketType, ROW_KINDS, TEXT } from '../../protocol/rows.js';
+import type { Channel } from '../../protocol/values.js';
+import type { RowTest } from '../../telemetry/past/history.js';
+
+const HEX_WORD = /^([0-9a-f]{2}|\?\?|\.\.)+$/;
+const COMPARISON =
+  /(?<=^|[\s,])([^\s,<>=!"]+) ?([<>!=]=|[<>=]) ?([-+]?(?:0x[\da-f]+|[\d.]+(?:e[-+]?\d+)?))(?=$|[\s,])/g;
+const COMPARISONS: Readonly<Record<string, (value: number, limit: number) => boolean>> = {
+  '>': (value, limit) => value > limit,
+  '<': (value, limit) => value < limit,
+  '>=': (value, limit) => value >= limit,
+  '<=': (value, limit) => value <= limit,
+  '=': (value, limit) => value === limit,
+  '==': (value, limit) => value === limit,
+  '!=': (value, limit) => value !== limit,
+};
+
+function hexTest(words: readonly string[]): RowTest {
+  const pattern = words
+    .join('')
+    .split(/(?<=^(?:..)+)/)
+    .map((pair) => Number.parseInt(pair, 16));
+  return (_kind, _sent, _type, bytes, start, end) => {
+    for (let at = start; at + pattern.length <= end; at++) {
+      let matched = 0;
+      while (matched < pattern.length && (bytes[at + matched] === pattern[matched] || Number.isNaN(pattern[matched])))
+        matched++;
+      if (matched === pattern.length) return true;
+    }
+    return false;
+  };
+}
+
+function wordTest(word: string): RowTest {
+  if (word === 'bad') return (kind) => kind === BAD || kind === JUNK;
+  if (word === 'tx' || word === 'rx')
+    return (kind, sent) => kind < ROW_KINDS.indexOf('note') && sent === (word === 'tx');
+  if (word === 'packet') return (kind) => kind === PACKET;
+  const verdicts = new WeakMap<PacketType, 'named' | 'has text' | 'no'>();
+  return (kind, _sent, type, bytes, start, end) => {
+    if (!verdicts.has(type) && (kind === PACKET || type.index < 0)) {
+      const hasText =
+        type.printed ||
+        kind === TEXT ||
+        kind === NOTE ||
+        type.fields(bytes.subarray(start, end)).some(({ value }) => typeof value === 'string');
+      verdicts.set(type, type.name.toLowerCase().includes(word) ? 'named' : hasText ? 'has text' : 'no');
+    }
+    const verdict = verdicts.get(type) ?? (type.name.toLowerCase().includes(word) ? 'named' : 'no');
+    return (
+      verdict === 'named' || (verdict === 'has text' && decodeText(bytes, start, end).toLowerCase().includes(word))
+    );
+  };
+}
+
+function isCalled(channel: Channel, field: string): boolean {
+  const names = [channel.name, `c${channel.column}`].flatMap((name) => [name, `${channel.packet}.${name}`]);
+  return names.some((name) => nameKey(name) === nameKey(field));
+}
+
+/** Says so if a filter compares a field that has not come. */
+export function unseenFieldWarning(text: string, channels: readonly Channel[]): string | undefined {
+  const fields = [...text.toLowerCase().matchAll(COMPARISON)].map(([, field]) => field!);
+  const unseen = fields.find((field) => !channels.some((channel) => isCalled(channel, field)));
+  return unseen && `No field "${unseen}" has come so far.`;
+}
+
+function comparisonTest(field: string, compare: (value: number, limit: number) => boolean, limit: number): RowTest {
+  const verdicts = new WeakMap<Channel, boolean>();
+  const isMeant = (channel: Channel): boolean => {
+    if (!verdicts.has(channel)) verdicts.set(channel, isCalled(channel, field));
+    return verdicts.get(channel) === true;
+  };
+  return (kind, _sent, type, bytes, start, end) =>
+    kind === PACKET &&
+    type
+      .fields(bytes.subarray(start, end))
+      .some(({ channel, value }) => isMeant(channel) && typeof value === 'number' && compare(value, limit));
+}
+
+/**
+ * Hex bytes, with `??` for any; or names, text and `bad`, `tx`, `rx`, any of which will do. `!name` leaves out.
+ * Comparisons such as `rate>500` must all hold as well.
+ */
+export function parseFilter(text: string): RowTest | undefined {
+  const comparisons: RowTest[] = [];
+  const rest = text.toLowerCase().replace(COMPARISON, (_, field: string, sign: string, limit: string) => {
+    comparisons.push(comparisonTest(field, COMPARISONS[sign]!, Number(limit)));
+    return ' ';
+  });
+  const words = (rest.match(/!?"[^"]+"|[^\s,]+/g) ?? []).map((word) => word.replace(/^(!?)"(.*)"$/, '$1$2'));
+  if (words.length + comparisons.length === 0) return undefined;
+  const wanted = words.filter((word) => !word.startsWith('!'));
+  const tests = wanted.map(wordTest);
+  // A name such as `face` is also hex, so both readings count.
+  if (wanted.length > 0 && wanted.every((word) => HEX_WORD.test(word)))
+    tests.splice(wanted.length > 1 ? 0 : 1, Infinity, hexTest(wanted));
+  const excluded = words.filter((word) => /^!./.test(word)).map((word) => wordTest(word.slice(1)));
+  return (...row) =>
+    (tests.length === 0 || tests.some((test) => test(...row))) &&
+    !excluded.some((test) => test(...row)) &&
+    comparisons.every((test) => test(...row));
+}

@@ -1,0 +1,31 @@
+import { expect, it } from 'vitest';
+import { SEARCH_RATES } from '../../src/control/baud/baud-search.js';
+import { makesSense } from '../../src/protocol/detection/garbling.js';
+import { SHIPPED } from '../support/decode.js';
+import { gyro, motor, witmotionAngle } from '../support/frames.js';
+import { garbled } from '../support/uart.js';
+
+const DEVICES = {
+  labels: (i) => `gx:0.${i}2 gy:-1.05 gz:${i}.50\r\n`,
+  'one number': (i) => `${510 + i}\r\n`,
+  'the same line': () => '0,0,0\n',
+  'signs and words': (i) => `温度: ${i}.5 °C\n`,
+  'an old code page': (i) => Buffer.from(`\xd3\xe3\xee\xeb: ${i} \xd1\xea\xee\xf0: 3\r\n`, 'latin1'),
+  robot: (i) => Buffer.concat([motor(), gyro({ seq: i })]),
+  witmotion: (i) => witmotionAngle(i),
+};
+
+it.each(Object.keys(DEVICES))('seven bursts of %s make sense at their own rate and at no other', (name) => {
+  const wrong = [];
+  for (const sender of SEARCH_RATES) {
+    for (const receiver of SEARCH_RATES) {
+      const bursts = Array.from({ length: 7 }, (_, i) => garbled(Buffer.from(DEVICES[name](i)), sender, receiver));
+      const choice = { shipped: SHIPPED };
+      const isTaken = bursts.some((_, i) =>
+        makesSense(Buffer.concat(bursts.slice(0, i + 1)), choice, { isLikelyRate: receiver === 19_200 }),
+      );
+      if (isTaken !== (sender === receiver)) wrong.push(`${sender} at ${receiver}`);
+    }
+  }
+  expect(wrong).toEqual([]);
+});
