@@ -36,3 +36,8 @@ const PLAIN_CAUSES: Readonly<Record<string, string>> = {
 export function causeOf(error: unknown): string {
   return PLAIN_CAUSES[codeOf(error) ?? ''] ?? messageOf(error);
 }
+
+/** Joins those of a message's sentences that apply. */
+export function sentences(...parts: (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join(' ');
+}

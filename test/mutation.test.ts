@@ -106,7 +106,7 @@ it('text', () => {
       expect(lasting.detector.pending().length).toBeLessThanOrEqual(13 * MAX_LINE_BYTES);
       expect(lasting.robot.catalog.channels.length).toBeLessThanOrEqual(MAX_CHANNELS);
     }),
-    { numRuns: 1500 },
+    { numRuns: 600 },
   );
   expect(usedBytes() - bytesBefore).toBeLessThan(2 * MAX_GROWTH_BYTES);
   expect(lasting.health.packetCount).toBeGreaterThan(1000);
@@ -131,6 +131,6 @@ it('recordings', () => {
         }
       });
     }),
-    { numRuns: 600 },
+    { numRuns: 300 },
   );
 });

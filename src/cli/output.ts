@@ -2,9 +2,9 @@ import { closeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { isatty } from 'node:tty';
 import { causeOf, codeOf } from '../errors.js';
+import { writeAll } from '../files.js';
 import { Listeners } from '../listeners.js';
 import { printable, printableJson } from '../protocol/bytes.js';
-import { writeAll } from '../recording/files.js';
 import type { Monitor } from '../telemetry/monitor.js';
 
 /** A reader that goes away, as `head` does, or a terminal that hangs up, is no fault of ours. */

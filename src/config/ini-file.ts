@@ -152,10 +152,16 @@ export function readIniBytes(path: string): Buffer {
   return bytes.subarray(0, size);
 }
 
-export function readIniText(path: string): string {
-  const bytes = readIniBytes(path);
+/** Each line is UTF-8 or Latin-1 by itself, so that a name in any script can be saved into a file in a code page. */
+export function iniText(bytes: Buffer, path: string): string {
   const utf16 = utf16Of(bytes);
-  const text = utf16 ? new TextDecoder(utf16).decode(bytes) : decodeText(bytes);
+  const text = utf16
+    ? new TextDecoder(utf16).decode(bytes)
+    : bytes.toString('latin1').replace(/[^\r\n]+/g, (line) => decodeText(Buffer.from(line, 'latin1')));
   if (text.includes('\0')) throw new UsageError(`${path} is not a text file. Save it as UTF-8.`);
   return text;
+}
+
+export function readIniText(path: string): string {
+  return iniText(readIniBytes(path), path);
 }

@@ -19,14 +19,20 @@ export function shippedProfile(name: string, check?: Entry): Profile {
   return parseProfile(readFileSync(path, 'utf8'), path, check);
 }
 
-function namedProfile(entry: Entry, check?: Entry): Profile {
+/** The file that a Profile setting names. Undefined for a shipped profile. */
+export function profilePath(entry: Entry): string | undefined {
   const names = shippedNames();
-  if (names.includes(entry.value.toLowerCase())) return shippedProfile(entry.value.toLowerCase(), check);
+  if (names.includes(entry.value.toLowerCase())) return undefined;
   const path = [entry.value, `${entry.value}.ini`].find(
     (candidate) => existsSync(candidate) && !statSync(candidate).isDirectory(),
   );
   if (!path) fail(entry, `"${entry.value}" is no file and no shipped profile. ${suggest(entry.value, names)}`);
-  return parseProfile(readIniText(path), path, check);
+  return path;
+}
+
+function namedProfile(entry: Entry, check?: Entry): Profile {
+  const path = profilePath(entry);
+  return path ? parseProfile(readIniText(path), path, check) : shippedProfile(entry.value.toLowerCase(), check);
 }
 
 /** A Check setting with no profile named is about the built-in protocol. */
@@ -35,8 +41,10 @@ export function chooseProfile(profile: Entry | undefined, check: Entry | undefin
   const named = wanted ? namedProfile(wanted, check) : check && shippedProfile('robot', check);
   let shipped: Profile[] | undefined;
   let robot: Profile | undefined;
+  const place = named && (wanted ?? check)?.place;
   return {
     named,
+    namedAt: place?.startsWith('--') ? undefined : place,
     get robot() {
       robot ??= shippedProfile('robot');
       return robot;

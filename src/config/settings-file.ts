@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
 import { CLASSIC_KEY_NAMES, CLASSIC_SECTION, classicSettings } from './classic.js';
-import { type Entry, fail, parseIni, readIniText, rejectDuplicates, type Section } from './ini-file.js';
+import { type Entry, fail, iniText, parseIni, readIniBytes, rejectDuplicates, type Section } from './ini-file.js';
 import type { Layer } from './settings.js';
 import { keyOf, SECTIONS, SETTING_NAMES, type SettingName, settingNamed } from './settings-schema.js';
 import { suggest } from './suggest.js';
@@ -12,6 +12,8 @@ const CLASSIC_FILE_NAME = 'ComPortReader.ini';
 
 export interface SettingsFile {
   readonly path: string;
+  /** As they were read. */
+  readonly bytes: Buffer;
   readonly layer: Layer;
   readonly warnings: readonly string[];
 }
@@ -39,15 +41,15 @@ export function findSettingsFile(): string | undefined {
 const isOurs = (section: Section): boolean => ['', ...SECTIONS].some((name) => name.toLowerCase() === section.kind);
 
 /** Paths in a settings file count from its folder, and may start with ~. */
-function anchored(name: SettingName, entry: Entry, folder: string): Entry {
-  const isPath = name === 'recordFolder' || (name === 'profile' && /[./\\]/.test(entry.value));
-  const path = entry.value.replace(/^~(?=$|\/)/, homedir());
-  return isPath && path !== '' ? { ...entry, value: isAbsolute(path) ? path : join(folder, path) } : entry;
+export function anchored(name: SettingName, value: string, folder: string): string {
+  const isPath = name === 'recordFolder' || (name === 'profile' && /[./\\]/.test(value));
+  const path = value.replace(/^~(?=$|\/)/, homedir());
+  return isPath && path !== '' ? (isAbsolute(path) ? path : join(folder, path)) : value;
 }
 
 /** Keys are unique across sections, so a key counts in whichever section it stands. */
-export function readSettingsFile(path: string): SettingsFile {
-  const text = readIniText(path);
+export function readSettingsFile(path: string, bytes: Buffer = readIniBytes(path)): SettingsFile {
+  const text = iniText(bytes, path);
   // A classic file may be shared with other programs, whose sections and keys are not our business.
   const isClassic = /^\W*\[\s*comportreader\s*\]/im.test(text);
   const sections = parseIni(text, path, (section) => isClassic && !isOurs(section) && section.kind !== CLASSIC_SECTION);
@@ -74,8 +76,8 @@ export function readSettingsFile(path: string): SettingsFile {
     const name = settingNamed(entry.key) ?? fail(entry, `is not a setting. ${suggest(entry.key, keys)}`);
     const hidden = classic?.entries.find((other) => other !== entry && other.place === layer.get(name)?.place);
     if (hidden) warnings.push(`${entry.place}: ${entry.key} overrules ${hidden.key} at ${hidden.place}.`);
-    layer.set(name, anchored(name, entry, dirname(path)));
+    layer.set(name, { ...entry, value: anchored(name, entry.value, dirname(path)) });
   }
   rejectDuplicates(entries, (entry) => settingNamed(entry.key) ?? entry.key);
-  return { path, layer, warnings };
+  return { path, bytes, layer, warnings };
 }

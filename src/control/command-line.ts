@@ -1,10 +1,10 @@
 import { suggest } from '../config/suggest.js';
 import { UsageError } from '../errors.js';
 import { fromHex, unescapeText } from '../protocol/bytes.js';
-import { parseArguments } from '../protocol/commands/commands.js';
+import { type ArgumentValues, parseArguments } from '../protocol/commands/commands.js';
 import type { CommandSpec, Profile } from '../protocol/profile.js';
 
-export type Request = { readonly command: CommandSpec; readonly values: number[] } | { readonly raw: Uint8Array };
+export type Request = { readonly command: CommandSpec; readonly values: ArgumentValues } | { readonly raw: Uint8Array };
 
 export const RAW_VERBS = ['hex', 'text'];
 

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
-import { Encoder } from '../protocol/commands/commands.js';
+import { type ArgumentValues, Encoder, parseArguments } from '../protocol/commands/commands.js';
+import type { Exchanges } from '../protocol/commands/exchanges.js';
 import { answerText, isReply } from '../protocol/commands/replies.js';
 import { fieldsOf, meaningOf } from '../protocol/describe.js';
 import type { CommandSpec, Profile } from '../protocol/profile.js';
@@ -13,8 +14,11 @@ export interface CommandPort {
   readonly silenceAdvice: string;
   write(bytes: Uint8Array): boolean;
   profile(): Profile | undefined;
-  /** A polled request is waiting for its reply, which a command must not talk over. */
-  isPollOpen?(): boolean;
+  /** A reply is due, which this command must not talk over. */
+  mustWait(command: CommandSpec): boolean;
+  readonly exchanges: Exchanges;
+  /** The arguments, with those that were left out filled in. Throws a Failure if that cannot be done. */
+  complete(command: CommandSpec, values: ArgumentValues): ArgumentValues;
   /** Rows are watched only while a reply is due. Returns the way to stop. */
   watch(listener: (rows: Iterable<Row>) => void): () => void;
 }
@@ -76,7 +80,9 @@ export class Commander {
     return this.#port.profile()?.commands.find((command) => command.name === name.toLowerCase());
   }
 
-  send(command: CommandSpec, values: readonly number[] = [], { isQuiet = false } = {}): Promise<Outcome> {
+  send(command: CommandSpec, given: ArgumentValues = [], { isQuiet = false } = {}): Promise<Outcome> {
+    const values = this.#port.complete(command, given);
+    if (command.form === 'steps') return this.#sendSteps(command, values);
     const profile = this.#port.profile();
     const obstacle =
       this.#port.obstacle() ?? (this.#jobs.length > MAX_WAITING ? 'too many commands are waiting' : undefined);
@@ -87,7 +93,11 @@ export class Commander {
     const token = this.#nextToken++ & 0xff;
     const bytes = new Encoder(profile).command(command, values, token);
     return new Promise((resolve) => {
-      const finish = (outcome: Outcome): void => resolve(isQuiet ? outcome : this.#reported(outcome));
+      const finish = (bare: Outcome): void => {
+        const outcome =
+          succeeded(bare) && command.lasting ? { ...bare, message: `${bare.message} ${command.lasting}` } : bare;
+        resolve(isQuiet ? outcome : this.#reported(outcome));
+      };
       this.#jobs.push({ command, bytes, token, isQuiet, finish, tryCount: 0, sentMs: 0 });
       if (this.#jobs.length === 1) this.#try();
     });
@@ -123,12 +133,32 @@ export class Commander {
     }
   }
 
+  /** A step may be refused, as one for a message that this firmware lacks. One that gets no answer ends it. */
+  async #sendSteps({ name, steps, arguments: own }: CommandSpec, values: ArgumentValues): Promise<Outcome> {
+    const refusals: string[] = [];
+    this.#report({ state: 'pending', name, message: `${name} sent, waiting for the robot...` });
+    for (const { command, words } of steps) {
+      const stepValues = parseArguments(command, words).map((value, at) =>
+        at < words.length
+          ? value
+          : (values[own.findIndex((field) => field.name === command.arguments[at]!.name)] ?? value),
+      );
+      const outcome = await this.send(command, stepValues, { isQuiet: true });
+      const message = outcome.message.replace(command.name, [command.name, ...words].join(' '));
+      if (outcome.state === 'refused') refusals.push(message);
+      else if (!succeeded(outcome)) return this.#reported({ ...outcome, name, message: `${name}: ${message}` });
+    }
+    const doneCount = steps.length - refusals.length;
+    const message = [`${name}: ${doneCount} of ${steps.length} steps done.`, ...refusals].join(' ');
+    return this.#reported({ state: doneCount > 0 ? 'done' : 'refused', name, message });
+  }
+
   #try(): void {
     const job = this.#jobs[0];
     if (!job) return;
     const { name, reply, waitS } = job.command;
     const waitMs = waitS === undefined ? RETRY_MS : 1000 * waitS;
-    if (this.#port.isPollOpen?.()) {
+    if (this.#port.mustWait(job.command)) {
       this.#timer = setTimeout(() => this.#try(), LINE_BUSY_MS);
     } else if (job.tryCount === (waitMs > RETRY_MS ? SLOW_TRY_COUNT : TRY_COUNT)) {
       const message = `${name} unanswered after ${job.tryCount} tries. ${this.#port.silenceAdvice}`;

@@ -38,7 +38,9 @@ export class Poller {
   readonly #mustYield: () => boolean;
   #profile: Profile | undefined;
   #polls: Poll[] = [];
-  #open: { readonly poll: Poll; readonly token: number; readonly sentMs: number } | undefined;
+  #open:
+    | { readonly poll: Poll; readonly token: number; readonly sentMs: number; readonly untiedCount: number }
+    | undefined;
   #timer: NodeJS.Timeout | undefined;
   #stopWatching: (() => void) | undefined;
   #patienceMs = MAX_PATIENCE_MS;
@@ -86,7 +88,11 @@ export class Poller {
     const nowMs = performance.now();
     const poll = this.#polls.reduce((first, each) => (each.dueMs < first.dueMs ? each : first));
     const isBlocked = this.#port.obstacle() !== undefined || this.#port.profile() !== this.#profile;
-    const waitMs = isBlocked ? BLOCKED_MS : this.#mustYield() ? BUSY_MS : poll.dueMs - nowMs;
+    const waitMs = isBlocked
+      ? BLOCKED_MS
+      : this.#mustYield() || this.#port.mustWait(poll.command)
+        ? BUSY_MS
+        : poll.dueMs - nowMs;
     if (waitMs > 0) {
       this.#after(waitMs);
       return;
@@ -98,16 +104,26 @@ export class Poller {
     poll.dueMs = Math.max(nowMs, poll.dueMs === 0 ? nowMs + intervalMs : poll.dueMs + intervalMs);
     const isSent = this.#port.write(new Encoder(this.#profile!).command(command, [], token));
     this.hasAsked ||= isSent;
-    if (isSent && command.reply) this.#open = { poll, token, sentMs: nowMs };
-    this.#after(this.#open ? 1000 * (command.waitS ?? 0) || this.#patienceMs : isSent ? TURNAROUND_MS : BLOCKED_MS);
+    if (isSent && command.reply)
+      this.#open = { poll, token, sentMs: nowMs, untiedCount: this.#port.exchanges.untiedCount };
+    this.#after(this.#open ? this.#patienceFor(command) : isSent ? TURNAROUND_MS : BLOCKED_MS);
+  }
+
+  /** Where a late reply would pass for the next request's, giving up early costs both. */
+  #patienceFor(command: CommandSpec): number {
+    const paired = this.#polls.filter((poll) => this.#port.exchanges.needsPairing(poll.command));
+    return 1000 * (command.waitS ?? 0) || (paired.length > 1 ? MAX_PATIENCE_MS : this.#patienceMs);
   }
 
   #look(row: Row): void {
     const open = this.#open;
     if (!open) return;
-    const { poll, token, sentMs } = open;
+    const { poll, token, sentMs, untiedCount } = open;
     const isRefused = isReply(row, poll.command.refusal, token);
-    if (!isRefused && !isReply(row, poll.command.reply, token)) return;
+    if (!isRefused && !isReply(row, poll.command.reply, token)) {
+      if (this.#port.exchanges.untiedCount > untiedCount) this.#askAgain(poll);
+      return;
+    }
     const tookMs = performance.now() - sentMs;
     this.#patienceMs = Math.min(MAX_PATIENCE_MS, Math.max(MIN_PATIENCE_MS, PATIENCE_FACTOR * tookMs));
     // What was missed while the device was silent says nothing about those requests.
@@ -119,6 +135,13 @@ export class Poller {
     if (isRefused) this.#countMiss(poll);
     else poll.missCount = 0;
     this.#after(TURNAROUND_MS);
+  }
+
+  /** The device has answered, though it cannot be told what. */
+  #askAgain(poll: Poll): void {
+    this.#open = undefined;
+    this.silentCount = poll.dueMs = 0;
+    this.#after(MIN_PATIENCE_MS);
   }
 
   #miss(poll: Poll): void {

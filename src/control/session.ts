@@ -3,8 +3,11 @@ import { Link, type LinkPolicy, type LinkState } from '../link/link.js';
 import type { Source } from '../link/source.js';
 import type { StreamEvent, StreamSink } from '../link/stream.js';
 import { Listeners } from '../listeners.js';
+import { candidatesOf } from '../protocol/detection/detector.js';
 import { OPEN_NUMBERS_QUIET_S } from '../protocol/limits.js';
+import { startAdvice } from '../telemetry/advice.js';
 import type { Monitor } from '../telemetry/monitor.js';
+import { Addressee } from './addressee.js';
 import type { BaudPort } from './baud/baud-search.js';
 import { BaudSearch } from './baud/baud-search.js';
 import { GyroControl } from './calibration/gyro-control.js';
@@ -26,6 +29,7 @@ export class Session {
   readonly link: Link;
   readonly monitor: Monitor;
   readonly commander: Commander;
+  readonly addressee: Addressee;
   readonly poller: Poller;
   readonly gyro: GyroControl;
   readonly baud: BaudSearch;
@@ -43,6 +47,7 @@ export class Session {
   constructor(source: Source, monitor: Monitor, policy: LinkPolicy, readOnly: boolean) {
     this.monitor = monitor;
     this.readOnly = readOnly;
+    this.addressee = new Addressee(monitor);
     this.#taps = [monitor];
     const notice = (message: string): void => this.#listeners.tell((listener) => listener.notice?.(message));
     this.#rivals = new RivalWatch(source, () => this.nowS() - (monitor.lastByteS || 0), notice);
@@ -60,7 +65,9 @@ export class Session {
           : "Check the robot's receive wire, and that its firmware takes commands.",
       write: (bytes) => this.write(bytes),
       profile: () => monitor.detector.commandProfile,
-      isPollOpen: () => this.poller.isOpen,
+      mustWait: (command) => this.poller.isOpen || monitor.detector.exchanges.mustWait(command, this.nowS()),
+      exchanges: monitor.detector.exchanges,
+      complete: (command, values) => this.addressee.complete(command, values),
       watch: (rows) => monitor.listen({ rows }),
     };
     this.commander = new Commander(port, (outcome) => this.#listeners.tell((listener) => listener.outcome?.(outcome)));
@@ -104,7 +111,7 @@ export class Session {
   pollAdvice(): string {
     const { named } = this.monitor.detector.choice;
     if (!named) return 'A device that only answers requests needs its --profile, such as msp.';
-    if (pollsOf(named).length === 0) return '';
+    if (!pollsOf(named).some(({ reply }) => reply)) return startAdvice(this.monitor);
     if (this.readOnly) return 'This device only answers requests, and --read-only sends none.';
     return this.poller.hasAsked
       ? 'It has answered no request: check the baud rate, and the wire to it.'
@@ -115,6 +122,15 @@ export class Session {
   pollIfNamed(): void {
     const { named } = this.monitor.detector.choice;
     if (named && !this.readOnly && this.link.source.kind !== 'file') this.poller.start(named);
+  }
+
+  /** Drops the profile, the roles and the baud rate that the run began with, and finds them by listening. */
+  async startAfresh(): Promise<void> {
+    this.poller.stop();
+    this.commander.abandon('the profile was dropped');
+    this.emit({ type: 'detect', candidates: candidatesOf(this.monitor.detector.choice) });
+    this.emit({ type: 'roles', settings: {} });
+    if (this.link.source.speed) await this.baud.choose('auto');
   }
 
   /** Resolves once no baud rate is in doubt, or `signal` is aborted. */
@@ -164,7 +180,9 @@ export class Session {
     const baud = (): number => link.source.speed?.baud ?? 0;
     const capacityBytesPerS = (): number => link.source.capacityBytesPerS ?? 0;
     return {
-      profiles: monitor.detector.choice,
+      get profiles() {
+        return monitor.detector.choice;
+      },
       baud,
       capacityBytesPerS,
       setBaud: (rate) => link.setBaud(rate),

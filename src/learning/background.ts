@@ -6,7 +6,7 @@ export async function learnInBackground(sample: Sample): Promise<Learning> {
   const { Worker } = await import('node:worker_threads');
   return new Promise((resolve, reject) => {
     // This code also runs from dist/joined.
-    const worker = new Worker(new URL('./worker.js', import.meta.url), { workerData: sample });
+    const worker = new Worker(new URL('../learning/worker.js', import.meta.url), { workerData: sample });
     worker.once('message', resolve).once('error', reject);
   });
 }

@@ -40,6 +40,18 @@ async function setLevels(
     : `DTR and RTS stay on: ${path} has them, but refused the BREAK request that the serial library makes before setting them.`;
 }
 
+/** The levels that the lines must be set to. Undefined where the system's own are right. */
+function wantedLevels(
+  { dtr, rts, keepLines }: LineOptions,
+  isWindows: boolean,
+): { dtr: boolean; rts: boolean } | undefined {
+  // Windows opens a port with RTS off. With KeepLines it leaves both off, since it cannot keep them on after closing.
+  const usual = !(isWindows && keepLines);
+  return dtr !== undefined || rts !== undefined || (isWindows && usual)
+    ? { dtr: dtr ?? usual, rts: rts ?? usual }
+    : undefined;
+}
+
 /** Sets up DTR and RTS on a port that has just been opened. Returns what the user should know. */
 export async function setUpLines(
   port: Pick<SerialHandle, 'set' | 'get'>,
@@ -47,12 +59,23 @@ export async function setUpLines(
   options: LineOptions,
   platform: NodeJS.Platform = process.platform,
 ): Promise<string[]> {
-  const { dtr, rts, keepLines } = options;
-  const isWindows = platform === 'win32';
-  const warnings = [linesWarning(options), keepLines && !isWindows ? await clearHangUp(path, platform) : undefined];
-  // Windows opens a port with RTS off. With KeepLines it leaves both off, since it cannot keep them on after closing.
-  const usual = !(isWindows && keepLines);
-  if (dtr !== undefined || rts !== undefined || (isWindows && usual))
-    warnings.push(await setLevels(port, path, { dtr: dtr ?? usual, rts: rts ?? usual }));
-  return warnings.filter((warning) => warning !== undefined);
+  const levels = wantedLevels(options, platform === 'win32');
+  return [
+    linesWarning(options),
+    options.keepLines && platform !== 'win32' ? await clearHangUp(path, platform) : undefined,
+    levels && (await setLevels(port, path, levels)),
+  ].filter((warning) => warning !== undefined);
+}
+
+/** On Windows the library turns RTS off with every change of rate, so the lines are set again. */
+export async function changeBaud(
+  port: Pick<SerialHandle, 'set' | 'update'>,
+  baudRate: number,
+  options: LineOptions,
+  platform: NodeJS.Platform = process.platform,
+): Promise<void> {
+  await port.update({ baudRate });
+  const levels = platform === 'win32' && wantedLevels(options, true);
+  // A port that has no lines said so when it was opened.
+  if (levels) await port.set(levels).catch(() => {});
 }

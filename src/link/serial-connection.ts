@@ -1,5 +1,6 @@
 import { readSync, writeSync } from 'node:fs';
 import { codeOf } from '../errors.js';
+import { changeBaud, type LineOptions } from './modem-lines.js';
 import type { SerialHandle } from './serial-library.js';
 import type { Connection, ConnectionHandlers } from './source.js';
 
@@ -15,6 +16,7 @@ const isRetry = (error: unknown): boolean => codeOf(error) === 'EAGAIN' || codeO
 export class SerialConnection implements Connection {
   readonly #port: SerialHandle;
   readonly #handlers: ConnectionHandlers;
+  readonly #lines: LineOptions;
   readonly #lostMessage: string;
   readonly #buffer = Buffer.allocUnsafeSlow(READ_BYTES);
   /** The tail of a frame that the port took only part of. */
@@ -22,7 +24,8 @@ export class SerialConnection implements Connection {
   #hasWritten = false;
   #isWriting = false;
 
-  constructor(port: SerialHandle, path: string, handlers: ConnectionHandlers) {
+  constructor(port: SerialHandle, path: string, lines: LineOptions, handlers: ConnectionHandlers) {
+    this.#lines = lines;
     this.#port = port;
     this.#handlers = handlers;
     this.#lostMessage = `${path} was unplugged or hung up.`;
@@ -44,7 +47,7 @@ export class SerialConnection implements Connection {
   }
 
   setBaud(baud: number): Promise<void> {
-    return this.#port.update({ baudRate: baud });
+    return changeBaud(this.#port, baud, this.#lines);
   }
 
   async close(): Promise<void> {

@@ -87,7 +87,7 @@ export function serialSource(name: string, options: SerialOptions, folders?: Dev
       const warnings = await setUpLines(port, path, options);
       if (!hasWarned && warnings.length > 0) handlers.notice(warnings.join(' '));
       hasWarned = true;
-      return new SerialConnection(port, path, handlers);
+      return new SerialConnection(port, path, options, handlers);
     },
   };
 }

@@ -16,6 +16,11 @@ export interface GyroAdjustment {
  */
 export type BaudState = 'lost' | 'trying' | 'found' | 'ignored' | 'unknown' | 'waiting' | 'set';
 
+export interface ProfileText {
+  readonly name: string;
+  readonly source: string;
+}
+
 /** What happens on a link besides bytes. Recordings keep these, so their shape is part of the format. */
 export type StreamEvent =
   // `complete`: the stream ended where its writer meant it to, so a last line with no ending is whole.
@@ -30,6 +35,8 @@ export type StreamEvent =
   | { readonly type: 'roles'; readonly settings: Readonly<Partial<Record<string, string>>> }
   // The text of the profile that decodes from here on.
   | { readonly type: 'profile'; readonly source: string }
+  // The profile that was named is dropped, and one of these is to be found by listening.
+  | { readonly type: 'detect'; readonly candidates: readonly ProfileText[] }
   | ({ readonly type: 'gyro' } & GyroAdjustment);
 
 /** Takes a run as it happens or as it was recorded. Bytes are only valid during the call. */

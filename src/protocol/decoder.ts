@@ -1,6 +1,7 @@
 import { RowBatch } from './batch.js';
 import { Catalog } from './catalog.js';
 import { CommandMatcher, RAW_SENT_TYPE } from './commands/command-matcher.js';
+import { Exchanges } from './commands/exchanges.js';
 import { createFramer } from './framer.js';
 import { JUNK_ROW_BYTES } from './limits.js';
 import type { Profile } from './profile.js';
@@ -21,6 +22,7 @@ export interface DecoderListener {
  */
 export class Decoder {
   profile: Profile | undefined;
+  readonly exchanges = new Exchanges();
   readonly #listener: DecoderListener;
   readonly #batch: RowBatch;
   readonly #sentBatch: RowBatch;
@@ -29,8 +31,12 @@ export class Decoder {
 
   constructor(listener: DecoderListener) {
     this.#listener = listener;
-    this.#batch = new RowBatch('received', (batch) => listener.batch(batch));
-    this.#sentBatch = new RowBatch('sent', (batch) => listener.batch(batch));
+    const deliver = (batch: RowBatch): void => {
+      this.exchanges.pair(batch);
+      listener.batch(batch);
+    };
+    this.#batch = new RowBatch('received', deliver);
+    this.#sentBatch = new RowBatch('sent', deliver);
   }
 
   /** Changes the profile. Bytes that were waiting for the rest of their row are read by the new one. */
@@ -38,6 +44,7 @@ export class Decoder {
     if (profile === this.profile) return;
     const catalog = new Catalog();
     this.profile = profile;
+    this.exchanges.use(new CommandMatcher(profile));
     this.#framer = createFramer(profile, catalog, this.#batch);
     this.#listener.profile(profile, catalog);
     this.#framer.scan();
@@ -69,7 +76,6 @@ export class Decoder {
     batch.setArrival(timeS);
     batch.append(bytes);
     const type = this.#matcher?.typeOf(bytes) ?? RAW_SENT_TYPE;
-    this.#framer?.requested?.(type.name);
     batch.cut(PACKET, type, batch.size);
     batch.flush();
   }

@@ -27,6 +27,10 @@ export interface Profile {
   readonly blocks: readonly BlockSpec[];
   readonly roles: Roles;
   readonly commands: readonly CommandSpec[];
+  /** The command that makes the device send its gyro. */
+  readonly start?: CommandSpec;
+  /** The packet by which a device that takes commands makes itself known. */
+  readonly announcement?: ReplySpec;
 }
 
 /** A profile with a [Frame] section: every one but those for text and raw bytes. */
@@ -110,6 +114,8 @@ export interface FieldSpec extends Slot {
   readonly max?: number;
   /** For an argument that may be left out. */
   readonly fallback?: number;
+  /** For an argument that, left out, takes the header field of its name from the device that is shown. */
+  readonly isSender?: boolean;
 }
 
 export interface PacketSpec {
@@ -177,8 +183,11 @@ export interface CommandSpec {
   readonly name: string;
   readonly help: string;
   readonly key?: string;
-  /** 'frame' is wrapped in the profile's layout; 'bytes' and 'text' go out as they are. */
-  readonly form: 'frame' | 'bytes' | 'text';
+  /** 'frame' is wrapped in the profile's layout; 'bytes' and 'text' go out as they are; 'steps' sends others. */
+  readonly form: 'frame' | 'bytes' | 'text' | 'steps';
+  readonly steps: readonly { readonly command: CommandSpec; readonly words: readonly string[] }[];
+  /** What it changes for good, as a sentence. */
+  readonly lasting?: string;
   readonly parts: readonly TemplatePart[];
   readonly arguments: readonly FieldSpec[];
   /** The shape that a 'frame' is wrapped in. */

@@ -42,6 +42,8 @@ export interface PacketType {
   /** A row's values with their names and places, for people to read. */
   fields(bytes: Uint8Array): FieldValue[];
   structure(bytes: Uint8Array): Span[];
+  /** For a reply that only its request can name: the type with no name, and then those that it may be. */
+  readonly meanings?: ((bytes: Uint8Array) => readonly PacketType[]) | undefined;
   /** What is wrong with a bad row. */
   problem(bytes: Uint8Array): string;
 }
@@ -67,8 +69,6 @@ export interface Framer {
   scan(): void;
   /** Nothing has arrived for this long. It may be called again as the silence grows. */
   quiet(seconds: number): void;
-  /** A command has been sent, which says what its reply holds. */
-  requested?(command: string): void;
   /** Everything held becomes rows. */
   end(ending: StreamEnd): void;
 }

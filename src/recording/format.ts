@@ -1,4 +1,4 @@
-import type { SourceInfo } from '../link/stream.js';
+import type { ProfileText, SourceInfo } from '../link/stream.js';
 import { crc32 } from './mcap-library.js';
 
 /** docs/recording.md describes the format. Every version ever written must stay readable. */
@@ -15,11 +15,6 @@ export const CHANNELS = [
   { id: SENT_CHANNEL, topic: '/tx', messageEncoding: 'application/octet-stream' },
   { id: EVENT_CHANNEL, topic: '/events', messageEncoding: 'json' },
 ].map((channel) => ({ ...channel, schemaId: 0, metadata: new Map<string, string>() }));
-
-export interface ProfileText {
-  readonly name: string;
-  readonly source: string;
-}
 
 /** All that is needed to decode the bytes again. */
 export interface RecordingHeader {

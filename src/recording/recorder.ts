@@ -2,8 +2,8 @@ import { closeSync, fdatasync, openSync } from 'node:fs';
 import type { McapRecordBuilder } from '@mcap/core';
 import { VERSION } from '../config/version.js';
 import { causeOf, Failure } from '../errors.js';
+import { writeAll, writeFlag } from '../files.js';
 import type { StreamEvent, StreamSink } from '../link/stream.js';
-import { writeAll, writeFlag } from './files.js';
 import {
   CHANNELS,
   EVENT_CHANNEL,

@@ -28,7 +28,8 @@ const READINGS: Readonly<Record<'rate' | 'angle' | 'time', readonly Reading[]>> 
 /** The name that a setting finds this field by, and no other, even after more fields have come. */
 export function referenceTo(channel: Channel, catalog: Catalog): string {
   const isPlain = channel.packet === UNTAGGED_PACKET || channel.spec !== undefined;
-  return isPlain ? catalog.labelOf(channel) : `${channel.packet}.${channel.name}`;
+  // A settings file reads every kind of space as the plain one, and so does a search for a field.
+  return (isPlain ? catalog.labelOf(channel) : `${channel.packet}.${channel.name}`).replace(/\s/g, ' ');
 }
 
 /** Works out the role settings after each choice that is made on screen. */

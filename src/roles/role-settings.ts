@@ -1,9 +1,10 @@
 import { layerOf, mergeSettings, type Settings } from '../config/settings.js';
-import { SETTING_NAMES, type SettingName, specOf } from '../config/settings-schema.js';
+import type { SettingTexts } from '../config/settings-edit.js';
+import { SETTING_NAMES, specOf } from '../config/settings-schema.js';
 import type { RoleOverrides } from '../telemetry/options.js';
 
 /** The `[Roles]` settings, as they are written. */
-export type RoleSettings = Readonly<Partial<Record<SettingName, string>>>;
+export type RoleSettings = SettingTexts;
 
 export const ROLE_SETTING_NAMES = SETTING_NAMES.filter((name) => specOf(name).section === 'Roles');
 

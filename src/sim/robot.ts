@@ -32,6 +32,7 @@ function asHeardByFirmware(profile: Profile): Profile {
       form: 'frame',
       parts: [{ kind: 'literal', bytes: [id] }, { kind: 'token' }],
       arguments: [],
+      steps: [],
     }),
   );
   return { ...profile, commands: [...known, ...unknown] };

@@ -5,8 +5,19 @@ import type { Monitor } from './monitor.js';
 
 const MAX_LISTED_FIELDS = 40;
 
-/** Why frames keep failing, if they do. This takes some milliseconds. */
-export function framingProblem({ profile, detector, health, options }: Monitor): string | undefined {
+/** Why frames keep failing, if they do, and which file chose their profile. This takes some milliseconds. */
+export function framingProblem(monitor: Monitor): string | undefined {
+  const failure = framingFailure(monitor);
+  return failure && `${chosenBy(monitor)}${failure}`;
+}
+
+/** For a profile that does not fit: the settings file that chose it, and the way out. Empty if none did. */
+function chosenBy({ detector: { choice }, audience }: Monitor): string {
+  const cure = audience === 'console' ? 'Press l to detect or learn afresh' : '--profile auto detects afresh';
+  return choice.namedAt ? `Profile ${choice.named?.name} was chosen by ${choice.namedAt}. ${cure}. ` : '';
+}
+
+function framingFailure({ profile, detector, health, options }: Monitor): string | undefined {
   const { choice, recentBytes } = detector;
   // Whoever asks for raw bytes expects no frames.
   if (!profile || recentBytes.length === 0 || choice.named?.framing === 'raw') return undefined;
@@ -25,17 +36,39 @@ export function noPacketsReason(monitor: Monitor): string {
   );
 }
 
-/** Fields asked for that have not come, or more fields than there is room for. */
+/** Values that came, and could not be used. */
+export function lossWarnings({ robot, detector }: Monitor): string[] {
+  const { untiedCount } = detector.exchanges;
+  const replies = untiedCount === 1 ? '1 reply' : `${untiedCount} replies`;
+  return [
+    ...(robot.catalog.overflowed ? [`More than ${MAX_CHANNELS} fields: the rest give no values.`] : []),
+    ...(untiedCount > 0 ? [`${replies} could not be tied to a request, and gave no values.`] : []),
+  ];
+}
+
+/** Fields that were asked for and have not come. */
 export function fieldProblem(monitor: Monitor): string | undefined {
   if (monitor.health.packetCount === 0) return undefined;
-  const { roles, catalog } = monitor.robot;
+  const { roles } = monitor.robot;
   if (roles.ambiguity) return `"${roles.ambiguity.field}" could be ${roles.ambiguity.choices.join(' or ')}. Name one.`;
-  if (catalog.overflowed) return `More than ${MAX_CHANNELS} fields: the rest give no values.`;
-  return roles.missing.length > 0 ? `No field "${roles.missing[0]}". ${fieldsSentence(monitor)}` : undefined;
+  return roles.missing.length > 0
+    ? `No field "${roles.missing[0]}". ${chosenBy(monitor)}${fieldsSentence(monitor)}`
+    : undefined;
+}
+
+/** How to ask a device for its gyro, if its profile knows. */
+export function startAdvice({ profile, audience }: Monitor): string {
+  const start = profile?.start;
+  if (!start) return '';
+  if (audience === 'console')
+    return `${start.key ? `Press ${start.key}` : `Type :${start.name}`} to ask the device for its data.`;
+  const key = start.key ? `press ${start.key} in the console, or ` : '';
+  return `To ask the device for its data, ${key}run: botscope send PORT ${start.name}`;
 }
 
 /** Why there is no gyro data, and what to do. */
 export function noGyroSentence(monitor: Monitor): string {
+  if (monitor.profile?.start) return `No gyro data has come. ${startAdvice(monitor)}`;
   const expected = monitor.robot.gyro.source;
   if (expected) {
     const { packet, name } = expected.channel;

@@ -156,12 +156,16 @@ export class Monitor implements StreamSink {
       this.#rebind(() => this.robot.assign(event.settings));
     } else if (event.type === 'profile') {
       this.#adopt(event.source, timeS);
+    } else if (event.type === 'detect' && !this.options.profiles.isOverruling) {
+      this.learnedProfile = undefined;
+      this.health = new LinkHealth(this.health.capacityBytesPerS);
+      this.detector.detectAfresh(event.candidates.map(({ source, name }) => parseProfile(source, name)));
     }
   }
 
   #adopt(source: string, timeS: number): void {
     // A profile that is named for a replay overrules the one that was learned.
-    if (this.options.profiles.named?.frame) return;
+    if (this.detector.choice.named?.frame) return;
     try {
       this.learnedProfile = parseProfile(source, 'learned.ini');
     } catch (error) {
@@ -191,7 +195,7 @@ export class Monitor implements StreamSink {
     if (!this.options.source.timed && profile.baud) this.health.capacityBytesPerS ??= profile.baud / 10;
     this.health.hasChecks = framesOf(profile).some(({ check }) => check.size > 0);
     this.#listeners.tell((listener) => listener.profileChanged?.());
-    if (!this.options.profiles.named && profile !== this.learnedProfile)
+    if (profile !== this.options.profiles.named && profile !== this.learnedProfile)
       this.#note(detectionNote(profile), this.lastByteS);
   }
 

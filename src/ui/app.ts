@@ -1,7 +1,7 @@
 import type { GyroDiagnosis } from '../diagnosis/gyro-doctor.js';
 import { ANGLE_UNITS, type AngleUnit } from '../gyro/units.js';
 import { printable } from '../protocol/bytes.js';
-import { fieldProblem } from '../telemetry/advice.js';
+import { fieldProblem, lossWarnings } from '../telemetry/advice.js';
 import type { Controls } from './controls/controls.js';
 import { LiveControls } from './controls/live-controls.js';
 import { ReplayControls } from './controls/replay-controls.js';
@@ -30,7 +30,8 @@ const VIEWS: Readonly<Record<string, new () => Pane>> = {
   spectrum: SpectrumView,
 };
 const VIEW_NAMES = ['main', ...Object.keys(VIEWS)];
-const MAX_NOTICE_ROWS = 4;
+const MAX_NOTICE_ROWS = 5;
+const MAX_PARAGRAPH_ROWS = 4;
 /** Rows still come for a while after the last byte, and gauges turn stale. */
 const SETTLE_S = 2;
 const SLOW_REDRAW_S = 5;
@@ -223,6 +224,7 @@ export class App implements Scene {
       ...this.controls.problems(),
       this.controls.offer?.() ?? this.#diagnosis.of(monitor),
       fieldProblem(monitor),
+      ...lossWarnings(monitor),
     ];
     const message = this.messages.current;
     const latest = [message?.text, this.controls.progress()].filter(Boolean).join(' ');
@@ -233,7 +235,7 @@ export class App implements Scene {
     const lines = paragraphs.flatMap(([text, style]) =>
       footer
         .wrap(printable(text))
-        .slice(0, 3)
+        .slice(0, MAX_PARAGRAPH_ROWS)
         .map((line): Run => [line, style]),
     );
     return lines.length > 0 ? lines : [['', theme.plain]];

@@ -10,16 +10,25 @@ import type { Timeline } from '../telemetry/past/timeline.js';
 import type { Surface } from './surface.js';
 import type { Key } from './terminal/keyboard.js';
 
+/** The settings file, as a place to save to. Saving returns what to tell the user. */
+export interface SetupFile {
+  readonly path: string;
+  /** A name that is free, to offer in its place. */
+  otherPath(): string;
+  /** What saving to `path` would replace, if that is anything that this run has not seen as its own. */
+  objection(path: string): string | undefined;
+  /** Saves these roles with the port, its baud rate, the profile, and the settings that were given as flags. */
+  save(path: string, roles: RoleSettings): string;
+  saveScaleFactor(path: string, factor: number): string;
+}
+
 export interface LiveRun {
   readonly session: Session;
   readonly recording: LiveRecording;
   /** Where `w` records to. */
   newRecordingPath(): string;
   readonly lineEnding: LineEnding;
-  /** Saves these roles with the port, its baud rate and the profile. Returns the file, and the keys that it now has. */
-  saveSetup(roles: RoleSettings): { path: string; keys: string[]; learnedName?: string };
-  /** Returns the settings file that it went to. */
-  saveScaleFactor(factor: number): string;
+  readonly setup: SetupFile;
 }
 
 /** What the console shows: a live run or a replay. A seek replaces the monitor and the timeline. */

@@ -1,11 +1,12 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { configure, serialOptions } from '../../src/cli/wiring/configure.js';
-import { saveSettings } from '../../src/config/settings-edit.js';
+import { editSettings } from '../../src/config/settings-edit.js';
 import { readSettingsFile } from '../../src/config/settings-file.js';
 import { Place } from '../support/run.js';
 
 const load = (content, flags = {}) => configure({ config: new Place({ 'a.ini': content }).path('a.ini'), ...flags });
+const saveSettings = (path, values) => writeFileSync(path, editSettings(path, readFileSync(path), values));
 const CLASSIC = '[ComPortReader]\nComPort=COM2:\nBaudRate=19200\nParity=0\nStopBit=0\nByteSize=8\n';
 
 describe('the classic file', () => {

@@ -1,33 +1,74 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { PassThrough } from 'node:stream';
-import { common, MavLinkPacketParser, MavLinkPacketSplitter, MavLinkProtocolV2 } from 'node-mavlink';
+import { setTimeout as delay } from 'node:timers/promises';
+import { common, MavLinkPacketParser, MavLinkPacketSplitter, MavLinkProtocolV2, minimal } from 'node-mavlink';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { reply, TWO_REGISTERS } from '../support/modbus.js';
 import { jsonLines, Place, until } from '../support/run.js';
 
 const ServerSerial = createRequire(import.meta.url)('modbus-serial/servers/serverserial');
 
 describe('MAVLink commands, as node-mavlink reads them', () => {
-  /** Sends a command to a vehicle that gives `result` for each COMMAND_LONG. */
-  async function send(words, result = 0) {
+  /** A vehicle that gives `result` for each COMMAND_LONG. Each of `systems` sends heartbeats, as a ground station does. */
+  function vehicle({ result = 0, systems = [1], waitsForHeartbeat = false } = {}) {
     const place = new Place();
     const cable = place.cable().plug();
     const input = new PassThrough();
     const heard = [];
+    const write = (system, Message, fields) =>
+      cable.write(new MavLinkProtocolV2(system, 1).serialize(Object.assign(new Message(), fields), 0));
     cable.onData = (bytes) => input.write(bytes);
     input
       .pipe(new MavLinkPacketSplitter())
       .pipe(new MavLinkPacketParser())
       .on('data', ({ header, protocol, payload }) => {
-        const message = protocol.data(payload, common.REGISTRY[header.msgid]);
-        heard.push(message);
-        if (!(message instanceof common.CommandLong)) return;
-        const ack = Object.assign(new common.CommandAck(), { command: message.command, result });
-        cable.write(new MavLinkProtocolV2(1, 1).serialize(ack, heard.length));
+        const message = protocol.data(payload, { ...minimal.REGISTRY, ...common.REGISTRY }[header.msgid]);
+        heard.push(Object.assign(message, { from: header.sysid }));
+        if (message instanceof common.CommandLong)
+          write(systems[0], common.CommandAck, { command: message.command, result });
       });
+    const timer = setInterval(() => {
+      if (waitsForHeartbeat && !heard.some((message) => message instanceof minimal.Heartbeat)) return;
+      write(255, minimal.Heartbeat, { type: 6, autopilot: 8 });
+      for (const system of systems) write(system, minimal.Heartbeat, { type: 1, autopilot: 3 });
+    }, 100);
+    onTestFinished(() => clearInterval(timer));
+    return { place, cable, heard };
+  }
+
+  async function send(words, result = 0, systems = [1]) {
+    const { place, cable, heard } = vehicle({ result, systems });
     const outcome = await place.run('send', cable.path, '--profile', 'mavlink', ...words);
     return { ...outcome, message: await until(() => heard[0]) };
   }
+
+  it('go to the vehicle that is heard, and to none where two are', async () => {
+    expect((await send(['request-attitude'], 0, [42])).message.targetSystem).toBe(42);
+    const { place, cable, heard } = vehicle({ systems: [3, 4] });
+    const screen = place.console([cable.path]);
+    await screen.sees('Press S');
+    screen.press('A');
+    await screen.sees(/not sent: system 3 and 4 are heard/);
+    expect(heard).toEqual([]);
+  });
+
+  it('wake a silent PX4, point to S, ask by interval, and ask before a lasting change', async () => {
+    const { place, cable, heard } = vehicle({ systems: [7], waitsForHeartbeat: true });
+    const commands = () => heard.filter((message) => !(message instanceof minimal.Heartbeat));
+    const screen = place.console([cable.path, '--profile', 'mavlink']);
+    await screen.sees('No gyro data has come. Press S');
+    expect(heard[0]).toMatchObject({ from: 254, type: 0, autopilot: 8 });
+    screen.press('S');
+    await screen.sees('3 of 3 steps done');
+    expect(commands()).toMatchObject([30, 27, 105].map((id) => ({ command: 511, targetSystem: 7, _param1: id })));
+    screen.press('G');
+    await screen.sees('saves the new gyro offsets');
+    expect(commands()).toHaveLength(3);
+    screen.press('y');
+    await screen.sees('calibrate-gyro acknowledged');
+    expect(commands()[3]).toMatchObject({ command: 241, targetSystem: 7 });
+  });
 
   it.each([
     [['request-streams', '4'], { targetSystem: 1, reqStreamId: 0, reqMessageRate: 4, startStop: 1 }],
@@ -71,6 +112,34 @@ describe('polling', () => {
       () => job.stdout + job.stderr,
     );
     expect(replies()[4].fields).toMatchObject({ address: 0x50, rate_z: 125, yaw: -90 });
+  });
+
+  it.each([
+    ['late', 170, /^$/],
+    ['later than it is waited for', 650, /\d repl\w+ could not be tied to a request/],
+  ])('puts no value in the wrong field when a reply comes %s', async (_, lateMs, said) => {
+    const place = new Place({ 'two.ini': TWO_REGISTERS });
+    const cable = place.cable().plug();
+    let [count, turn] = [0, Promise.resolve()];
+    cable.onData = (bytes) => {
+      const delayMs = ++count % 40 === 10 ? lateMs : 2;
+      turn = turn.then(() => delay(delayMs)).then(() => cable.write(reply(bytes[3])));
+    };
+    const { stdout, stderr } = await place.run(
+      'dump',
+      cable.path,
+      '--profile',
+      'two.ini',
+      '--format',
+      'jsonl',
+      '--count',
+      '70',
+    );
+    const values = jsonLines(stdout).flatMap(({ fields }) =>
+      Object.entries(fields).filter(([name]) => name !== 'address'),
+    );
+    expect(new Set(values.map(String))).toEqual(new Set(['one,100', 'two,200']));
+    expect(stderr).toMatch(said);
   });
 
   it('is left off by send, which prints the reply to its own request', async () => {

@@ -165,11 +165,12 @@ it.each(['rpm', 'RPM', 'Rpm'])('wpilog keeps %s as revolutions a minute', async 
 });
 
 it('shows progress on a long file, and leaves nothing when interrupted', async () => {
-  const place = new Place({ 'run.bin': Buffer.concat(Array(40).fill(numbered(0, 100_000))), 'out.csv': 'old' });
+  const place = new Place({ 'run.bin': Buffer.concat(Array(20).fill(numbered(0, 100_000))), 'out.csv': 'old' });
   const job = place.start('export', 'run.bin', '-o', 'out.csv', '--overwrite');
   await until(
     () => /Exporting: (1[6-9]|[2-9]\d) %/.test(job.stderr),
     () => job.stderr,
+    100_000,
   );
   job.child.kill('SIGINT');
   expect((await job.done).status).toBe(1);

@@ -1,6 +1,6 @@
 import { chmodSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { setUpLines } from '../../src/link/modem-lines.js';
+import { changeBaud, setUpLines } from '../../src/link/modem-lines.js';
 import { callOutPath, devicePath, listLinuxPorts } from '../../src/link/ports.js';
 import { rejectUnsupported, serialSource } from '../../src/link/serial.js';
 import { serialBinding } from '../../src/link/serial-library.js';
@@ -66,6 +66,14 @@ describe('DTR and RTS', () => {
     const port = { set: async (levels) => calls.push(levels) };
     for (const platform of ['linux', 'win32']) await setUpLines(port, 'COM3', {}, platform);
     expect(calls).toEqual([{ dtr: true, rts: true }]);
+  });
+
+  it('are set again after a change of rate on Windows, which drops RTS', async () => {
+    const calls = [];
+    const port = { set: async (levels) => calls.push(levels), update: async (rate) => calls.push(rate) };
+    await changeBaud(port, 9600, {}, 'linux');
+    await changeBaud(port, 57_600, { dtr: false }, 'win32');
+    expect(calls).toEqual([{ baudRate: 9600 }, { baudRate: 57_600 }, { dtr: false, rts: true }]);
   });
 
   it.each([

@@ -69,15 +69,16 @@ export class Robot {
       const [name, size] = COMMANDS[this.#input[0]] ?? [undefined, 1];
       if (this.#input.length < size) return;
       const wire = this.#input.subarray(0, size);
-      this.#input = this.#input.subarray(size);
-      if (name) this.#obey(name, wire);
+      const isFrame = name !== undefined && frame(...wire.subarray(0, -3)).equals(wire);
+      this.#input = this.#input.subarray(isFrame ? size : 1);
+      if (isFrame) this.#obey(name, wire);
     }
   }
 
   #obey(name, wire) {
     const value = wire.length > 5 ? wire.readUIntLE(2, wire.length - 5) : undefined;
     this.commands.push({ name, token: wire[1], value, hex: wire.toString('hex') });
-    if (this.isDeaf || !frame(...wire.subarray(0, -3)).equals(wire)) return;
+    if (this.isDeaf) return;
     this.cable.write(frame(4, wire[1], wire[0], this.result));
     if (this.result !== 0) return;
     if (name === 'start-bias') this.state.status |= 1;

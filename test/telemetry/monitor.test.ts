@@ -4,6 +4,7 @@ import { Encoder } from '../../src/protocol/commands/commands.js';
 import { KEPT_ROWS } from '../../src/telemetry/past/history.js';
 import { Timeline } from '../../src/telemetry/past/timeline.js';
 import { monitorWith, shipped } from '../support/decode.js';
+import { examine } from '../support/drive.js';
 import { gyro, HELLO, hex, motor, numbered } from '../support/frames.js';
 import { dataPath, haveData } from '../support/needs.js';
 
@@ -239,4 +240,12 @@ describe('the timeline', () => {
     for (let i = 0; i < 500; i++) monitor.received(motor(i === 260 ? 90 : 5), i / 50);
     expect(timeline.tracked.left.columns(9.99, 10, 5).map(({ high }) => high)).toEqual([5, 5, 90, 5, 5]);
   });
+});
+
+it.each([513, 1200])('gives the first 512 of %d columns their values, and says so', (count) => {
+  const names = ['t', 'gz', ...Array.from({ length: count - 2 }, (_, i) => `v${i}`)];
+  const rows = Array.from({ length: 50 }, (_, row) => `${names.map((_, i) => (i === 0 ? row / 50 : (row + i) % 7))}\n`);
+  const { samples, warnings, monitor } = examine([`${names}\n`, ...rows]);
+  expect([samples, monitor.robot.catalog.channels.length]).toEqual([50, 512]);
+  expect(warnings).toContain('More than 512 fields: the rest give no values.');
 });

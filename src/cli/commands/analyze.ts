@@ -45,7 +45,7 @@ function demandGyro(monitor: Monitor): Channel {
   if (!gyro.source || sampleCount === 0) {
     throw new UsageError(
       [
-        gyro.source
+        gyro.source || monitor.profile?.start
           ? noGyroSentence(monitor)
           : 'Cannot tell which field is the gyro. Name it with --rate FIELD[:UNIT].',
         fieldsSentence(monitor),

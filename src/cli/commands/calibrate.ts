@@ -1,6 +1,6 @@
 import { between } from '../../config/values.js';
 import { adviceOn, sketchLines, type Verdict, verdictFigures } from '../../control/calibration/verdict.js';
-import { Failure, UsageError } from '../../errors.js';
+import { Failure, sentences, UsageError } from '../../errors.js';
 import { framingProblem } from '../../telemetry/advice.js';
 import type { Flags } from '../flags.js';
 import { print, printJson, reportBaud, say, stopController } from '../output.js';
@@ -32,7 +32,7 @@ export async function run(flags: Flags): Promise<number> {
   const stop = stopController();
   // However the process ends, even at a second Ctrl-C or in a crash, a robot that may be frozen is not left unsaid.
   let hasWarned = false;
-  process.on('exit', () => !hasWarned && gyro.frozenWarning && say(gyro.frozenWarning));
+  process.on('exit', () => !hasWarned && gyro.warning && say(gyro.warning));
   reportBaud(monitor);
   await live.start();
   try {
@@ -58,9 +58,10 @@ export async function run(flags: Flags): Promise<number> {
     const lastTry = link.state === 'live' ? await gyro.leave() : undefined;
     if (!(error instanceof Failure)) throw error;
     hasWarned = true;
-    const isMended = lastTry?.problem && !gyro.frozenWarning;
-    const sentences = [link.problem, error.message, isMended && `It answered a later try. ${lastTry.problem}`];
-    throw new Failure(sentences.filter(Boolean).join(' '));
+    const isMended = lastTry?.problem && !gyro.warning;
+    throw new Failure(
+      sentences(link.problem, error.message, isMended && `It answered a later try. ${lastTry.problem}`),
+    );
   } finally {
     await live.close();
   }

@@ -48,7 +48,7 @@ function profileLines(profile: Profile): string[] {
     ...ROLE_NAMES.flatMap((name) => (roles[name] ? [`  role ${name}: ${fieldsOf(roles[name])}`] : [])),
     ...profile.commands.map(
       (command) =>
-        `  command ${usageOf(command)}${command.key ? `, key ${command.key}` : ''}${command.pollHz ? `, polled at ${command.pollHz} Hz` : ''}`,
+        `  command ${usageOf(command)}${command.key ? `, key ${command.key}` : ''}${command.lasting ? ', lasting' : ''}${command.pollHz ? `, polled at ${command.pollHz} Hz` : ''}`,
     ),
   ];
 }

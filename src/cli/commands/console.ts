@@ -1,9 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
-import { saveSettings } from '../../config/settings-edit.js';
 import { Failure, UsageError } from '../../errors.js';
+import { freshRecordingPath } from '../../files.js';
 import { listPorts } from '../../link/ports.js';
-import { freshRecordingPath } from '../../recording/files.js';
 import { Player } from '../../recording/player.js';
 import { RecordingReader } from '../../recording/reading/reader.js';
 import { Timeline } from '../../telemetry/past/timeline.js';
@@ -17,7 +16,7 @@ import { aborted, exit, say, stopController } from '../output.js';
 import { type Configuration, configure, configureForRecording, createMonitor } from '../wiring/configure.js';
 import { refuseRecordFlag } from '../wiring/feed.js';
 import { KEEP_OPEN, Live } from '../wiring/live.js';
-import { saveSetup, settingsPath } from '../wiring/save-setup.js';
+import { SetupSaver } from '../wiring/save-setup.js';
 import { createSource, isRecording } from '../wiring/sources.js';
 
 /** A port that cannot be closed must not keep the user waiting. */
@@ -57,11 +56,6 @@ function replayRun(path: string, flags: Flags): { configuration: Configuration; 
 async function liveRun(name: string, flags: Flags, configuration: Configuration): Promise<Run> {
   const live = new Live(flags, configuration, await createSource(name, flags, configuration), KEEP_OPEN);
   const { session, recording } = live;
-  const saveScaleFactor = (factor: number): string => {
-    const path = settingsPath(configuration);
-    saveSettings(path, { scaleFactor: String(factor) });
-    return path;
-  };
   const newRecordingPath = (): string => freshRecordingPath(configuration.settings.recordFolder ?? '.');
   return {
     runView: {
@@ -72,9 +66,8 @@ async function liveRun(name: string, flags: Flags, configuration: Configuration)
         session,
         recording,
         newRecordingPath,
-        saveScaleFactor,
         lineEnding: configuration.settings.lineEnding,
-        saveSetup: (roles) => saveSetup(name, session, configuration, roles),
+        setup: new SetupSaver(name, session, configuration),
       },
     },
     start: () => live.start(),
@@ -82,7 +75,7 @@ async function liveRun(name: string, flags: Flags, configuration: Configuration)
       const closing = session.close();
       const recorder = recording.stop();
       await Promise.race([closing, delay(CLOSE_WAIT_MS)]);
-      return [recorder && (recorder.problem ?? `Recorded to ${recorder.path}.`), session.gyro.frozenWarning];
+      return [recorder && (recorder.problem ?? `Recorded to ${recorder.path}.`)];
     },
   };
 }
@@ -144,8 +137,8 @@ export async function run(flags: Flags): Promise<number> {
   } catch (error) {
     fail(error);
   }
-  await app?.controls.leave().catch(fail);
-  const remarks = (await current?.close().catch(fail)) ?? [];
+  const leaving = await app?.controls.leave().catch(fail);
+  const remarks = [...((await current?.close().catch(fail)) ?? []), leaving];
   await terminal.close();
   for (const remark of remarks) if (remark) say(remark);
   if (failure instanceof Failure) say(`botscope: ${failure.message}`);

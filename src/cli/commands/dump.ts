@@ -1,6 +1,6 @@
 import { integer, lookUp, positive } from '../../config/values.js';
 import { setBlocking } from '../../link/nonblocking.js';
-import { fieldProblem, framingProblem } from '../../telemetry/advice.js';
+import { fieldProblem, framingProblem, lossWarnings, startAdvice } from '../../telemetry/advice.js';
 import type { Flags } from '../flags.js';
 import { ROW_FORMATS } from '../formats/row-formats.js';
 import { say, stopController, whenStdoutCloses, writeOut, written } from '../output.js';
@@ -67,8 +67,10 @@ export async function run(flags: Flags): Promise<number> {
   for (const message of [
     warning,
     silence,
+    !feed.isFile && monitor.health.packetCount > 0 && monitor.robot.gyro.sampleCount === 0 && startAdvice(monitor),
     framingProblem(monitor),
     fieldProblem(monitor),
+    ...lossWarnings(monitor),
     ...facts.assumed,
     ...facts.leftOut,
   ])

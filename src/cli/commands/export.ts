@@ -1,12 +1,12 @@
-import { existsSync, mkdtempSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
 import { causeOf, Failure, UsageError } from '../../errors.js';
+import { refuseToOverwrite, refuseToReplaceInput, replaceWith, targetOf } from '../../files.js';
 import { PACKET } from '../../protocol/rows.js';
 import { type CreateExporter, type Exporter, Tables } from '../../recording/export/exporter.js';
 import type { DeviceStamp } from '../../recording/export/times.js';
 import { ExportTimes } from '../../recording/export/times.js';
-import { refuseToOverwrite, refuseToReplaceInput } from '../../recording/files.js';
-import { fieldProblem, framingProblem } from '../../telemetry/advice.js';
+import { fieldProblem, framingProblem, lossWarnings } from '../../telemetry/advice.js';
 import { type Flags, requiredFlag } from '../flags.js';
 import { say, stopController } from '../output.js';
 import { type Feed, openFeed } from '../wiring/feed.js';
@@ -107,7 +107,8 @@ export async function run(flags: Flags): Promise<number> {
   let folder: string | undefined;
   try {
     // Written beside its place and renamed when whole, so that there is never half a file.
-    folder = mkdtempSync(join(dirname(output), '.botscope-export-'));
+    const target = targetOf(output);
+    folder = mkdtempSync(join(dirname(target), '.botscope-export-'));
     const draft = join(folder, 'draft');
     // Made here, so that every format gets the user's usual permissions.
     writeFileSync(draft, '');
@@ -118,7 +119,7 @@ export async function run(flags: Flags): Promise<number> {
     // A raw file's speed is only a guess, which must not outweigh the device's own clock.
     const bytesPerS = timed || isClockless ? monitor.health.capacityBytesPerS : undefined;
     const rowCount = await writeRows(await openFeed(flags), tables, exporter, bytesPerS, stop, progress);
-    renameSync(draft, output);
+    replaceWith(draft, target);
     const spacing = bytesPerS ? `as if they filled a line of ${bytesPerS.toFixed(0)} B/s` : '1 µs apart';
     const timeless =
       isClockless &&
@@ -127,6 +128,7 @@ export async function run(flags: Flags): Promise<number> {
       warning,
       framingProblem(monitor),
       fieldProblem(monitor),
+      ...lossWarnings(monitor),
       timeless,
       `Wrote ${rowCount} rows to ${output}.`,
     ])

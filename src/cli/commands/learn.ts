@@ -1,12 +1,12 @@
-import { writeFileSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import { positive } from '../../config/values.js';
 import { causeOf, Failure } from '../../errors.js';
+import { refuseToOverwrite, refuseToReplaceInput, writeWhole } from '../../files.js';
 import { learnInBackground } from '../../learning/background.js';
 import type { Learning } from '../../learning/learn.js';
 import { type Sample, Sampler } from '../../learning/sample.js';
 import { detectDevice } from '../../protocol/detection/profile-fit.js';
 import { NOTE } from '../../protocol/rows.js';
-import { refuseToOverwrite, refuseToReplaceInput, writeFlag } from '../../recording/files.js';
 import { type Flags, textFlag } from '../flags.js';
 import { printJson, reportBaud, say, stopController, writeOut } from '../output.js';
 import { flagValue } from '../wiring/configure.js';
@@ -44,8 +44,13 @@ async function listen(feed: Feed, durationS: number | undefined): Promise<Sample
 }
 
 function save(path: string, text: string, overwrite: boolean): void {
+  refuseToOverwrite(path, overwrite);
+  if (statSync(path, { throwIfNoEntry: false })?.isFile() !== false) {
+    writeWhole(path, text);
+    return;
+  }
   try {
-    writeFileSync(path, text, { flag: writeFlag(path, overwrite) });
+    writeFileSync(path, text);
   } catch (error) {
     throw new Failure(`Cannot write ${path}: ${causeOf(error)}.`);
   }

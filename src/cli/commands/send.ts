@@ -13,6 +13,9 @@ const SILENCE_MS = 400;
 /** A banner may come before the frames that tell what the device is. */
 const DETECT_MS = 3000;
 
+/** Devices that have an address tell it about once a second. */
+const ANNOUNCEMENT_MS = 1500;
+
 /** A board that the opening port has reset listens again within this time. */
 const BOOT_S = 2.5;
 /** What comes sooner was sent before the reset. */
@@ -60,6 +63,9 @@ export async function run(flags: Flags): Promise<number> {
     if (link.source.kind === 'serial' && !('command' in request && request.command.reply))
       await deviceUp(live.session, openedS);
     await live.session.baudSettled();
+    const asked = request;
+    if ('command' in asked)
+      await waitUntil(() => !live.session.addressee.isUnheard(asked.command, asked.values), ANNOUNCEMENT_MS);
     const outcome =
       'raw' in request ? commander.sendRaw(request.raw) : await gyro.send(request.command, request.values);
     if (!succeeded(outcome)) throw new Failure([outcome.message, framingProblem(monitor)].filter(Boolean).join('\n'));

@@ -11,6 +11,7 @@ import { DEFAULT_WHEELS, fullScaleCounts } from '../../gyro/sensor.js';
 import type { SerialOptions } from '../../link/serial.js';
 import type { SourceInfo } from '../../link/stream.js';
 import type { ProfileChoice } from '../../protocol/detection/detector.js';
+import { candidatesOf } from '../../protocol/detection/detector.js';
 import type { RecordingHeader } from '../../recording/format.js';
 import { roleSettingsIn } from '../../roles/role-settings.js';
 import { Monitor } from '../../telemetry/monitor.js';
@@ -68,7 +69,7 @@ export function configureForRecording(flags: Flags, header: RecordingHeader): Co
   const check = settings.given.get('check');
   const fresh = chooseProfile(own.get('profile'), header.profile && !own.has('profile') ? undefined : check);
   if (own.has('profile') || (!header.profile && (check || header.candidates.length === 0)))
-    return { settings, file, profiles: fresh };
+    return { settings, file, profiles: Object.assign(fresh, { isOverruling: fresh.named !== undefined }) };
   const profiles = {
     named: header.profile && parseProfile(header.profile.source, header.profile.name, check),
     shipped: header.profile ? fresh.shipped : header.candidates.map(({ source, name }) => parseProfile(source, name)),
@@ -143,8 +144,6 @@ export function recordingHeader(
     source: { label, capacityBytesPerS, timed, simulated },
     settings: Object.fromEntries(kept.map(([name, entry]) => [name, entry.value])),
     profile: profiles.named && { name: profiles.named.name, source: profiles.named.source },
-    candidates: profiles.named
-      ? []
-      : profiles.shipped.filter(({ isDetectable }) => isDetectable).map(({ name, source }) => ({ name, source })),
+    candidates: profiles.named ? [] : candidatesOf(profiles),
   };
 }

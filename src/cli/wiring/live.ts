@@ -1,8 +1,8 @@
 import { Session } from '../../control/session.js';
 import { UsageError } from '../../errors.js';
+import { freshRecordingPath, refuseToOverwrite, refuseToReplaceInput } from '../../files.js';
 import type { LinkPolicy } from '../../link/link.js';
 import type { Source } from '../../link/source.js';
-import { freshRecordingPath, refuseToOverwrite, refuseToReplaceInput } from '../../recording/files.js';
 import { LiveRecording } from '../../recording/live-recording.js';
 import { type Flags, textFlag } from '../flags.js';
 import { say } from '../output.js';

@@ -1,15 +1,16 @@
+import { messageOf } from '../../errors.js';
 import { checkNamed } from '../../protocol/binary/checks.js';
 import { fromHex, unescapeText } from '../../protocol/bytes.js';
-import { limitsOf } from '../../protocol/commands/commands.js';
+import { limitsOf, parseArguments } from '../../protocol/commands/commands.js';
 import type { CommandSpec, FieldSpec, FrameSpec, PacketSpec, ReplySpec, TemplatePart } from '../../protocol/profile.js';
 import { fail, parseEntry, type Section } from '../ini-file.js';
 import { suggest } from '../suggest.js';
 import { anyNumber, BadValue, between, oneOf, refuse, someText, splitWords } from '../values.js';
 import { readFields, splitKeys } from './field-syntax.js';
 
-const FORMS = ['Frame', 'Bytes', 'Text'] as const;
-const COMMAND_KEYS = [...FORMS, 'Reply', 'ReplyText', 'Result', 'Key', 'Help'];
-const LATER_KEYS = ['Shape', 'Refusal', 'Wait', 'Poll'];
+const FORMS = ['Frame', 'Bytes', 'Text', 'Steps'] as const;
+const COMMAND_KEYS = ['Frame', 'Bytes', 'Text', 'Reply', 'ReplyText', 'Result', 'Key', 'Help'];
+const LATER_KEYS = ['Shape', 'Refusal', 'Wait', 'Poll', 'Steps', 'Lasting'];
 
 export const GYRO_COMMAND_KEYS: Readonly<Record<string, string>> = {
   'start-bias': 'b',
@@ -47,7 +48,7 @@ function parseTemplate(
 }
 
 /** `ack token={token} result!=5` */
-function parseReply(text: string, { packets, fieldNamesOf }: CommandContext): ReplySpec {
+export function parseReply(text: string, { packets, fieldNamesOf }: CommandContext): ReplySpec {
   const [name = '', ...conditions] = splitWords(text.toLowerCase().replace(/\s+!=/g, '!='));
   const packet = packets.find((candidate) => candidate.name === name);
   if (!packet)
@@ -88,18 +89,49 @@ export interface CommandContext {
   readonly bigEndian: boolean;
 }
 
-export function readCommand(whole: Section, context: CommandContext): CommandSpec {
+/** `request-message 30 50, request-message 27 100` */
+function parseSteps(text: string, earlier: readonly CommandSpec[]): CommandSpec['steps'] {
+  const usable = earlier.filter(({ form }) => form !== 'steps');
+  return text.split(',').map((step) => {
+    const [name = '', ...words] = step.trim().split(/\s+/);
+    const command = usable.find((each) => each.name === name.toLowerCase());
+    if (!command)
+      throw new BadValue(
+        `names no command above it: "${name}". ${suggest(
+          name,
+          usable.map((each) => each.name),
+        )}`,
+      );
+    try {
+      parseArguments(command, words);
+    } catch (error) {
+      throw new BadValue(`has a wrong step. ${messageOf(error)}`);
+    }
+    return { command, words };
+  });
+}
+
+/** `earlier` are the commands above it. */
+export function readCommand(whole: Section, context: CommandContext, earlier: readonly CommandSpec[]): CommandSpec {
   const { frames, bigEndian } = context;
   const [section, entries] = splitKeys(whole, COMMAND_KEYS, LATER_KEYS);
   const [template, another] = FORMS.flatMap((key) => section.find(key) ?? []);
   const fields = readFields(entries, 'argument', bigEndian, [...COMMAND_KEYS, ...LATER_KEYS]);
-  if (!template || another) fail(section, 'needs exactly one of Frame, Bytes and Text.');
+  if (!template || another) fail(section, 'needs exactly one of Frame, Bytes and Text, or else Steps.');
   const form = template.key.toLowerCase() as CommandSpec['form'];
   const shape = section.get('Shape', oneOf(frames.map(({ name }) => name)));
   const frame = frames.find(({ name }) => name === shape) ?? frames[0];
   if (form === 'frame' && !frame) fail(template, 'needs a [Frame] section. Use Bytes or Text.');
-  const parts = parseEntry(template, (text) => parseTemplate(text, form, fields, frame?.checkBigEndian ?? bigEndian));
-  const unused = fields.find((field) => !parts.some((part) => part.kind === 'argument' && part.field === field));
+  const steps = form === 'steps' ? parseEntry(template, (text) => parseSteps(text, earlier)) : [];
+  const parts =
+    form === 'steps'
+      ? []
+      : parseEntry(template, (text) => parseTemplate(text, form, fields, frame?.checkBigEndian ?? bigEndian));
+  const unused = fields.find(
+    (field) =>
+      !parts.some((part) => part.kind === 'argument' && part.field === field) &&
+      !steps.some(({ command }) => command.arguments.some(({ name }) => name === field.name)),
+  );
   if (unused) fail(template, `does not use the argument {${unused.name}}.`);
 
   const ownKey = Object.hasOwn(GYRO_COMMAND_KEYS, section.name) ? GYRO_COMMAND_KEYS[section.name] : undefined;
@@ -114,6 +146,13 @@ export function readCommand(whole: Section, context: CommandContext): CommandSpe
   const needsArguments = fields.some(({ fallback }) => fallback === undefined);
   if ((key ?? ownKey) && needsArguments) fail(section, 'has a key, so it cannot take arguments without a default.');
   if (pollHz && needsArguments) fail(section, 'is polled, so it cannot take arguments without a default.');
+  const lasting = section.get('Lasting', someText) ?? steps.find(({ command }) => command.lasting)?.command.lasting;
+  if (pollHz && (lasting || form === 'steps')) fail(section, 'is polled, so it cannot have Steps or be Lasting.');
+  const stranger = fields.find(
+    ({ name, isSender }) =>
+      isSender && !frames.some(({ headerFields }) => headerFields.some((field) => field.name === name)),
+  );
+  if (stranger) fail(section, `takes ${stranger.name} from the sender, but no Layout has a field of that name.`);
   if (refusal && !reply) fail(section.find('Refusal')!, 'needs a Reply line as well.');
   const outside = fields.find(
     (field) =>
@@ -126,6 +165,8 @@ export function readCommand(whole: Section, context: CommandContext): CommandSpe
     key: key ?? ownKey,
     form,
     parts,
+    steps,
+    lasting,
     arguments: fields,
     frame: form === 'frame' ? frame : undefined,
     reply,

@@ -64,7 +64,7 @@ const OPTIONS: Readonly<Record<FieldPlace, readonly string[]>> = {
   payload: [...COMMON_OPTIONS, 'at'],
   line: [...COMMON_OPTIONS, 'label'],
   sentence: [...COMMON_OPTIONS, 'at'],
-  argument: [...COMMON_OPTIONS, 'min', 'max', 'default'],
+  argument: [...COMMON_OPTIONS, 'min', 'max', 'default', 'sender'],
 };
 
 function textType(
@@ -128,6 +128,7 @@ function parseFields(
     min: options.get('min', anyNumber),
     max: options.get('max', anyNumber),
     fallback: options.get('default', anyNumber),
+    isSender: options.has('sender'),
   };
   let bit = options.get('at', bitPlace) ?? nextBit;
   const fields = Array.from({ length: asText ? 1 : (count ?? 1) }, (_, index): FieldSpec => {

@@ -43,7 +43,7 @@ export function parseLayoutPart(
   let bit = 0;
   const addSlot = (word: string): void => {
     const [declared = '', allowed] = word.split('=');
-    const slot = parseSlot(declared, bit, bigEndian)!;
+    const slot = parseSlot(declared, bit, bigEndian) ?? refuse(HEAD_WORDS, word);
     if (slot.name !== '??' && part.slots.some(({ name }) => name === slot.name))
       throw new BadValue(`has ${slot.name} twice.`);
     if (slot.name !== '??') part.slots.push(slot);

@@ -14,8 +14,8 @@ import type {
 import { blocksOf, comesIn } from '../../protocol/profile.js';
 import { type Entry, fail, parseIni, rejectDuplicates, Section } from '../ini-file.js';
 import { suggest } from '../suggest.js';
-import { baudRate, oneOf, onOff, positive, someText } from '../values.js';
-import { readCommand } from './command-syntax.js';
+import { baudRate, lookUp, oneOf, onOff, positive, someText } from '../values.js';
+import { parseReply, readCommand } from './command-syntax.js';
 import { readFrames } from './frame-syntax.js';
 import {
   isSentence,
@@ -37,6 +37,8 @@ const PROFILE_KEYS = [
   'Detect',
   'Recognise',
   'Pause',
+  'Start',
+  'Announcement',
   'WheelDiameter',
   'CountsPerTurn',
   'TrackWidth',
@@ -179,9 +181,9 @@ export function parseProfile(source: string, fileName: string, checkOverride?: E
   const { frames, packets, sentences, blocks, bigEndian } = body;
   const fieldNamesOf = (packet: PacketSpec): string[] => fieldsIn(packet, body).map(({ name }) => name);
   checkSizes(body, all('frame'), framing, fileName);
-  const commands = all('command').map((section) =>
-    readCommand(section, { packets: [...packets, ...sentences], fieldNamesOf, frames, bigEndian }),
-  );
+  const context = { packets: [...packets, ...sentences], fieldNamesOf, frames, bigEndian };
+  const commands: CommandSpec[] = [];
+  for (const section of all('command')) commands.push(readCommand(section, context, commands));
   rejectSharedIds(body, commands);
   rejectDuplicates(
     all('command').flatMap((section) => section.find('Key') ?? []),
@@ -209,5 +211,7 @@ export function parseProfile(source: string, fileName: string, checkOverride?: E
     blocks,
     roles: readRoles(all('roles')[0], indexFields(body), packetNames, framing === 'text'),
     commands,
+    start: about.get('Start', lookUp(Object.fromEntries(commands.map((command) => [command.name, command])))),
+    announcement: about.get('Announcement', (text) => parseReply(text, context)),
   };
 }

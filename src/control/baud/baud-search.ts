@@ -177,7 +177,15 @@ export class BaudSearch {
     const isSteady =
       held.length >= SURELY_GARBLED_BYTES && trial.heldChunkCount >= 4 && nowS - this.#lastHeardS < HOLD_S / 2;
     if (isGarbled && (isSteady || this.#strikesS.length >= MAX_STRIKES)) this.#begin();
-    else trial.release((bytes, timeS) => this.#port.deliver(bytes, timeS));
+    else this.#passOn();
+  }
+
+  /** A device that only answers sends one frame at a time, which has to do as proof. */
+  #passOn(): void {
+    const port = this.#port;
+    const packetCount = port.packetCount();
+    this.#trial.release((bytes, timeS) => port.deliver(bytes, timeS));
+    if (port.profiles.named?.frame && port.packetCount() > packetCount) this.#accept(0, false);
   }
 
   #begin(): void {

@@ -1,3 +1,4 @@
+import { sentences } from '../../errors.js';
 import type { BiasMeasurement } from '../../gyro/bias-run.js';
 import { MIN_BIAS_SAMPLES } from '../../gyro/bias-run.js';
 import type { Monitor } from '../../telemetry/monitor.js';
@@ -9,8 +10,8 @@ import type { RobotRun } from './robot-run.js';
 import type { Verdict } from './verdict.js';
 import { verdictOf } from './verdict.js';
 
-/** A new bias shows in the robot's next packets. */
-const NEW_BIAS_WAIT_S = 1;
+/** What a command has done shows in the robot's next packets. */
+const NEWS_WAIT_S = 1;
 
 /**
  * starting -> running -> ending -> over. Every state but the last two is left through `end`.
@@ -42,11 +43,10 @@ const BREAKS: Readonly<Partial<Record<EndCause, string>>> = {
   cancel: 'Calibration cancelled.',
   leave: 'Calibration cancelled.',
   'link-down': 'The link went down during the calibration.',
-  restart: 'The robot restarted during the calibration. Check its power, and try again.',
+  restart:
+    'The robot restarted during the calibration, and has the bias that it starts with. Check its power, and try again.',
   'gyro-changed': 'Another field became the gyro during the calibration. Try again.',
 };
-
-const sentences = (...parts: (string | undefined)[]): string => parts.filter(Boolean).join(' ');
 
 /** One bias calibration, on the robot or in the console. The console and `botscope calibrate` both use it. */
 export class Calibration {
@@ -65,7 +65,7 @@ export class Calibration {
   #startProblem: string | undefined;
   /** It was broken off, so whatever the robot has averaged is worthless. */
   #isSpoilt = false;
-  #isSeenFree = false;
+  #isLinkCut = false;
 
   constructor(monitor: Monitor, robot: RobotRun | undefined, mode: 'guided' | 'manual') {
     this.#monitor = monitor;
@@ -89,14 +89,13 @@ export class Calibration {
     return this.state === 'running' ? this.#watch?.seconds : undefined;
   }
 
-  /** It ran, and has ended here without the robot's confirmation. */
-  get isLeftRunning(): boolean {
-    return this.state === 'stranded' && this.#watch !== undefined;
+  /** What the user must be told if the program ends now. */
+  get warning(): string | undefined {
+    return this.state !== 'over' && this.#robot?.isUnsettled ? this.#robot.standing : undefined;
   }
 
-  /** What the user must be told if the program ends now. */
-  get frozenWarning(): string | undefined {
-    return this.#robot?.mayBeFrozen ? this.#robot.frozenWarning : undefined;
+  get mayBeFrozen(): boolean {
+    return this.#robot?.mayBeFrozen ?? false;
   }
 
   /** Returns whether it is running. If not, `ended` says why. */
@@ -119,10 +118,10 @@ export class Calibration {
     this.state = 'ending';
     this.#robot?.callOff();
     this.#ending = this.#conclude(cause).then((ending) => {
-      const warning = this.frozenWarning;
+      const { warning } = this;
       const told = warning ? { isKept: false, problem: sentences(ending.problem, warning) } : ending;
-      this.state = warning ? 'stranded' : 'over';
-      if (!warning) this.#stopListening();
+      this.state = warning && this.#robot?.canBeMended ? 'stranded' : 'over';
+      if (this.state === 'over') this.#stopListening();
       this.#resolveEnded(told);
       return told;
     });
@@ -140,16 +139,20 @@ export class Calibration {
 
   /** A robot that reports that it is not calibrating is not frozen, though it never answered. */
   #seeSample(): void {
-    this.#isSeenFree = this.#monitor.robot.roles.bindings.calibrating?.isSet === false;
-    if (this.state !== 'stranded' || !this.#isSeenFree || !this.#robot || this.#robot.mayHaveNewBias) return;
+    if (this.state !== 'stranded' || !this.#robot || !this.#isSeenFree) return;
     this.#robot.mayBeFrozen = false;
-    this.abandon();
+    if (!this.#robot.isUnsettled) this.abandon();
+  }
+
+  get #isSeenFree(): boolean {
+    return this.#monitor.robot.roles.bindings.calibrating?.isSet === false;
   }
 
   #hear(kind: Note['kind']): void {
+    this.#isLinkCut ||= kind === 'link';
     // The port's opening restarts many boards. Their hello then comes before the start is answered.
     if (kind === 'restart' && this.state !== 'starting') {
-      if (this.#robot) this.#robot.mayBeFrozen = false;
+      this.#robot?.forget();
       void this.end('restart');
     } else if (kind === 'link' && this.state === 'running') {
       void this.end('link-down');
@@ -157,15 +160,24 @@ export class Calibration {
   }
 
   async #conclude(cause: EndCause): Promise<Ending> {
+    const robot = this.#robot;
     const measured = this.#watch?.finish(this.side);
-    const isWanted = cause === 'stop' || (cause === 'leave' && !this.#isGuided && this.#robot !== undefined);
+    const isWanted = cause === 'stop' || (cause === 'leave' && !this.#isGuided && robot !== undefined);
     if (isWanted && measured && !this.#isSpoilt) return this.#judge(measured, cause === 'leave');
     const why = cause === 'failed-start' ? this.#startProblem : (BREAKS[cause] ?? 'The calibration was broken off.');
     this.#isSpoilt = true;
-    if (cause === 'failed-start' && this.#isSeenFree && this.#robot) this.#robot.mayBeFrozen = false;
-    // There is then nothing to undo, or no way to.
-    const isOutOfReach = cause === 'restart' || cause === 'link-down' || cause === 'failed-start';
-    return { isKept: false, problem: sentences(why, isOutOfReach ? undefined : await this.#discard()) };
+    // Only a packet that comes after the last try shows that the start was not obeyed.
+    if (
+      cause === 'failed-start' &&
+      robot?.mayBeFrozen &&
+      !this.#isLinkCut &&
+      (await this.#seen(() => this.#isSeenFree))
+    )
+      robot.mayBeFrozen = false;
+    if (cause === 'restart') return { isKept: false, problem: why };
+    const isOutOfReach = robot && (cause === 'link-down' || cause === 'failed-start');
+    const remark = !isOutOfReach ? await this.#discard() : robot.isUnsettled ? undefined : robot.standing;
+    return { isKept: false, problem: sentences(why, remark) };
   }
 
   async #judge(seen: BiasMeasurement, isLeaving: boolean): Promise<Ending> {
@@ -176,25 +188,30 @@ export class Calibration {
     if (robot && !isToBeUndone()) {
       const outcome = await robot.stop();
       this.#isSpoilt = !succeeded(outcome);
-      if (this.#isSpoilt) return { isKept: false, problem: this.#stopProblem(outcome, robot, seen) };
+      if (this.#isSpoilt)
+        return {
+          isKept: false,
+          problem: sentences(this.#stopProblem(outcome, robot, seen), robot.isUnsettled ? undefined : robot.standing),
+        };
       if (seen.sampleCount > 0) measured = { ...seen, objection: seen.objection ?? (await this.#checkNewBias(seen)) };
     }
     const { gyro } = this.#monitor.robot;
     const verdict =
       gyro.sampleCount > 0 ? verdictOf(measured, this.#monitor.robot, this.side, this.#watch?.seconds ?? 0) : undefined;
-    if (!isToBeUndone()) return { verdict, isKept: true };
+    if (!isToBeUndone()) {
+      robot?.keep();
+      return { verdict, isKept: true };
+    }
     this.#isSpoilt = true;
     const remark = await this.#discard();
-    if (this.frozenWarning) return { isKept: false, problem: `Rejected: ${measured.objection}.` };
+    if (this.warning) return { isKept: false, problem: sentences(`Rejected: ${measured.objection}.`, remark) };
     return { verdict: verdict && { ...verdict, warnings: [remark] }, isKept: false };
   }
 
   #stopProblem({ state, message }: Outcome, robot: RobotRun, { sampleCount }: BiasMeasurement): string {
     if (state !== 'refused') return message;
     if (sampleCount === 0) return `${message} No gyro readings came meanwhile.`;
-    return robot.endsByItself
-      ? 'The robot had stopped hearing the console, so it ended the calibration and kept its previous bias.'
-      : message;
+    return robot.endsByItself ? 'The robot had stopped hearing the console, so it ended the calibration.' : message;
   }
 
   async #discard(): Promise<string> {
@@ -202,23 +219,30 @@ export class Calibration {
   }
 
   /** Waits for the robot to report a bias that agrees with the mean. Returns the objection if none comes. */
-  #checkNewBias(measured: BiasMeasurement): Promise<string | undefined> {
+  async #checkNewBias(measured: BiasMeasurement): Promise<string | undefined> {
     const { gyro } = this.#monitor.robot;
     let objection = gyro.deviceBias === undefined ? undefined : 'the robot did not report its new bias';
+    await this.#seen(() => {
+      if (!gyro.isCalibrating) objection = disagreement(measured, gyro);
+      return !gyro.isCalibrating && objection === undefined;
+    });
+    return objection;
+  }
+
+  /** Whether one of the next samples passes `test`. */
+  #seen(test: () => boolean): Promise<boolean> {
     return new Promise((resolve) => {
-      const done = (): void => {
+      const done = (isSeen: boolean): void => {
         clearTimeout(timer);
         stopListening();
-        resolve(objection);
+        resolve(isSeen);
       };
-      const timer = setTimeout(done, 1000 * (NEW_BIAS_WAIT_S + 3 * gyro.integrator.meanIntervalS));
-      const stopListening = this.#monitor.listen({
-        packet({ sample }) {
-          if (!sample || gyro.isCalibrating) return;
-          objection = disagreement(measured, gyro);
-          if (!objection) done();
-        },
-      });
+      const timer = setTimeout(
+        done,
+        1000 * (NEWS_WAIT_S + 3 * this.#monitor.robot.gyro.integrator.meanIntervalS),
+        false,
+      );
+      const stopListening = this.#monitor.listen({ packet: ({ sample }) => sample && test() && done(true) });
     });
   }
 }

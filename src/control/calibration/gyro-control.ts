@@ -1,5 +1,6 @@
 import { Failure } from '../../errors.js';
 import type { StreamEvent } from '../../link/stream.js';
+import type { ArgumentValues } from '../../protocol/commands/commands.js';
 import type { CommandSpec } from '../../protocol/profile.js';
 import { noGyroSentence } from '../../telemetry/advice.js';
 import type { Monitor } from '../../telemetry/monitor.js';
@@ -11,6 +12,13 @@ import { Calibration } from './calibration.js';
 import type { BiasCommands } from './robot-run.js';
 import { RobotRun } from './robot-run.js';
 import type { Verdict } from './verdict.js';
+
+/** What a lost answer leaves open, for a command that is sent by itself. */
+const IF_OBEYED: Readonly<Record<string, string>> = {
+  'start-bias':
+    'The robot may be calibrating, with its heading frozen and its bias unchanged. Send it stop-bias while it stands still.',
+  'stop-bias': 'The robot may still be calibrating, or may have taken a new bias. Send it stop-bias again.',
+};
 
 /** The user's actions on the gyro: by the robot's commands where its profile has them, else in the console. */
 export class GyroControl {
@@ -34,17 +42,18 @@ export class GyroControl {
     return this.#calibration?.runningS;
   }
 
-  get isLeftRunning(): boolean {
-    return this.#calibration?.isLeftRunning ?? false;
+  /** A calibration has ended here, and the robot still needs to be put right. */
+  get isStranded(): boolean {
+    return this.#calibration?.state === 'stranded';
   }
 
   /** What the user must be told if the program ends now. */
-  get frozenWarning(): string | undefined {
-    return this.#calibration?.frozenWarning;
+  get warning(): string | undefined {
+    return this.#calibration?.warning;
   }
 
   /** A command that the user typed. Those of a calibration go through its state machine. */
-  async obey(command: CommandSpec, values: readonly number[] = []): Promise<void> {
+  async obey(command: CommandSpec, values: ArgumentValues = []): Promise<void> {
     const isOurs = this.side === 'robot' && this.#open() !== undefined;
     if (command.name === 'start-bias' && this.side === 'robot') await this.start();
     else if (command.name === 'stop-bias' && isOurs) await this.#end('stop');
@@ -53,8 +62,10 @@ export class GyroControl {
   }
 
   /** Sends a command as it is, and puts in the stream what it changed that the robot's packets do not show. */
-  async send(command: CommandSpec, values: readonly number[] = []): Promise<Outcome> {
+  async send(command: CommandSpec, values: ArgumentValues = []): Promise<Outcome> {
     const outcome = await this.#commander.send(command, values);
+    const doubt = outcome.state === 'unanswered' && Object.hasOwn(IF_OBEYED, command.name);
+    if (doubt) return { ...outcome, message: `${outcome.message} ${IF_OBEYED[command.name]}` };
     if (!succeeded(outcome)) return outcome;
     if (command.name === 'set-cal-factor' && values[0]) this.#emit({ type: 'gyro', factor: values[0] });
     if (command.name === 'reset-angle') this.#emit({ type: 'gyro', robotReset: true });
@@ -128,7 +139,7 @@ export class GyroControl {
     earlier?.abandon();
     const robot = commands && new RobotRun(this.#commander, commands, this.#monitor.robot.gyro, this.#emit);
     // The robot may still be in the earlier run, whatever becomes of this one's start.
-    if (robot && earlier?.frozenWarning) robot.mayBeFrozen = true;
+    if (robot && earlier?.mayBeFrozen) robot.mayBeFrozen = true;
     this.#calibration = new Calibration(this.#monitor, robot, mode);
     return this.#calibration;
   }
@@ -151,7 +162,15 @@ export class GyroControl {
   }
 
   async #resetAfter({ verdict, isKept }: Ending): Promise<Verdict | undefined> {
-    if (isKept && (verdict || this.#robotCommand('reset-angle'))) await this.reset();
+    if (!isKept || !(verdict || this.#robotCommand('reset-angle'))) return verdict;
+    await this.reset().catch((error: unknown) => {
+      if (!(error instanceof Failure)) throw error;
+      const bias = `the new bias${verdict?.bias ? ` (${verdict.bias.toFixed(2)})` : ''}`;
+      const next = verdict?.reason
+        ? `That is a bad bias: ${verdict.reason}. Calibrate again.`
+        : 'Its angle may not be reset: send it reset-angle.';
+      throw new Failure(`${error.message} The robot has ended its calibration, and uses ${bias}. ${next}`);
+    });
     return verdict;
   }
 

@@ -22,8 +22,8 @@ const isAnswered = (outcome: Outcome): boolean => succeeded(outcome) || outcome.
 export class RobotRun {
   /** A start went out and no end is confirmed, so the robot's heading may be frozen. */
   mayBeFrozen = false;
-  /** A stop went out, and was not refused. */
-  mayHaveNewBias = false;
+  /** 'either': a command that changes the bias went unanswered. */
+  bias: 'previous' | 'new' | 'either' = 'previous';
   readonly #commander: Commander;
   readonly #commands: BiasCommands;
   readonly #emit: (event: StreamEvent) => void;
@@ -34,6 +34,7 @@ export class RobotRun {
   #renewTimer: NodeJS.Timeout | undefined;
   #isStarting = false;
   #isCalledOff = false;
+  #isKept = false;
 
   constructor(commander: Commander, commands: BiasCommands, gyro: GyroTracker, emit: (event: StreamEvent) => void) {
     this.#commander = commander;
@@ -47,14 +48,50 @@ export class RobotRun {
     return this.#extension !== undefined;
   }
 
-  /** What the user must know, and do, while `mayBeFrozen`. */
-  get frozenWarning(): string {
-    const restore =
-      this.#commands.set && this.#previousBias !== undefined ? `, then set-bias ${this.#previousBias}` : '';
-    const outlook = this.endsByItself
-      ? `If so, it stops by itself within ${RENEWAL_S} s, and keeps its previous bias.`
-      : `Send it stop-bias${restore}.`;
-    return `The robot did not confirm the end of its calibration, so its heading may be frozen. ${outlook}`;
+  /** The robot may be frozen, or may have a bias that nobody has vouched for. */
+  get isUnsettled(): boolean {
+    return this.mayBeFrozen || (this.bias !== 'previous' && !this.#isKept);
+  }
+
+  get canBeMended(): boolean {
+    return this.mayBeFrozen || this.#canRestore;
+  }
+
+  /** What the robot may now be doing, which bias it has, and what to do. */
+  get standing(): string {
+    const previous = `its previous bias${this.#previousText}`;
+    const has = {
+      previous: `It keeps ${previous}`,
+      new: 'It has a new, untrusted bias',
+      either: `It has ${previous} or a new one`,
+    };
+    const setBias = this.#canRestore ? `set-bias ${this.#previousBias}` : undefined;
+    const mend = setBias ? `Send it ${setBias}, or calibrate again.` : 'Calibrate again.';
+    if (!this.mayBeFrozen)
+      return `The robot is not calibrating. ${has[this.bias]}. ${this.bias === 'previous' ? 'Try again.' : mend}`;
+    const frozen = 'The robot did not confirm the end of its calibration, so its heading may be frozen.';
+    if (!this.endsByItself)
+      return `${frozen} Send it stop-bias, then ${setBias ?? 'calibrate again'}. ${has[this.bias]}${this.bias === 'previous' ? ' until then' : ''}.`;
+    return `${frozen} If so, it stops by itself within ${RENEWAL_S} s. ${has[this.bias]}. ${this.bias === 'previous' ? 'Try again.' : mend}`;
+  }
+
+  get #previousText(): string {
+    return this.#previousBias === undefined ? '' : ` (${this.#previousBias.toFixed(2)})`;
+  }
+
+  get #canRestore(): boolean {
+    return this.#commands.set?.arguments.length === 1 && this.#previousBias !== undefined;
+  }
+
+  /** The new bias has been judged, and stays. */
+  keep(): void {
+    this.#isKept = true;
+  }
+
+  /** The robot has restarted, and has forgotten the run. */
+  forget(): void {
+    this.mayBeFrozen = false;
+    this.bias = 'previous';
   }
 
   /** Undefined if it was called off before the start went out. */
@@ -84,32 +121,36 @@ export class RobotRun {
   /** Has the robot take the new bias. */
   async stop(): Promise<Outcome> {
     const outcome = await this.#commander.send(this.#commands.stop);
+    if (succeeded(outcome)) this.bias = 'new';
     // A stop whose answer was lost may have been obeyed.
-    if (outcome.state !== 'refused' && outcome.state !== 'blocked') this.mayHaveNewBias = true;
+    else if (outcome.state === 'unanswered') this.bias = 'either';
     if (isAnswered(outcome)) this.mayBeFrozen = false;
     return outcome;
   }
 
   /** Leaves the robot with the bias that it had, whether or not the run has been stopped. Says how that went. */
   async discard(): Promise<string> {
-    const previous = this.#previousBias;
-    const named = `The previous bias${previous === undefined ? '' : ` (${previous.toFixed(2)})`}`;
+    const named = `The previous bias${this.#previousText}`;
     if (this.#extension) {
-      const outcome = await this.#commander.send(this.#extension.cancel);
-      if (isAnswered(outcome)) this.mayBeFrozen = false;
-      if (succeeded(outcome)) return `${named} is back.`;
+      if (await this.#undo(this.#extension.cancel, [])) return `${named} is back.`;
     } else if (this.mayBeFrozen) {
       await this.stop();
     }
     if (this.mayBeFrozen) return '';
-    if (!this.mayHaveNewBias) return `${named} is kept.`;
-    const { set } = this.#commands;
-    if (set?.arguments.length !== 1 || previous === undefined)
-      return 'This robot cannot be given its previous bias back: calibrate again.';
-    const outcome = await this.#commander.send(set, [previous]);
-    if (!succeeded(outcome)) return `${named} is NOT back: ${outcome.message}`;
-    if (!this.#wasCalibrated) this.#emit({ type: 'gyro', assumedBias: previous });
+    if (this.bias === 'previous') return `${named} is kept.`;
+    if (!this.#canRestore) return 'This robot cannot be given its previous bias back.';
+    if (!(await this.#undo(this.#commands.set!, [this.#previousBias!]))) return `${named} may NOT be back.`;
+    if (!this.#wasCalibrated) this.#emit({ type: 'gyro', assumedBias: this.#previousBias });
     return `${named} is back.`;
+  }
+
+  /** Sends a command that puts the previous bias back. Returns whether it did. */
+  async #undo(command: CommandSpec, values: readonly number[]): Promise<boolean> {
+    const outcome = await this.#commander.send(command, values);
+    if (isAnswered(outcome)) this.mayBeFrozen = false;
+    if (succeeded(outcome)) this.bias = 'previous';
+    else if (outcome.state === 'unanswered' && this.bias === 'new') this.bias = 'either';
+    return succeeded(outcome);
   }
 
   #renewLater(): void {

@@ -107,13 +107,16 @@ export function verdictFigures({ bias, unscaled, biasVolts, biasDps, noiseDps, d
 
 /** The offsets as lines of C, to paste into a sketch. */
 export function sketchLines({ offsets = [] }: Verdict): string[] {
-  const nameOf = (field: string): string =>
-    field
-      .replace(/[^A-Za-z0-9]+/g, '_')
-      .replace(/^(?=\d)/, '_')
-      .replace(/_$/, '');
-  const lines = offsets.map(
-    ({ field, offset }) => `const float ${nameOf(field) || 'gyro'}_offset = ${Number(offset.toPrecision(5))};`,
-  );
+  const stems = offsets.map(({ field }) => {
+    const plain = field.normalize('NFD').replace(/\p{M}/gu, '');
+    const words = plain.match(/[A-Za-z0-9]+/g) ?? [];
+    // A name in another script leaves little or nothing that C can spell.
+    return [...(/^[A-Za-z]/.test(plain) ? [] : ['gyro']), ...words].join('_');
+  });
+  const isUnique = new Set(stems).size === stems.length;
+  const lines = offsets.map(({ field, offset }, at) => {
+    const line = `const float ${stems[at]}${isUnique ? '' : `_${at + 1}`}_offset = ${Number(offset.toPrecision(5))};`;
+    return isUnique && /^[ -~]*$/.test(field) ? line : `${line} // ${field.replace(/[^\p{L}\p{N}]+/gu, ' ').trim()}`;
+  });
   return lines.length > 0 ? ['// Subtract these from the readings.', ...lines] : [];
 }

@@ -2,6 +2,7 @@ import type { AllanPoint } from '../../gyro/allan.js';
 import type { NoiseRecord } from '../../gyro/noise-record.js';
 import type { Channel } from '../../protocol/values.js';
 import type { RoleName } from '../../roles/role.js';
+import { lossWarnings } from '../../telemetry/advice.js';
 import type { Monitor } from '../../telemetry/monitor.js';
 import { type Check, findingsOf } from '../finding.js';
 import { coarseStepWarning, rateStepDps } from './coarse-steps.js';
@@ -86,6 +87,6 @@ export function createReport(
     findings: findingsOf(checks).map(({ code, message }) => ({ code, message })),
     checks: checks.map(({ code, status, reason }) => ({ code, status, reason })),
     assumed: monitor.assumed,
-    warnings: [...(coarseSteps ? [coarseSteps] : []), ...leftOut, ...catalog.facts.leftOut],
+    warnings: [...(coarseSteps ? [coarseSteps] : []), ...leftOut, ...lossWarnings(monitor), ...catalog.facts.leftOut],
   };
 }

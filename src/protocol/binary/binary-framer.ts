@@ -42,10 +42,6 @@ export class BinaryFramer implements Framer {
     this.#scan(0);
   }
 
-  requested(command: string): void {
-    this.#types.requested(command);
-  }
-
   quiet(seconds: number): void {
     if (seconds < FRAME_QUIET_S) return;
     if (!this.#isSearched) this.#giveUpFalseStarts();
@@ -82,7 +78,7 @@ export class BinaryFramer implements Framer {
       if (canStart[bytes[at]!] === 1) {
         const size = shapes.find(bytes, at, end, this.#isAfterFrame, this.#running);
         if (size > 0) {
-          const type = types.typeOf(shapes.shape, bytes, at, at + size, true);
+          const type = types.typeOf(shapes.shape, bytes, at, at + size);
           if (batch.uncutAt !== at) this.#closeGap(at);
           at += size;
           this.#isAfterFrame = true;
@@ -106,7 +102,7 @@ export class BinaryFramer implements Framer {
       this.#gap.take(at);
     } else if (at + 1 === batch.uncutAt + this.#bad.end) {
       const start = batch.uncutAt + this.#bad.start;
-      const type = this.#types.typeOf(this.#bad.shape, batch.bytes, start, at + 1, false);
+      const type = this.#types.typeOf(this.#bad.shape, batch.bytes, start, at + 1);
       this.#bad = undefined;
       this.#gap.flush(start);
       batch.cut(BAD, type, at + 1);

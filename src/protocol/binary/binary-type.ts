@@ -45,6 +45,7 @@ export class BinaryType implements PacketType {
   readonly index: number;
   readonly name: string;
   readonly isRestart: boolean;
+  meanings: ((frame: Uint8Array) => BinaryType[]) | undefined;
   readonly #format: FrameFormat;
   readonly #payload: FieldGroup;
   /** Undefined for a packet that has none. */

@@ -1,5 +1,5 @@
 import type { Catalog } from '../catalog.js';
-import { CommandMatcher } from '../commands/command-matcher.js';
+import { sharedReplies } from '../commands/exchanges.js';
 import type { FramedProfile, PacketSpec } from '../profile.js';
 import { comesIn } from '../profile.js';
 import type { PacketType } from '../rows.js';
@@ -21,10 +21,7 @@ export class BinaryTypes {
   readonly #byId: (BinaryType | undefined)[][];
   readonly #byName = new Map<string, BinaryType>();
   readonly #names = new Map<string, TypeName>();
-  readonly #wireTypes = new Map<BinaryType, PacketType>();
-  /** Set where packets share an ID. A listener on a shared line receives the requests too. */
-  readonly #requests: CommandMatcher | undefined;
-  #awaitedPacket: string | undefined;
+  readonly #sharedReplies: ReadonlySet<string>;
   #unknownCount = 0;
 
   constructor(profile: FramedProfile, catalog: Catalog) {
@@ -34,11 +31,7 @@ export class BinaryTypes {
     this.#catalog = catalog;
     this.#byId = shapes.all.map(() => []);
     this.sentences = profile.sentences.length > 0 ? new Sentences(profile.sentences, catalog) : undefined;
-    const replies = profile.packets.filter(({ name }) => profile.commands.some(({ reply }) => reply?.packet === name));
-    const hasSharedIds = replies.some((packet) =>
-      replies.some((other) => other !== packet && other.ids.some((id) => packet.ids.includes(id))),
-    );
-    this.#requests = hasSharedIds ? new CommandMatcher(profile) : undefined;
+    this.#sharedReplies = sharedReplies(profile);
   }
 
   /** Puts every field that the profile describes into the catalog, before any has come. */
@@ -55,14 +48,9 @@ export class BinaryTypes {
     this.sentences?.declare();
   }
 
-  requested(command: string): void {
-    this.#awaitedPacket = this.#profile.commands.find(({ name }) => name === command)?.reply?.packet;
-  }
-
   /** The type of a frame as it is on the wire. */
-  typeOf(shape: Shape, wire: Uint8Array, start: number, end: number, isValid: boolean): PacketType {
+  typeOf(shape: Shape, wire: Uint8Array, start: number, end: number): PacketType {
     const { unescaper } = shape;
-    if (this.#requests !== undefined && isValid) this.#overhear(wire.subarray(start, end));
     return unescaper === undefined
       ? this.typeAt(shape, wire, start, end)
       : this.#escapedTypeOf(shape, unescaper, wire.subarray(start, end));
@@ -75,9 +63,7 @@ export class BinaryTypes {
       return unescaper.plainSize;
     };
     const inner = this.typeAt(shape, unescaper.plain.bytes, 0, fill(wire, 0, wire.length));
-    const type = this.#wireTypes.get(inner) ?? unescaper.plain.onWire(inner, fill);
-    this.#wireTypes.set(inner, type);
-    return type;
+    return unescaper.plain.onWire(inner, fill);
   }
 
   /** The type of a plain frame. */
@@ -86,21 +72,13 @@ export class BinaryTypes {
     return this.#byId[shape.index]![id] ?? this.#find(shape, id, end - start);
   }
 
-  #overhear(frame: Uint8Array): void {
-    const match = this.#requests?.match(frame);
-    if (typeof match === 'object' && match.size === frame.length) this.requested(match.command.name);
-  }
-
   #find(shape: Shape, id: number, frameSize: number): BinaryType {
     const { spec } = shape.format;
     const only = shape.format.packetOf(id);
-    const sharers =
-      this.#requests && only
-        ? this.#profile.packets.filter((each) => comesIn(each, spec) && each.ids.includes(id))
-        : [];
-    if (sharers.length > 1) {
-      const packet = this.#replyAmong(sharers, frameSize - spec.headerSize - spec.trailerSize);
-      return this.#typeFor(shape, packet?.name ?? idName(id), packet);
+    const sharers = this.#sharersOf(shape, id);
+    if (sharers.length > 0) {
+      const [packet, another] = sharers.filter((each) => fits(each, frameSize - spec.headerSize - spec.trailerSize));
+      return this.#sharerType(shape, id, another ? undefined : packet);
     }
     if (!only && (this.#unknownCount === MAX_UNKNOWN_IDS || !spec.id))
       return this.#typeFor(shape, spec.name || ANY_PACKET, undefined);
@@ -110,18 +88,26 @@ export class BinaryTypes {
     return type;
   }
 
-  /** The one that was asked for or, where no request was seen, the only one of that size. */
-  #replyAmong(packets: readonly PacketSpec[], payloadSize: number): PacketSpec | undefined {
-    const fitting = packets.filter(
-      ({ size, blockHeader, fields }) => size === payloadSize || blockHeader || fields.at(-1)?.text,
-    );
-    const awaited = packets.find(({ name }) => name === this.#awaitedPacket);
-    if (awaited && fitting.includes(awaited)) return awaited;
-    return fitting.length === 1
-      ? fitting[0]
-      : awaited && awaited.size < payloadSize && fitting.length === 0
-        ? awaited
-        : undefined;
+  /** Empty unless several packets have this ID. */
+  #sharersOf({ format }: Shape, id: number): PacketSpec[] {
+    if (!this.#sharedReplies.has(format.packetOf(id)?.name ?? '')) return [];
+    const sharers = this.#profile.packets.filter((each) => comesIn(each, format.spec) && each.ids.includes(id));
+    return sharers.length > 1 ? sharers : [];
+  }
+
+  #sharerType(shape: Shape, id: number, packet: PacketSpec | undefined): BinaryType {
+    const type = this.#typeFor(shape, packet?.name ?? idName(id), packet);
+    type.meanings ??= (frame) => this.#meaningsOf(shape, frame);
+    return type;
+  }
+
+  #meaningsOf(shape: Shape, frame: Uint8Array): BinaryType[] {
+    const { headerSize, trailerSize } = shape.format;
+    const [id, payloadSize] = [shape.format.idOf(frame, 0), frame.length - headerSize - trailerSize];
+    const sharers = this.#sharersOf(shape, id);
+    const fitting = sharers.filter((packet) => fits(packet, payloadSize));
+    const packets = fitting.length > 0 ? fitting : sharers.filter(({ size }) => size < payloadSize);
+    return sharers.length > 0 ? [undefined, ...packets].map((packet) => this.#sharerType(shape, id, packet)) : [];
   }
 
   #typeFor(shape: Shape, name: string, packet: PacketSpec | undefined): BinaryType {
@@ -136,4 +122,8 @@ export class BinaryTypes {
 
 function idName(id: number): string {
   return `id-${id.toString(16).padStart(2, '0')}`;
+}
+
+function fits({ size, blockHeader, fields }: PacketSpec, payloadSize: number): boolean {
+  return size === payloadSize || blockHeader !== undefined || fields.at(-1)?.text !== undefined;
 }

@@ -3,11 +3,14 @@ import type { PacketType } from '../rows.js';
 import type { BinaryType } from './binary-type.js';
 import { type Viewed, viewOf } from './numbers.js';
 
+type Fill = (wire: Uint8Array, start: number, end: number) => number;
+
 /** Room for one frame with its stuffing or escapes undone, and where each of its bytes lay on the wire. */
 export class PlainFrame implements Viewed {
   readonly bytes: Uint8Array;
   readonly view: DataView;
   readonly origins: Int32Array;
+  readonly #wireTypes = new Map<BinaryType, PacketType>();
 
   constructor(frames: readonly FrameSpec[]) {
     const largest = Math.max(
@@ -19,14 +22,18 @@ export class PlainFrame implements Viewed {
   }
 
   /** The type wrapped so that it takes a row's bytes as they were on the wire. `fill` undoes them into here, and returns the size. */
-  onWire(inner: BinaryType, fill: (wire: Uint8Array, start: number, end: number) => number): PacketType {
+  onWire(inner: BinaryType, fill: Fill): PacketType {
+    return this.#wireTypes.get(inner) ?? this.#wrap(inner, fill);
+  }
+
+  #wrap(inner: BinaryType, fill: Fill): PacketType {
     const frameOf = (wire: Uint8Array): Uint8Array => this.bytes.subarray(0, fill(wire, 0, wire.length));
     const moved = <Part extends { start: number; end: number }>(part: Part): Part => ({
       ...part,
       start: this.origins[part.start]!,
       end: this.origins[part.end]!,
     });
-    return {
+    const type: PacketType = {
       index: inner.index,
       name: inner.name,
       isRestart: inner.isRestart,
@@ -34,6 +41,9 @@ export class PlainFrame implements Viewed {
       fields: (wire) => inner.fields(frameOf(wire)).map(moved),
       structure: (wire) => inner.structure(frameOf(wire)).map(moved),
       problem: (wire) => inner.problem(frameOf(wire)),
+      meanings: (wire) => inner.meanings?.(frameOf(wire)).map((each) => this.onWire(each, fill)) ?? [],
     };
+    this.#wireTypes.set(inner, type);
+    return type;
   }
 }

@@ -19,7 +19,7 @@ export class StuffedFramer implements Framer {
   readonly #batch: RowBatch;
   readonly #gap: Gap;
   readonly #plain: PlainFrame;
-  readonly #wireTypes = new Map<PacketType, PacketType>();
+  readonly #fill = (wire: Uint8Array, start: number, end: number): number => this.#unstuff(wire, start, end);
   /** How many of the uncut bytes have been searched for a delimiter. */
   #searchedSize = 0;
 
@@ -29,10 +29,6 @@ export class StuffedFramer implements Framer {
     this.#batch = batch;
     this.#gap = new Gap(batch, types.sentences);
     this.#plain = new PlainFrame(types.shapes.all.map(({ format }) => format.spec));
-  }
-
-  requested(command: string): void {
-    this.#types.requested(command);
   }
 
   scan(): void {
@@ -102,10 +98,7 @@ export class StuffedFramer implements Framer {
 
   #onWire(shape: Shape, size: number): PacketType {
     const inner = this.#types.typeAt(shape, this.#plain.bytes, 0, size);
-    const type =
-      this.#wireTypes.get(inner) ?? this.#plain.onWire(inner, (wire, start, end) => this.#unstuff(wire, start, end));
-    this.#wireTypes.set(inner, type);
-    return type;
+    return this.#plain.onWire(inner, this.#fill);
   }
 }
 

@@ -37,6 +37,7 @@ export class CommandMatcher {
   match(bytes: Uint8Array): Match {
     let partial = false;
     for (const command of this.profile.commands) {
+      if (command.form === 'steps') continue;
       const match = this.#matchOne(command, bytes.subarray(0, MAX_COMMAND_BYTES));
       if (typeof match === 'object') return match;
       partial ||= match === 'partial';

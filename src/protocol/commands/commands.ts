@@ -46,14 +46,17 @@ function parseArgument(command: CommandSpec, field: FieldSpec, word: string): nu
   throw new UsageError(`${command.name}: ${field.name.toUpperCase()} must be ${allowed}; got "${word}".`);
 }
 
-export function parseArguments(command: CommandSpec, words: readonly string[]): number[] {
+/** In the order of a command's arguments. One that is undefined takes its default. */
+export type ArgumentValues = readonly (number | undefined)[];
+
+export function parseArguments(command: CommandSpec, words: readonly string[]): ArgumentValues {
   if (
     words.length > command.arguments.length ||
     command.arguments.slice(words.length).some(({ fallback }) => fallback === undefined)
   )
     throw new UsageError(`Wrong number of arguments. Use: ${usageOf(command)}`);
   return command.arguments.map((field, index) =>
-    index < words.length ? parseArgument(command, field, words[index]!) : field.fallback!,
+    index < words.length ? parseArgument(command, field, words[index]!) : field.isSender ? undefined : field.fallback,
   );
 }
 
@@ -99,7 +102,7 @@ export class Encoder {
   }
 
   /** Arguments that are not given take their defaults. */
-  command(command: CommandSpec, values: readonly number[], token: number): Uint8Array {
+  command(command: CommandSpec, values: ArgumentValues, token: number): Uint8Array {
     const bytes: number[] = [];
     for (const part of command.parts) {
       const value =

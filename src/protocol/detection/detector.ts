@@ -1,4 +1,6 @@
+import type { ProfileText } from '../../link/stream.js';
 import { IS_TEXT_BYTE } from '../bytes.js';
+import type { Exchanges } from '../commands/exchanges.js';
 import type { Decoder } from '../decoder.js';
 import { OPEN_LINE_QUIET_S } from '../limits.js';
 import type { Profile } from '../profile.js';
@@ -9,9 +11,18 @@ import { RecentBytes } from './recent-bytes.js';
 /** Which profile to use: the one named, else the one of `shipped` that fits. */
 export interface ProfileChoice {
   readonly named?: Profile;
+  /** The line of the settings file that named it, if one did. */
+  readonly namedAt?: string;
+  /** It was named for a replay, and holds whatever was chosen during the run. */
+  readonly isOverruling?: boolean;
   readonly shipped: readonly Profile[];
   /** The built-in one, without the time that it takes to read all the others. */
   readonly robot?: Profile;
+}
+
+/** Those that detection can choose, as a recording keeps them. */
+export function candidatesOf({ shipped }: ProfileChoice): ProfileText[] {
+  return shipped.filter(({ isDetectable }) => isDetectable).map(({ name, source }) => ({ name, source }));
 }
 
 /** The longest that first bytes wait for a profile to be chosen. */
@@ -25,7 +36,7 @@ const NEWEST_BYTES = 256;
 
 /** Stands before the decoder, and gives it its profile. With none named, it holds bytes back until one fits. */
 export class Detector {
-  readonly choice: ProfileChoice;
+  choice: ProfileChoice;
   readonly #decoder: Decoder;
   #recent = new RecentBytes(DETECT_WINDOW_BYTES);
   #held: { bytes: Uint8Array; timeS: number }[] = [];
@@ -49,6 +60,10 @@ export class Detector {
     return (
       this.#decoder.profile ?? this.choice.robot ?? this.choice.shipped.find((profile) => profile.name === 'robot')
     );
+  }
+
+  get exchanges(): Exchanges {
+    return this.#decoder.exchanges;
   }
 
   get recentBytes(): Uint8Array {
@@ -79,6 +94,13 @@ export class Detector {
     this.#isAdopted = true;
     this.#isStale = false;
     this.#decoder.use(profile);
+  }
+
+  /** Forgets the profile that was named or learned, and chooses among these. */
+  detectAfresh(shipped: readonly Profile[]): void {
+    this.choice = { shipped };
+    this.#isAdopted = false;
+    this.startOver();
   }
 
   /** The line's speed has changed, so the bytes so far say nothing of those to come. */

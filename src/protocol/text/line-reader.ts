@@ -1,7 +1,6 @@
 import type { RowBatch } from '../batch.js';
 import { decodeText, lineText, TAB } from '../bytes.js';
 import type { Catalog } from '../catalog.js';
-import { MAX_CHANNELS } from '../limits.js';
 import type { Profile } from '../profile.js';
 import { BAD, PACKET, TEXT, TEXT_TYPE } from '../rows.js';
 import { isBareHexRow } from './cells.js';
@@ -153,10 +152,9 @@ export class LineReader {
     const table = this.#table;
     const text = decodeText(skeleton, 0, skeletonSize);
     const isShort = skeletonSize <= MAX_PROSE_SKELETON_BYTES + 64 * count;
-    if (count > MAX_CHANNELS) this.#catalog.overflowed = true;
     const refusal =
       count === 0 ? undefined : isBareHexRow(text) ? 'hex' : table.isSummary(text) ? 'summary' : undefined;
-    const mayBeData = count > 0 && count <= MAX_CHANNELS && !refusal;
+    const mayBeData = count > 0 && !refusal;
     const parsed = !mayBeData ? undefined : isShort ? parseShape(text, table.shapeOf) : table.shapeOf(text);
     const shape = parsed?.values.length === count ? parsed : undefined;
     const known: KnownLine = {

@@ -1,8 +1,11 @@
 import { asBuffer, ESC, TAB } from '../bytes.js';
-import { MAX_CHANNELS, MAX_LINE_BYTES } from '../limits.js';
+import { MAX_LINE_BYTES } from '../limits.js';
 import { type NumberStyle, PLAIN_STYLE, readGrouped } from './number-style.js';
 import { StampReader } from './stamps.js';
 import { plainTypography } from './typography.js';
+
+/** As many as a line has room for. Those beyond the limit on fields give no values, but still show its shape. */
+const MAX_NUMBERS = MAX_LINE_BYTES / 2 + 1;
 
 const code = (character: string): number => character.charCodeAt(0);
 const SPACE = code(' ');
@@ -51,11 +54,11 @@ const NON_FINITE = /^(nan|ovf|inf(?:inity)?)(?![\w:=])/i;
  */
 export class LineScanner {
   count = 0;
-  readonly values = new Float64Array(MAX_CHANNELS + 1);
+  readonly values = new Float64Array(MAX_NUMBERS);
   /** How many each number was printed with. */
-  readonly decimals = new Int16Array(MAX_CHANNELS + 1);
-  readonly starts = new Int32Array(MAX_CHANNELS + 1);
-  readonly ends = new Int32Array(MAX_CHANNELS + 1);
+  readonly decimals = new Int16Array(MAX_NUMBERS);
+  readonly starts = new Int32Array(MAX_NUMBERS);
+  readonly ends = new Int32Array(MAX_NUMBERS);
   readonly skeleton = new Uint8Array(MAX_LINE_BYTES + 1);
   skeletonSize = 0;
   hash = 0;
@@ -134,7 +137,7 @@ export class LineScanner {
   #readNumber(bytes: Uint8Array, start: number, end: number): number {
     const sign = bytes[start] === MINUS ? -1 : 1;
     const first = sign < 0 || bytes[start] === PLUS ? start + 1 : start;
-    if (first === end || this.count > MAX_CHANNELS) return 0;
+    if (first === end) return 0;
     if (CLASSES[bytes[first]!] === LETTER) return this.#readNonFinite(bytes, start, first, end);
     let at = first;
     let mantissa = 0;

@@ -1,9 +1,9 @@
 import { closeSync, openSync } from 'node:fs';
+import { writeAll } from '../../files.js';
 import { lineText } from '../../protocol/bytes.js';
 import { fieldsOf } from '../../protocol/describe.js';
 import type { Row } from '../../protocol/rows.js';
 import { BAD, PACKET, ROW_KINDS, TEXT } from '../../protocol/rows.js';
-import { writeAll } from '../files.js';
 
 export interface Column {
   readonly name: string;

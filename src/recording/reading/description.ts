@@ -29,7 +29,7 @@ export interface Description {
 }
 
 const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
-const isProfileText = (value: unknown): boolean =>
+export const isProfileText = (value: unknown): boolean =>
   isObject(value) && typeof value.name === 'string' && typeof value.source === 'string';
 
 function headerIn(entries: Map<string, string>): RecordingHeader | undefined {

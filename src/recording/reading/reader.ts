@@ -4,7 +4,7 @@ import type { RecordingHeader } from '../format.js';
 import { CHANNELS, EVENT_CHANNEL, fromLogTime, SENT_CHANNEL } from '../format.js';
 import { DamageReport } from './damage-report.js';
 import type { Description } from './description.js';
-import { readDescription } from './description.js';
+import { isProfileText, readDescription } from './description.js';
 import { FileWindow } from './file-window.js';
 import { readFormat1 } from './format-1.js';
 import { readFormat2 } from './format-2.js';
@@ -30,6 +30,7 @@ function eventIn(data: Uint8Array): StreamEvent | undefined {
       damage: () => isText(event.detail),
       baud: () => isText(event.state) && Number.isFinite(event.baud) && Number.isFinite(event.capacityBytesPerS),
       profile: () => isText(event.source),
+      detect: () => (event.candidates as unknown[]).every(isProfileText),
       roles: () => Object.values(event.settings as object).every(isText),
     };
     const type = String(event.type);

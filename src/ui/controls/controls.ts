@@ -19,14 +19,14 @@ export interface Controls {
   hints(): KeyHint[];
   /** The `:` line. */
   prompt(): PromptOptions;
-  /** What is wrong for as long as it lasts. */
   /** Shown in place of the reason why frames fail. */
   offer?(): string | undefined;
+  /** What is wrong for as long as it lasts. */
   problems(): (string | undefined)[];
   /** What the list is being watched for. */
   listNote?(): string | undefined;
   /** Something under way, shown after the latest message. */
   progress(): string | undefined;
-  /** Leaves things in order before the console closes. */
-  leave(): Promise<void>;
+  /** Leaves things in order before the console closes. Returns what the user should know of that. */
+  leave(): Promise<string | undefined>;
 }

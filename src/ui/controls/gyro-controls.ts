@@ -5,13 +5,13 @@ import { noGyroSentence } from '../../telemetry/advice.js';
 import type { Messages } from '../messages.js';
 import { BiasDialog } from '../overlays/bias-dialog.js';
 import { type FactorUse, ScaleDialog } from '../overlays/scale-dialog.js';
-import type { LiveRun, Overlay } from '../view-state.js';
+import type { Overlay } from '../view-state.js';
 
-const STRANDED = 'The robot may still be calibrating, with its heading frozen. Press s to end that.';
+const STRANDED = 'The robot may still be calibrating, or have a wrong bias. Press s to end that.';
 
 /** Calibrates the gyro's bias and scale, and resets its angle, and says how that went. */
 export class GyroControls {
-  readonly #live: LiveRun;
+  readonly #saveFactor: (factor: number) => void;
   readonly #session: Session;
   readonly #messages: Messages;
   readonly #open: (overlay: Overlay) => void;
@@ -19,15 +19,20 @@ export class GyroControls {
   /** The acknowledgements of a step that takes several commands. */
   #acknowledged: string[] = [];
 
-  constructor(live: LiveRun, messages: Messages, open: (overlay: Overlay) => void) {
-    this.#live = live;
-    this.#session = live.session;
+  constructor(
+    session: Session,
+    messages: Messages,
+    open: (overlay: Overlay) => void,
+    saveFactor: (factor: number) => void,
+  ) {
+    this.#saveFactor = saveFactor;
+    this.#session = session;
     this.#messages = messages;
     this.#open = open;
   }
 
   get problem(): string | undefined {
-    return this.#session.gyro.isLeftRunning && !this.#guided ? STRANDED : undefined;
+    return this.#session.gyro.isStranded && !this.#guided ? STRANDED : undefined;
   }
 
   get progress(): string | undefined {
@@ -93,10 +98,7 @@ export class GyroControls {
     }
     const save = (factor: number): void => {
       session.emit({ type: 'gyro', factor });
-      this.#messages.say(
-        `Scale factor ${factor} is in use in the console, and saved to ${this.#live.saveScaleFactor(factor)}.`,
-        'good',
-      );
+      this.#saveFactor(factor);
     };
     return {
       offer: 'use it and save it to the settings',

@@ -5,6 +5,7 @@ import type { Learned, Learning } from '../../learning/learn.js';
 import { typeName } from '../../learning/profile-text.js';
 import { Sampler } from '../../learning/sample.js';
 import type { Channel } from '../../protocol/values.js';
+import { fieldProblem, framingProblem } from '../../telemetry/advice.js';
 import type { History } from '../../telemetry/past/history.js';
 import { recut } from '../../telemetry/past/recut.js';
 import type { Messages } from '../messages.js';
@@ -19,13 +20,18 @@ export class LearnOffer {
   readonly #session: Session;
   readonly #history: History;
   readonly #messages: Messages;
+  readonly #recut: () => void;
   #sampler = new Sampler();
   #learning: Learning | undefined;
   #running: Promise<void> | undefined;
   #timer: NodeJS.Timeout | undefined;
   #triedBytes = 0;
+  /** The user has asked for whatever is learned, before there was any. */
+  #isAccepted = false;
 
-  constructor(session: Session, history: History, messages: Messages) {
+  /** `recut` is called when the scrollback's rows have been replaced. */
+  constructor(session: Session, history: History, messages: Messages, recut: () => void) {
+    this.#recut = recut;
     this.#session = session;
     this.#history = history;
     this.#messages = messages;
@@ -59,6 +65,12 @@ export class LearnOffer {
   /** Puts the learned profile to use, in the scrollback too. */
   async accept(): Promise<void> {
     const { monitor } = this.#session;
+    if (monitor.detector.choice.named && !this.#isRaw && (framingProblem(monitor) ?? fieldProblem(monitor))) {
+      this.#isAccepted = true;
+      this.#messages.say('Listening afresh: the protocol will be detected, or else learned.');
+      return this.#session.startAfresh();
+    }
+    this.#isAccepted = false;
     if (!this.#isWanted)
       throw new Failure(
         monitor.profile && monitor.triedBaud === undefined
@@ -76,6 +88,7 @@ export class LearnOffer {
     if (losesRoles) this.#session.emit({ type: 'roles', settings: {} });
     this.#session.emit({ type: 'profile', source: learning.profile });
     recut(this.#history, monitor.learnedProfile!);
+    this.#recut();
     if (losesRoles)
       this.#messages.say('The fields are now cut in another way. Press g to find the gyro again.', 'warning');
     else
@@ -116,7 +129,7 @@ export class LearnOffer {
   #schedule(): void {
     const isDue = this.#sampler.byteCount >= Math.max(FIRST_TRY_BYTES, GROWTH * this.#triedBytes);
     // Whoever asks for raw bytes expects no frames.
-    if (!isDue || !this.#isRaw || this.#timer || this.#running || this.#session.monitor.options.profiles.named) return;
+    if (!isDue || !this.#isRaw || this.#timer || this.#running || this.#session.monitor.detector.choice.named) return;
     this.#timer = setTimeout(() => {
       this.#timer = undefined;
       if (this.#isRaw && !this.#running) void this.#learn();
@@ -131,6 +144,7 @@ export class LearnOffer {
       .then((learning) => {
         this.#running = undefined;
         if (sampler === this.#sampler) this.#learning = learning;
+        if (this.#isAccepted && this.#learned) this.#messages.attempt(() => this.accept());
         this.#messages.changed();
         this.#schedule();
       });

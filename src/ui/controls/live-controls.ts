@@ -1,11 +1,15 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { verdictFigures } from '../../control/calibration/verdict.js';
 import type { Outcome } from '../../control/commander.js';
 import { pollsOf } from '../../control/poller.js';
 import type { Session } from '../../control/session.js';
-import { Failure } from '../../errors.js';
+import { Failure, sentences } from '../../errors.js';
+import type { CommandSpec } from '../../protocol/profile.js';
+import { noGyroSentence } from '../../telemetry/advice.js';
 import type { History } from '../../telemetry/past/history.js';
 import { unseenFieldWarning } from '../list/row-filter.js';
 import type { Messages, Tone } from '../messages.js';
+import { Question } from '../overlays/question.js';
 import type { PromptOptions } from '../prompt.js';
 import type { Key } from '../terminal/keyboard.js';
 import type { KeyHint, LiveRun } from '../view-state.js';
@@ -19,6 +23,8 @@ import { SetupControls } from './setup-controls.js';
 import { Trigger } from './trigger.js';
 
 const GUIDED_S = 5;
+/** The first packet of a device that does send its gyro may be of another kind. */
+const MIN_UNASKED_PACKETS = 2;
 /** A robot that does not answer must not keep the user waiting. */
 const LEAVE_WAIT_MS = 2000;
 const TONES: Readonly<Record<Outcome['state'], Tone>> = {
@@ -51,9 +57,13 @@ export class LiveControls implements Controls {
     this.#history = history;
     this.#messages = messages;
     this.#screen = screen;
-    this.#gyro = new GyroControls(live, messages, screen.open);
+    this.#gyro = new GyroControls(live.session, messages, screen.open, (factor) => this.#setup.saveScaleFactor(factor));
     this.#setup = new SetupControls(live, messages, screen.open);
-    this.#learnOffer = new LearnOffer(live.session, history, messages);
+    this.#learnOffer = new LearnOffer(live.session, history, messages, () => {
+      const list = screen.list();
+      list.follow();
+      list.setFilter(list.filterText);
+    });
     this.#lineMode = new LineMode(live.session.commander, live.lineEnding);
     this.#trigger = new Trigger(live.session, {
       history,
@@ -76,7 +86,7 @@ export class LiveControls implements Controls {
   }
 
   key({ name, mayBePasted }: Key): boolean {
-    const { gyro, monitor } = this.#session;
+    const { monitor } = this.#session;
     const command = monitor.detector.commandProfile?.commands.find(({ key }) => key === name);
     const actions: Readonly<Record<string, () => unknown>> = {
       b: () => this.#gyro.startBias(),
@@ -92,10 +102,11 @@ export class LiveControls implements Controls {
     const yielding: Readonly<Record<string, () => unknown>> = {
       g: () => this.#chooseFields(),
       i: () => this.#startLineMode(),
-      l: () => this.#learn(),
+      l: () => this.#learnOffer.accept(),
       p: () => this.#togglePolling(),
     };
-    const action = actions[name] ?? (command ? () => gyro.obey(command) : yielding[name]);
+    const obey = actions[name] ?? (command ? () => this.#session.gyro.obey(command) : yielding[name]);
+    const action = obey && command?.lasting ? () => this.#askFirst(command, obey) : obey;
     if (action && mayBePasted)
       this.#messages.say(`"${name}" came together with other keys, like pasted text, so it was ignored.`, 'warning');
     else if (action) this.#messages.attempt(action);
@@ -141,7 +152,11 @@ export class LiveControls implements Controls {
   }
 
   problems(): (string | undefined)[] {
-    const { link } = this.#session;
+    const { link, monitor } = this.#session;
+    const isUnasked =
+      monitor.profile?.start &&
+      monitor.health.packetCount >= MIN_UNASKED_PACKETS &&
+      Number.isNaN(monitor.robot.gyro.lastS);
     const linkProblem =
       link.state === 'released'
         ? 'The port is released, for another program to use. Press d to retake it.'
@@ -150,6 +165,7 @@ export class LiveControls implements Controls {
       this.#live.recording.recorder?.problem,
       this.#session.rival,
       this.#gyro.problem,
+      isUnasked ? noGyroSentence(monitor) : undefined,
       link.state === 'waiting' ? `${linkProblem} Trying again.` : linkProblem,
     ];
   }
@@ -167,8 +183,19 @@ export class LiveControls implements Controls {
     return this.#gyro.progress;
   }
 
-  async leave(): Promise<void> {
-    await Promise.race([this.#session.gyro.leave(), delay(LEAVE_WAIT_MS)]);
+  async leave(): Promise<string | undefined> {
+    const { gyro } = this.#session;
+    const ending = await Promise.race([gyro.leave(), delay(LEAVE_WAIT_MS)]);
+    if (!ending || ending.problem) return gyro.warning ?? ending?.problem;
+    const { verdict, isKept } = ending;
+    return (
+      verdict &&
+      sentences(
+        'The calibration was stopped.',
+        isKept ? `The robot uses the new bias. ${verdictFigures(verdict)[0] ?? ''}` : `Rejected: ${verdict.reason}.`,
+        ...verdict.warnings,
+      )
+    );
   }
 
   #ownCommands(): OwnCommands {
@@ -181,14 +208,14 @@ export class LiveControls implements Controls {
       },
       'baud N|auto': (text) => this.#setup.setBaud(text),
       roles: () => this.#chooseFields(),
-      save: () => this.#setup.save(),
+      'save [FILE]': (path) => this.#setup.save(path || undefined),
       'when FILTER': (text) => {
         this.#trigger.set(text);
         const warning = unseenFieldWarning(text, this.#session.monitor.robot.catalog.channels);
         const news = this.#trigger.filterText ? `Waiting for a row that matches ${text}.` : 'The trigger is off.';
         this.#messages.say([news, warning].filter(Boolean).join(' '), warning ? 'warning' : 'plain');
       },
-      learn: () => this.#messages.attempt(() => this.#learn()),
+      learn: () => this.#learnOffer.accept(),
       poll: () => this.#togglePolling(),
       line: () => this.#startLineMode(),
       'ending lf|crlf|cr|none': (text) => {
@@ -199,16 +226,15 @@ export class LiveControls implements Controls {
     };
   }
 
+  #askFirst({ name, lasting }: CommandSpec, obey: () => unknown): void {
+    this.#screen.open(
+      new Question(name, lasting!, [{ key: 'y', text: 'Send it', act: () => this.#messages.attempt(obey) }]),
+    );
+  }
+
   #chooseFields(): void {
     this.#screen.showMain();
     this.#setup.chooseFields();
-  }
-
-  async #learn(): Promise<void> {
-    await this.#learnOffer.accept();
-    const list = this.#screen.list();
-    list.follow();
-    list.setFilter(list.filterText);
   }
 
   #togglePolling(): void {
@@ -254,7 +280,8 @@ export class LiveControls implements Controls {
     if (link.source.kind === 'file')
       throw new Failure(`${link.source.label} is no port, so there is nothing to release.`);
     if (link.state === 'released') return link.retake();
-    if (gyro.frozenWarning) await Promise.race([gyro.leave(), delay(LEAVE_WAIT_MS)]);
+    const remark = gyro.warning && (await this.leave());
+    if (remark) this.#messages.say(remark, 'warning');
     link.release();
   }
 }

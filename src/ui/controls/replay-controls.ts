@@ -87,7 +87,7 @@ export class ReplayControls implements Controls {
       : undefined;
   }
 
-  async leave(): Promise<void> {
+  async leave(): Promise<undefined> {
     this.#player.stop();
   }
 

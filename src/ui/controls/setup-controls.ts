@@ -6,6 +6,7 @@ import { parseRoleSettings, type RoleSettings } from '../../roles/role-settings.
 import { RoleSearch } from '../../roles/search/role-search.js';
 import type { Messages } from '../messages.js';
 import { FieldsDialog } from '../overlays/fields-dialog.js';
+import { Question } from '../overlays/question.js';
 import type { SearchOutcome } from '../overlays/search-dialog.js';
 import { SearchDialog } from '../overlays/search-dialog.js';
 import type { LiveRun, Overlay } from '../view-state.js';
@@ -42,10 +43,31 @@ export class SetupControls {
     );
   }
 
-  save(): void {
-    const { path, keys, learnedName } = this.#live.saveSetup(new RoleChoice(this.#live.session.monitor.robot).pinned());
-    const learned = learnedName ? `, and the learned profile to ${learnedName}` : '';
-    this.#messages.say(`Saved ${keys.join(', ') || 'nothing new'} to ${path}${learned}.`, 'good');
+  save(path: string = this.#live.setup.path): void {
+    const roles = new RoleChoice(this.#live.session.monitor.robot).pinned();
+    this.#saveWithLeave(path, (to) => this.#live.setup.save(to, roles));
+  }
+
+  saveScaleFactor(factor: number): void {
+    const { setup } = this.#live;
+    this.#saveWithLeave(setup.path, (to) => setup.saveScaleFactor(to, factor));
+  }
+
+  #saveWithLeave(path: string, write: (path: string) => string): void {
+    const { setup } = this.#live;
+    const saveTo = (to: string): void => this.#messages.attempt(() => this.#messages.say(write(to), 'good'));
+    const objection = setup.objection(path);
+    if (objection === undefined) {
+      saveTo(path);
+      return;
+    }
+    const other = setup.otherPath();
+    this.#open(
+      new Question('Save', objection, [
+        { key: 'Enter', text: `Keep it, and save as ${other}`, act: () => this.save(other) },
+        { key: 'y', text: 'Replace it', act: () => saveTo(path) },
+      ]),
+    );
   }
 
   #assign(settings: RoleSettings): void {
