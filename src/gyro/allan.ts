@@ -1,17 +1,10 @@
+import { meanOf } from '../statistics.js';
+
 export interface AllanPoint {
   readonly samples: number;
   /** Seconds. */
   readonly tau: number;
   readonly deviation: number;
-}
-
-export function meanOf(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
-export function deviationOf(values: Float64Array): number {
-  const mean = meanOf(values);
-  return Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (values.length - 1));
 }
 
 /** Overlapping Allan deviation (NIST SP 1065) over 1, 2, 3, 5, 7, 10, 20, ... samples. */

@@ -1,7 +1,6 @@
+import { medianOf, Spread, valueAtRank } from '../statistics.js';
 import { VIBRATION_DPS } from './quiet.js';
 import type { GyroSample } from './sample.js';
-import { Spread } from './spread.js';
-import { medianOf } from './statistics.js';
 import { meanSlackDps, type OtherAxes, WHEEL_FLICKER_COUNTS, type Window, WindowMaker } from './windows.js';
 
 export interface BiasMeasurement {
@@ -22,7 +21,7 @@ export const MIN_BIAS_SAMPLES = 3;
 
 /** The readings between the start and the stop of a calibration. */
 export class BiasRun {
-  #count = 0;
+  readonly #rate = new Spread();
   #readingSum = 0;
   #isUnscaled = false;
   #leftCounts = 0;
@@ -36,12 +35,13 @@ export class BiasRun {
   add(sample: GyroSample): void {
     if (!sample.hasRate) return;
     // The first sample's wheel counts are from before the start.
-    if (this.#count++ > 0) {
+    if (this.#rate.count > 0) {
       this.#leftCounts += sample.leftCounts;
       this.#rightCounts += sample.rightCounts;
       this.#wheelCounts = Math.max(this.#wheelCounts, Math.abs(this.#leftCounts), Math.abs(this.#rightCounts));
     }
     this.#isUnscaled = sample.isUnscaled;
+    this.#rate.add(sample.sensedDps);
     this.#readingSum += sample.reading;
     if (sample.hasOtherAxes) {
       this.#x.add(sample.xDps);
@@ -54,13 +54,7 @@ export class BiasRun {
   finish(): BiasMeasurement {
     const rest = this.#maker.flush();
     const windows = rest ? [...this.#windows, rest] : this.#windows;
-    const count = this.#count;
-    const total = (of: (window: Window) => number): number => windows.reduce((sum, window) => sum + of(window), 0);
-    const meanDps = total((window) => window.meanDps * window.count) / count;
-    const squares = total(
-      (window) => window.deviationDps ** 2 * (window.count - 1) + (window.meanDps - meanDps) ** 2 * window.count,
-    );
-    const noiseDps = Math.sqrt(squares / (count - 1));
+    const { count, mean: meanDps, deviation: noiseDps } = this.#rate;
     return {
       sampleCount: count,
       mean: this.#readingSum / count,
@@ -73,17 +67,13 @@ export class BiasRun {
   }
 
   #objection(windows: readonly Window[], meanDps: number, noiseDps: number): string | undefined {
-    if (this.#count < MIN_BIAS_SAMPLES) return `only ${this.#count} gyro readings arrived`;
+    if (this.#rate.count < MIN_BIAS_SAMPLES) return `only ${this.#rate.count} gyro readings arrived`;
     if (this.#wheelCounts > 2 * WHEEL_FLICKER_COUNTS)
       return `the robot moved: a wheel turned ${Math.round(this.#wheelCounts)} counts`;
     if (windows.some((window) => window.saturated)) return 'the gyro was at the end of its range';
-    // The median, so that a knock does not raise the bar that it is judged by.
-    const jitterDps =
-      windows
-        .filter((window) => window.count > 1)
-        .map((window) => window.jitterDps)
-        .sort((a, b) => a - b)
-        .at((windows.length - 1) >> 1) ?? 0;
+    // The lower median, so that a knock does not raise the bar that it is judged by.
+    const jitters = windows.filter(({ count }) => count > 1).map((window) => window.jitterDps);
+    const jitterDps = valueAtRank(jitters, (windows.length - 1) / 2) || 0;
     for (const window of windows) {
       const strayDps = Math.abs(window.meanDps - meanDps);
       const swung = window.deviationDps > Math.max(0.5, 4 * jitterDps);

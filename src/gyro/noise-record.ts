@@ -1,4 +1,5 @@
-import { type AllanPoint, allanDeviation, angleRandomWalk, biasInstability, deviationOf, meanOf } from './allan.js';
+import { spreadOf } from '../statistics.js';
+import { type AllanPoint, allanDeviation, angleRandomWalk, biasInstability } from './allan.js';
 import type { GyroSample } from './sample.js';
 import { longestStillStretch, type Stretch } from './still.js';
 import { type Window, WindowMaker } from './windows.js';
@@ -42,10 +43,11 @@ export class NoiseRecord {
       rates[i] = this.#pages[Math.floor(at / PAGE_SAMPLES)]![at % PAGE_SAMPLES]!;
     }
     const allan = allanDeviation(rates, rateHz);
+    const { mean, deviation } = spreadOf(rates);
     return {
       still,
-      meanDps: meanOf(rates),
-      noiseDps: deviationOf(rates),
+      meanDps: mean,
+      noiseDps: deviation,
       allan,
       randomWalkDegPerRootHour: angleRandomWalk(allan, still.count),
       instabilityDegPerHour: biasInstability(allan, still.count),

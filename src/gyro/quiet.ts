@@ -1,4 +1,4 @@
-import { medianOf } from './statistics.js';
+import { medianOf } from '../statistics.js';
 import { STEADY_TURN_DPS, type Window } from './windows.js';
 
 /** A gyro at rest stays under this, as a deviation. */

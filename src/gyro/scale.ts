@@ -1,3 +1,4 @@
+import { meanOf } from '../statistics.js';
 import { GYRO_MODELS, type GyroModel, NEUTRAL_FACTOR } from './sensor.js';
 
 export interface ScaleResult {
@@ -19,7 +20,7 @@ export function scaleResult(
   oldFactor: number,
   model?: GyroModel,
 ): ScaleResult {
-  const ratio = measuredDeg.reduce((sum, turn) => sum + Math.abs(turn), 0) / (measuredDeg.length * Math.abs(trueDeg));
+  const ratio = meanOf(measuredDeg.map(Math.abs)) / Math.abs(trueDeg);
   const gain = (ratio * NEUTRAL_FACTOR) / oldFactor;
   const fits = (other: GyroModel): boolean =>
     model !== undefined && Math.abs((gain * model.millivoltsPerDps) / other.millivoltsPerDps - 1) <= MODEL_FIT;

@@ -1,5 +1,5 @@
 import rfft from 'fourier-transform';
-import { meanOf } from './allan.js';
+import { meanOf, medianOf } from '../statistics.js';
 
 export interface Peak {
   readonly hz: number;
@@ -47,8 +47,7 @@ function peaksOf(amplitudes: Float64Array, limitHz: number, stepsPerBin: number)
     const lobe = around(at, LOBE_BINS);
     if (lobe.some((each) => each > amplitude)) continue;
     if (around(at, SIDE_LOBE_BINS).some((each) => SIDE_LOBE_SHARE * each > amplitude)) continue;
-    const floor = around(at, FLOOR_BINS).slice().sort();
-    if (amplitude < MIN_PROMINENCE * floor[floor.length >> 1]!) continue;
+    if (amplitude < MIN_PROMINENCE * medianOf(around(at, FLOOR_BINS))) continue;
     peaks.push({ hz: (at * limitHz) / amplitudes.length, amplitude, share: squaresOf(lobe) / squares });
   }
   return peaks.sort((a, b) => b.amplitude - a.amplitude).slice(0, MAX_PEAKS);

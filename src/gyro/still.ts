@@ -1,5 +1,5 @@
+import { medianOf, sumOf } from '../statistics.js';
 import { MAX_BIAS_DPS, MAX_UNVOUCHED_DPS, quietAmong, VIBRATION_DPS } from './quiet.js';
-import { medianOf, sumOf } from './statistics.js';
 import { isSteady, meanSlackDps, STEADY_TURN_DPS, secondsOf, type Window } from './windows.js';
 
 export interface Stretch {

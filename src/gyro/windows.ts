@@ -1,5 +1,5 @@
+import { Spread, sumOf } from '../statistics.js';
 import type { GyroSample } from './sample.js';
-import { Spread } from './spread.js';
 
 /** Of the sensor's other two axes. */
 export interface OtherAxes {
@@ -65,7 +65,7 @@ export function isSteady(window: Window): boolean {
 
 /** The time that they cover, without what lies between them. */
 export function secondsOf(windows: readonly Window[]): number {
-  return windows.reduce((sum, { startS, endS }) => sum + endS - startS, 0);
+  return sumOf(windows, ({ startS, endS }) => endS - startS);
 }
 
 /** How far the mean of a still window may stray. */

@@ -1,4 +1,4 @@
-import { groupsOf } from './frames/counting.js';
+import { groupsOf, meanOf, sumOf } from '../statistics.js';
 import type { LearnedProtocol } from './protocol.js';
 
 const FEW_FRAMES = 30;
@@ -14,7 +14,7 @@ function noisyEndSize(frames: readonly Uint8Array[], skippedSize: number): numbe
     const steps = groups
       .flatMap((group) => group.slice(1).map((frame, index) => (frame.at(-back)! - group[index]!.at(-back)!) & 0xff))
       .map((step) => Math.min(step, 256 - step));
-    return steps.reduce((sum, step) => sum + step, 0) >= (MIN_NOISE_STEP / 2) * steps.length;
+    return steps.length === 0 || meanOf(steps) >= MIN_NOISE_STEP / 2;
   };
   // The top byte of a sum changes little, so a quiet last byte does not rule a check out.
   let size = Number(isNoise(skippedSize + 2));
@@ -47,7 +47,7 @@ export function doubtsOn(protocol: LearnedProtocol, frames: readonly Uint8Array[
   const { packets } = protocol;
   const fields = packets.flatMap((packet) => packet.fields);
   const stillCount = fields.filter(({ kind }) => kind === 'constant').length;
-  const byteCount = fields.reduce((sum, { type }) => sum + type.size, 0);
+  const byteCount = sumOf(fields, ({ type }) => type.size);
   const hasOneSign = fields.some(({ kind, min, max }) => kind === 'integer' && min * max > 0);
   const rareCount = packets.filter(({ frameCount }) => frameCount < FEW_FRAMES).length;
   return [

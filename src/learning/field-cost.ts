@@ -1,4 +1,6 @@
+import { wrappedStep } from '../gyro/units.js';
 import type { NumberType } from '../protocol/binary/numbers.js';
+import { medianOf } from '../statistics.js';
 import { columnOf } from './column.js';
 import type { Stretches } from './lively-frames.js';
 
@@ -25,13 +27,12 @@ function bitsOf(changes: Float64Array): number {
 
 function integerBits({ frames, joins }: Stretches, at: number, type: NumberType): number {
   const span = 2 ** type.bits;
-  const wrapped = (change: number): number => change - span * Math.round(change / span);
   const values = columnOf(frames, at, type);
   const changesOf = (series: Float64Array): Float64Array =>
-    series.map((value, index) => (index === 0 ? 0 : wrapped(value - series[index - 1]!)));
+    series.map((value, index) => (index === 0 ? 0 : wrappedStep(value - series[index - 1]!, span)));
   const about = (series: Float64Array): Float64Array => {
-    const middle = series.map((value) => wrapped(value - series.at(-1)!)).sort()[series.length >> 1]! + series.at(-1)!;
-    return series.map((value) => wrapped(value - middle));
+    const middle = medianOf(series.map((value) => wrappedStep(value - series.at(-1)!, span))) + series.at(-1)!;
+    return series.map((value) => wrappedStep(value - middle, span));
   };
   const steps = changesOf(values);
   steps[0] = steps[1] ?? 0;
@@ -63,7 +64,7 @@ function floatBits({ frames, joins }: Stretches, at: number, type: NumberType): 
   let step = 1;
   for (const size of plausible) while (step > 2 ** -70 && size % step !== 0) step /= 2;
   const mantissaBits = type.size === 4 ? 23 : 52;
-  const typical = plausible.slice().sort()[plausible.length >> 1]!;
+  const typical = medianOf(plausible);
   const gridAt = (size: number): number => Math.max(step, 2 ** (Math.floor(Math.log2(size || typical)) - mantissaBits));
   const grid = gridAt(typical);
   const costs = [0, 1].map((slope) => {

@@ -1,6 +1,7 @@
 import { type NumberType, numberType } from '../protocol/binary/numbers.js';
+import { tallyOf } from '../statistics.js';
 import { fieldBits } from './field-cost.js';
-import { numbers, tallyOf } from './frames/counting.js';
+import { numbers } from './frames/counting.js';
 import { livelyFrames } from './lively-frames.js';
 
 /** Where the values cannot tell two cuts apart, the more usual types win. In bits, for a hundred frames. */

@@ -1,5 +1,5 @@
-import { shareOf, stepsOf, sumOf } from '../gyro/statistics.js';
 import { type NumberType, numberType } from '../protocol/binary/numbers.js';
+import { fitLine, medianOf, shareOf, stepsOf, sumOf, valueAtRank } from '../statistics.js';
 import { columnOf } from './column.js';
 import type { Cut, Cutting } from './field-cuts.js';
 
@@ -32,7 +32,6 @@ export interface LearnedField {
 const valuesOf = (frames: readonly Uint8Array[], { at, type }: Pick<Cut, 'at' | 'type'>): number[] => [
   ...columnOf(frames, at, type),
 ];
-const medianOf = (values: readonly number[]): number => Float64Array.from(values).sort()[values.length >> 1] ?? 0;
 
 function isSigned(values: readonly number[], { bits }: NumberType): boolean {
   const span = 2 ** bits;
@@ -79,19 +78,13 @@ export function describeField(
 
 /** The factor by which `steps` follow `rates`, if they do. The largest steps are left out: they are wraps and losses. */
 function factorBetween(steps: readonly number[], rates: readonly number[]): number | undefined {
-  const limit = 1.5 * Float64Array.from(steps, Math.abs).sort()[Math.floor(0.9 * steps.length)]!;
-  const pairs = steps.flatMap((step, index) =>
-    Math.abs(step) <= limit ? [[step, (rates[index]! + rates[index + 1]!) / 2] as const] : [],
-  );
-  const [meanStep, meanRate] = [0, 1].map((side) => sumOf(pairs, (pair) => pair[side]!) / pairs.length) as [
-    number,
-    number,
-  ];
-  const moment = (of: (step: number, rate: number) => number): number =>
-    sumOf(pairs, ([step, rate]) => of(step - meanStep, rate - meanRate));
-  const [both, ofRates] = [moment((step, rate) => step * rate), moment((_, rate) => rate * rate)];
-  const correlation = both / Math.sqrt(ofRates * moment((step) => step * step));
-  return Math.abs(correlation) >= MIN_INTEGRAL_CORRELATION ? both / ofRates : undefined;
+  const limit = 1.5 * valueAtRank(steps.map(Math.abs), 0.9 * steps.length);
+  const kept = [...steps.keys()].filter((at) => Math.abs(steps[at]!) <= limit);
+  // About their first values, or a large offset would drown the sums in rounding.
+  const keptRates = kept.map((at) => (rates[at]! + rates[at + 1]!) / 2 - rates[kept[0]!]!);
+  const keptSteps = kept.map((at) => steps[at]! - steps[kept[0]!]!);
+  const { factor, correlation } = fitLine(keptRates, keptSteps);
+  return Math.abs(correlation) >= MIN_INTEGRAL_CORRELATION ? factor : undefined;
 }
 
 /** What each cut holds. `nameOf` names a field by its kind and place. */

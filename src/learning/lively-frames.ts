@@ -1,4 +1,5 @@
-import { numbers, spread } from './frames/counting.js';
+import { valueAtRank } from '../statistics.js';
+import { evenSampleOf, numbers } from './frames/counting.js';
 
 const BLOCK_FRAMES = 32;
 const MAX_BLOCKS = 48;
@@ -39,7 +40,8 @@ export function livelyFrames(frames: readonly Uint8Array[], end: number): Stretc
   });
   if (blocks.length <= FEW_BLOCKS) return { frames, joins: new Set() };
   for (let at = 0; at < end; at++) {
-    const calmBits = Float64Array.from(blocks, ({ bits }) => bits[at]!).sort()[Math.floor(CALM_SHARE * blocks.length)]!;
+    const allBits = blocks.map(({ bits }) => bits[at]!);
+    const calmBits = valueAtRank(allBits, CALM_SHARE * blocks.length);
     for (const block of blocks)
       if (block.bits[at]! - calmBits >= LIVELY_BITS) block.liveliness += block.bits[at]! - calmBits;
   }
@@ -48,7 +50,10 @@ export function livelyFrames(frames: readonly Uint8Array[], end: number): Stretc
     .sort((one, other) => other.liveliness - one.liveliness)
     .slice(0, MAX_BLOCKS / 2);
   const others = blocks.filter((block) => !lively.includes(block));
-  const kept = [...lively, ...spread(others, lively.length === 0 ? MAX_BLOCKS : Math.max(FEW_BLOCKS, lively.length))];
+  const kept = [
+    ...lively,
+    ...evenSampleOf(others, lively.length === 0 ? MAX_BLOCKS : Math.max(FEW_BLOCKS, lively.length)),
+  ];
   const indexes = kept.map(({ index }) => index).sort((one, other) => one - other);
   return {
     frames: indexes.flatMap((index) => frames.slice(index * BLOCK_FRAMES, (index + 1) * BLOCK_FRAMES)),

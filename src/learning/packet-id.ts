@@ -1,7 +1,6 @@
-import { greatestOf } from '../gyro/statistics.js';
 import { readUnsigned, unsignedType } from '../protocol/binary/numbers.js';
 import type { Slot } from '../protocol/profile.js';
-import { tallyOf } from './frames/counting.js';
+import { greatestOf, sumOf, tallyOf } from '../statistics.js';
 
 const SAMPLE_FRAMES = 1500;
 const COLUMNS_COMPARED = 48;
@@ -51,7 +50,7 @@ export function findId(
     const isId =
       ids.length > 1 &&
       ids.length <= (hasOneSize ? MAX_IDS_OF_ONE_SIZE : MAX_IDS) &&
-      ids.reduce((sum, [, count]) => sum + count - MIN_FRAMES_PER_ID, 0) >= 0;
+      sumOf(ids, ([, count]) => count - MIN_FRAMES_PER_ID) >= 0;
     const bits = isId ? bitsWith(frames, idOf, at) : Infinity;
     const saving = isId ? 1 - bits / bitsWith(frames, () => 0, at) : 0;
     // One ID may come in several sizes. It is still an ID if each size comes with only one of its values.

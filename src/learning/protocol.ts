@@ -1,8 +1,9 @@
 import { readUnsigned, unsignedType } from '../protocol/binary/numbers.js';
 import type { Slot } from '../protocol/profile.js';
+import { groupsOf, sumOf, tallyOf } from '../statistics.js';
 import { cutterOf } from './field-cuts.js';
 import { describeFields, type FieldKind, type LearnedField } from './field-kinds.js';
-import { groupsOf, numbers, tallyOf } from './frames/counting.js';
+import { numbers } from './frames/counting.js';
 import type { FrameGuess } from './frames/frame-guess.js';
 import { ruleEnd } from './frames/size-rule.js';
 import { findId } from './packet-id.js';
@@ -115,7 +116,7 @@ export function describeProtocol(guess: FrameGuess, frames: readonly Uint8Array[
       const end = alike.length < MIN_FIELD_FRAMES ? headerSize : Math.min(size - trailerSize, MAX_DESCRIBED_BYTES);
       return { value, frameCount: group.length, size, alike, cutter: cutterOf(alike, headerSize, end, damageShare) };
     });
-  const bitsIn = (bigEndian: boolean): number => groups.reduce((sum, { cutter }) => sum + cutter(bigEndian).bits, 0);
+  const bitsIn = (bigEndian: boolean): number => sumOf(groups, ({ cutter }) => cutter(bigEndian).bits);
   const bigEndian = bitsIn(true) - Number(isLengthBig) < bitsIn(false);
 
   const headerFields = runsOf(numbers(0, headerSize - 1).filter((at) => !taken.includes(at))).flatMap(([from, end]) =>

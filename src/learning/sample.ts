@@ -1,4 +1,4 @@
-import { greatestOf } from '../gyro/statistics.js';
+import { greatestOf } from '../statistics.js';
 import { bitsPerByte } from './frames/counting.js';
 
 const PIECE_BYTES = 10_000;

@@ -1,7 +1,7 @@
+import { groupsOf } from '../statistics.js';
 import { columnOf } from './column.js';
 import { cutterOf } from './field-cuts.js';
 import { describeField, type LearnedField } from './field-kinds.js';
-import { groupsOf } from './frames/counting.js';
 
 const REACH_BYTES = 12;
 const MIN_KIND_FRAMES = 4;

@@ -1,4 +1,4 @@
-import { sumOf } from '../../gyro/statistics.js';
+import { sumOf } from '../../statistics.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { type Outcome, passed, raised, skipped } from '../finding.js';
 import { follows } from '../fits/following.js';

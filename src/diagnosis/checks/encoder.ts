@@ -1,5 +1,5 @@
-import { greatestOf, medianOf, sumOf } from '../../gyro/statistics.js';
 import { isWithinFactor } from '../../gyro/units.js';
+import { greatestOf, medianOf, sumOf } from '../../statistics.js';
 import { SLICE_S, type Slice } from '../evidence/slice.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { type Outcome, passed, raised, skipped } from '../finding.js';

@@ -1,4 +1,4 @@
-import { greatestOf, medianOf, sumOf } from '../../gyro/statistics.js';
+import { greatestOf, medianOf, sumOf } from '../../statistics.js';
 import type { Hold } from '../evidence/holds.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { type Outcome, passed, raised, skipped } from '../finding.js';

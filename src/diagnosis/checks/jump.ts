@@ -1,5 +1,5 @@
-import { greatestOf, sumOf } from '../../gyro/statistics.js';
 import { wrappedStep } from '../../gyro/units.js';
+import { greatestOf, sumOf } from '../../statistics.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
 import { follows } from '../fits/following.js';

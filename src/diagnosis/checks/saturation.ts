@@ -1,5 +1,5 @@
-import { sumOf } from '../../gyro/statistics.js';
 import { rateSuffix } from '../../gyro/units.js';
+import { sumOf } from '../../statistics.js';
 import type { FlatTop } from '../evidence/flat-top.js';
 import type { Hold } from '../evidence/holds.js';
 import { LONGEST_TURN_AT_RAIL_S } from '../evidence/range-watch.js';

@@ -1,4 +1,4 @@
-import { greatestOf } from '../../gyro/statistics.js';
+import { greatestOf } from '../../statistics.js';
 import type { GyroCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
 import { degrees, figure } from '../wording.js';

@@ -1,6 +1,6 @@
 import { VIBRATION_DPS } from '../../gyro/quiet.js';
-import { greatestOf, medianOf, sumOf } from '../../gyro/statistics.js';
 import { STEADY_TURN_DPS, secondsOf } from '../../gyro/windows.js';
+import { greatestOf, medianOf, sumOf } from '../../statistics.js';
 import type { Shake } from '../evidence/shakes.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';

@@ -1,8 +1,7 @@
-import { greatestOf, sumOf } from '../../gyro/statistics.js';
 import type { Window } from '../../gyro/windows.js';
+import { fitLine, greatestOf, meanOf } from '../../statistics.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
-import { fitLine } from '../fits/line-fit.js';
 import { noiseOf, type PooledRate, pool } from '../fits/rests.js';
 import { figure, seconds } from '../wording.js';
 import { gainOf } from './scale.js';
@@ -38,8 +37,8 @@ function stagesOf(windows: readonly Window[]): Stage[] {
     .filter((group) => group.length >= MIN_STAGE_WINDOWS)
     .map((group) => ({
       ...pool(group, ({ meanDps }) => meanDps),
-      timeS: sumOf(group, ({ startS, endS }) => (startS + endS) / 2) / group.length,
-      temperature: sumOf(group, ({ temperature }) => temperature) / group.length,
+      timeS: meanOf(group.map(({ startS, endS }) => (startS + endS) / 2)),
+      temperature: meanOf(group.map(({ temperature }) => temperature)),
     }));
 }
 
@@ -59,12 +58,8 @@ function byTemperature(stages: readonly Stage[]): string {
   const temperatures = stages.map(({ temperature }) => temperature);
   const [low, high] = [Math.min(...temperatures), Math.max(...temperatures)];
   if (!(high - low >= MIN_TEMPERATURE_CHANGE)) return '';
-  const { factor, factorError } = fitLine(
-    temperatures,
-    stages.map(({ dps }) => dps),
-    stages.map(() => 1),
-    0,
-  );
+  const levelsDps = stages.map(({ dps }) => dps);
+  const { factor, factorError } = fitLine(temperatures, levelsDps);
   if (Math.abs(factor) < 2 * factorError) return '';
   return ` It follows the temperature, ${figure(low)} to ${figure(high)}, by ${figure(factor, 2)}°/s for each degree.`;
 }

@@ -1,8 +1,8 @@
 import { MAX_RESTING_SHAKE_SHARE, VIBRATION_DPS } from '../../gyro/quiet.js';
 import { type Peak, spectrumOf } from '../../gyro/spectrum.js';
-import { sumOf } from '../../gyro/statistics.js';
 import { isWithinFactor } from '../../gyro/units.js';
 import { secondsOf, WHEEL_FLICKER_COUNTS, type Window } from '../../gyro/windows.js';
+import { sumOf } from '../../statistics.js';
 import { RunSample } from './thinned.js';
 
 const SHAKE_WINDOWS = 3;

@@ -1,8 +1,7 @@
-import { medianOf } from '../../gyro/statistics.js';
 import { isWithinFactor } from '../../gyro/units.js';
+import { fitLine, type LineFit, medianOf, POINTS_PER_ERROR } from '../../statistics.js';
 import { MAX_DELAY_TICKS, SLICE_S, type Slice } from '../evidence/slice.js';
 import { TICK_S } from '../evidence/track.js';
-import { fitLine, type LineFit, robustWeights } from './line-fit.js';
 
 export type Measure = (slice: Slice) => number;
 
@@ -55,6 +54,11 @@ const MAX_USUAL_BIAS_DPS = 5;
 /** Enough to hold the line to the sensor's level at rest. */
 const ANCHOR_WEIGHT = 1e4;
 
+const ROBUST_ROUNDS = 4;
+/** A point this far from the line has half its weight: a share of its own size, plus some usual distances. */
+const HALF_WEIGHT_SHARE = 0.15;
+const HALF_WEIGHT_DISTANCES = 3;
+
 /** A set of slices and their reference. Those that are not `isActive` show where the sensor rests. */
 export class Comparison {
   readonly slices: readonly Slice[];
@@ -81,7 +85,7 @@ export class Comparison {
     // With no rest to go by, a steady reading this small may be all bias. Only its changes can then show a factor.
     const mayBeBias = this.#anchors.length === 0 && Math.abs(medianOf(signals)) < MAX_USUAL_BIAS_DPS;
     const weights = this.#weightsFor(signals);
-    const line = fitLine(references, signals, weights, mayBeBias ? 0 : this.#originWeight);
+    const line = fitLine(references, signals, { weights, originWeight: mayBeBias ? 0 : this.#originWeight });
     // A ratio of sums is not flattened by a smoothed signal or a noisy reference, as a slope is.
     const sumAlong = (values: readonly number[]): number =>
       values.reduce(
@@ -101,7 +105,7 @@ export class Comparison {
       count++;
     });
     // Slices in motion are noisier than those at rest, which must not make the factor look surer than it is.
-    const scatter = (missed / referenceSum) * Math.sqrt(3 / count);
+    const scatter = (missed / referenceSum) * Math.sqrt(POINTS_PER_ERROR / count);
     return {
       ...fit,
       offset: fit.offset + level,
@@ -117,12 +121,12 @@ export class Comparison {
   /** The sensor's offset, with nothing assumed of it. */
   offsetOf(signal: Measure): LineFit {
     const signals = this.slices.map(signal);
-    return fitLine(this.#references, signals, robustWeights(this.#references, signals, this.#isActive, 1), 0);
+    return fitLine(this.#references, signals, { weights: this.#weightsFor(signals, 1) });
   }
 
   /** The delay at which the gyro follows best. `gyro` is its rate with no delay. */
   delay(gyro: Measure): Delay {
-    const references = this.#references;
+    const [references, originWeight] = [this.#references, this.#originWeight];
     const level = this.#levelOf(gyro);
     const offsets = this.slices.map((slice) => gyro(slice) - slice.gyroDps() - level);
     const signals = DELAYS.map((ticks) => {
@@ -130,12 +134,12 @@ export class Comparison {
       for (let i = 0; i < values.length; i++) values[i] = this.slices[i]!.gyroDps(ticks) + offsets[i]!;
       return values;
     });
-    const scan = (weights: readonly number[]): { shares: number[]; at: number } => {
+    const scan = (weights?: readonly number[]): { shares: number[]; at: number } => {
       // As a share, since a delay at which the gyro shows nothing also leaves nothing unexplained.
-      const shares = signals.map((each) => fitLine(references, each, weights, this.#originWeight).unexplainedShare);
+      const shares = signals.map((each) => fitLine(references, each, { weights, originWeight }).unexplainedShare);
       return { shares, at: shares.indexOf(Math.min(...shares)) };
     };
-    const first = scan(references.map(() => 1));
+    const first = scan();
     const { shares, at } = scan(this.#weightsFor([...(signals[first.at] ?? [])]));
     const [before, best = 0, after] = [shares[at - 1], shares[at], shares[at + 1]];
     if (before === undefined || after === undefined) return { seconds: 0, errorS: Infinity, ticks: 0 };
@@ -155,7 +159,19 @@ export class Comparison {
     return medianOf(this.#anchors.map(signal)) || 0;
   }
 
-  #weightsFor(signals: readonly number[]): number[] {
-    return robustWeights(this.#references, signals, this.#isActive, this.#originWeight);
+  /** Weights that leave out wheel slip, knocks and a robot that was picked up. */
+  #weightsFor(signals: readonly number[], originWeight = this.#originWeight): number[] {
+    const [references, isActive] = [this.#references, this.#isActive];
+    let weights = signals.map(() => 1);
+    for (let round = 0; round < ROBUST_ROUNDS; round++) {
+      const { factor, offset } = fitLine(references, signals, { weights, originWeight });
+      const distances = signals.map((signal, i) => Math.abs(signal - offset - factor * references[i]!));
+      const usual = HALF_WEIGHT_DISTANCES * (medianOf(distances.filter((_, i) => isActive[i])) || 0);
+      weights = distances.map(
+        (distance, i) =>
+          1 / (1 + ((distance / (usual + HALF_WEIGHT_SHARE * Math.abs(factor * references[i]!))) ** 2 || 0)),
+      );
+    }
+    return weights;
   }
 }

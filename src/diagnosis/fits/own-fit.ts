@@ -1,4 +1,4 @@
-import { greatestOf, medianOf } from '../../gyro/statistics.js';
+import { greatestOf, medianOf } from '../../statistics.js';
 import { SLICE_S, type Slice } from '../evidence/slice.js';
 import { Comparison, type Following, follows, type Measure } from './following.js';
 

@@ -1,6 +1,6 @@
 import { MAX_BIAS_DPS, MAX_UNVOUCHED_DPS, quietAmong, VIBRATION_DPS } from '../../gyro/quiet.js';
-import { greatestOf, sumOf } from '../../gyro/statistics.js';
 import { meanSlackDps, STEADY_TURN_DPS, secondsOf, type Window } from '../../gyro/windows.js';
+import { greatestOf, sumOf } from '../../statistics.js';
 
 /** A warming sensor's bias moves no faster and no further than this. */
 const MAX_WANDER_DPS_PER_S = 0.2;

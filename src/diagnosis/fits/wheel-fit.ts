@@ -1,8 +1,7 @@
-import { medianOf, sumOf } from '../../gyro/statistics.js';
+import { type LineFit, medianOf, POINTS_PER_ERROR, sumOf, valueAtRank } from '../../statistics.js';
 import { SLICE_S, type Slice } from '../evidence/slice.js';
 import { MIN_TURN_SHARE } from '../evidence/slice-store.js';
 import { Comparison, type Delay, type Following, type Measure } from './following.js';
-import type { LineFit } from './line-fit.js';
 
 /** A smaller difference between the wheels, in one slice, may be only their rounding. */
 const MIN_TURN_COUNTS = 2.5;
@@ -22,11 +21,8 @@ export type Side = (typeof SIDES)[number];
 export const speedOf = (side: Side, slice: Slice): number => (side === 'left' ? slice.leftDps : slice.rightDps);
 
 function withoutLeaps(slices: readonly Slice[]): Slice[] {
-  const speeds = Float64Array.from(
-    slices.filter(({ wheelDps }) => wheelDps > 0),
-    ({ wheelDps }) => wheelDps,
-  ).sort();
-  const limitDps = LEAP_FACTOR * (speeds[Math.floor(0.9 * (speeds.length - 1))] ?? 0);
+  const speeds = slices.map(({ wheelDps }) => wheelDps).filter((dps) => dps > 0);
+  const limitDps = LEAP_FACTOR * (valueAtRank(speeds, 0.9 * (speeds.length - 1)) || 0);
   return slices.filter(({ wheelDps }) => wheelDps <= limitDps);
 }
 
@@ -128,7 +124,8 @@ export class WheelFit {
     const [ll, rr, lr, lg, rg] = [product(l, l), product(r, r), product(l, r), product(l, g), product(r, g)];
     const determinant = ll * rr - lr * lr;
     const [left, right] = [(lg * rr - rg * lr) / determinant, (rg * ll - lg * lr) / determinant];
-    const variance = (3 * Math.max(0, product(g, g) - left * lg - right * rg)) / Math.max(1, slices.length - 2);
+    const unexplained = Math.max(0, product(g, g) - left * lg - right * rg);
+    const variance = (POINTS_PER_ERROR * unexplained) / Math.max(1, slices.length - 2);
     const errorOf = (squares: number): number =>
       determinant > MIN_INDEPENDENCE * ll * rr ? Math.sqrt((variance * squares) / determinant) : Infinity;
     return { left, right, leftError: errorOf(rr), rightError: errorOf(ll) };

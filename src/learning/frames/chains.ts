@@ -1,6 +1,7 @@
 import { readUnsigned, unsignedType } from '../../protocol/binary/numbers.js';
 import { CR, LF } from '../../protocol/bytes.js';
-import { groupsOf, numbers, spread, tallyOf } from './counting.js';
+import { groupsOf, sumOf, tallyOf } from '../../statistics.js';
+import { evenSampleOf, numbers } from './counting.js';
 import { areMostlyInLines, isPrinted, lineMaskOf } from './printed.js';
 import { MIN_FRAME_BYTES, type SizeRule, sizeAt } from './size-rule.js';
 
@@ -103,16 +104,16 @@ function lengthRules(bytes: Uint8Array, { lands }: Anchor, voters: readonly numb
 }
 
 function idRules(bytes: Uint8Array, anchor: Anchor): SizeRule[] {
-  const places = spread(anchor.places, 8 * VOTERS);
+  const places = evenSampleOf(anchor.places, 8 * VOTERS);
   if (bytes[places[0]!] === 0) return [];
   return numbers(1, LAST_HEADER_BYTE - 2).flatMap((at): SizeRule[] => {
     const groups = [...groupsOf(places, (place) => bytes[place + at]!)]
       .filter(([, group]) => group.length >= 2)
       .sort(([, one], [, other]) => other.length - one.length)
       .slice(0, MAX_IDS);
-    if (groups.reduce((count, [, group]) => count + group.length, 0) < places.length / 2) return [];
+    if (sumOf(groups, ([, group]) => group.length) < places.length / 2) return [];
     const sizes = groups
-      .map(([id, group]): [number, number] => [id, anchor.commonSize(spread(group, 40), 0.55)])
+      .map(([id, group]): [number, number] => [id, anchor.commonSize(evenSampleOf(group, 40), 0.55)])
       .filter(([, size]) => size > at);
     return new Set(sizes.map(([, size]) => size)).size > 1 ? [{ kind: 'id', at, sizes: new Map(sizes) }] : [];
   });
@@ -164,7 +165,7 @@ function anchorsOf(bytes: Uint8Array): number[][] {
 export function findChains(bytes: Uint8Array, count: number): Chain[] {
   const chains = anchorsOf(bytes).flatMap((places) => {
     const anchor = new Anchor(bytes, places);
-    const voters = spread(places, VOTERS);
+    const voters = evenSampleOf(places, VOTERS);
     const size = anchor.commonSize(voters, 0.2);
     const rules: SizeRule[] = [
       ...(size > 0 ? [{ kind: 'fixed', size } as const] : []),
@@ -177,7 +178,7 @@ export function findChains(bytes: Uint8Array, count: number): Chain[] {
     .filter(({ links, coverage, score }) => links.length >= MIN_LINKS && coverage >= 0.3 && score > 0)
     .sort((one, other) => other.score - one.score);
   const kindOf = ({ rule, links }: Chain): string => {
-    const sizes = tallyOf(spread(links, 100).map(({ size }) => size)).filter(
+    const sizes = tallyOf(evenSampleOf(links, 100).map(({ size }) => size)).filter(
       ([, times]) => times >= Math.min(100, links.length) / 10,
     );
     return `${rule.kind} ${sizes.map(([size]) => size).sort()}`;

@@ -1,7 +1,8 @@
 import { CHECKS, type Check, sumCheck, xorCheck } from '../../protocol/binary/checks.js';
 import { readUnsigned, unsignedType } from '../../protocol/binary/numbers.js';
 import { asBuffer } from '../../protocol/bytes.js';
-import { numbers, spread, tallyOf } from './counting.js';
+import { tallyOf } from '../../statistics.js';
+import { evenSampleOf, numbers } from './counting.js';
 import { hasUsualEnds, type Message, solveCrc } from './crc-solver.js';
 
 /** Where a check lies in a frame, and what it covers. */
@@ -102,9 +103,9 @@ function solveSums(messages: readonly Message[], size: number, bigEndian: boolea
 /** The check that these frames pass, if one can be found: a named one first, and of those the widest. */
 export function findCheck(allFrames: readonly Uint8Array[], places: Places, effort: Effort): FoundCheck | undefined {
   const distinct = new Map(
-    spread(allFrames, 10 * SAMPLE_FRAMES).map((frame) => [asBuffer(frame).toString('latin1'), frame]),
+    evenSampleOf(allFrames, 10 * SAMPLE_FRAMES).map((frame) => [asBuffer(frame).toString('latin1'), frame]),
   );
-  const frames = spread([...distinct.values()], SAMPLE_FRAMES);
+  const frames = evenSampleOf([...distinct.values()], SAMPLE_FRAMES);
   if (frames.length < MIN_DISTINCT_VALUES) return undefined;
   const placesOf = (size: number): CheckPlace[] =>
     places(size).flatMap((place) => (size > 1 ? [false, true] : [false]).map((bigEndian) => ({ ...place, bigEndian })));
@@ -117,7 +118,7 @@ export function findCheck(allFrames: readonly Uint8Array[], places: Places, effo
     items: readonly Item[],
     find: (item: Item) => FoundCheck | undefined,
   ): FoundCheck | undefined => items.reduce<FoundCheck | undefined>((found, item) => found ?? find(item), undefined);
-  const probes = spread(frames, PROBE_FRAMES + 2);
+  const probes = evenSampleOf(frames, PROBE_FRAMES + 2);
   const searchSums = (sizes: readonly number[], kind: string): FoundCheck | undefined =>
     firstFound(sizes, (size) =>
       search(size, (place) =>

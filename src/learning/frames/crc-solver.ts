@@ -1,5 +1,6 @@
 import { Crc, type CrcParameters, reflect } from '../../protocol/binary/crc.js';
-import { groupsOf, numbers, tallyOf } from './counting.js';
+import { groupsOf, tallyOf } from '../../statistics.js';
+import { numbers } from './counting.js';
 import { addShifted, commonDivisor, degreeOf, type Polynomial } from './polynomial.js';
 
 /** The bytes that a check covers, and the value that came with them. */

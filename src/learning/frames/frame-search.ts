@@ -1,10 +1,10 @@
-import { greatestOf } from '../../gyro/statistics.js';
 import { CHECKS, type Check } from '../../protocol/binary/checks.js';
 import { Crc } from '../../protocol/binary/crc.js';
 import { STUFFINGS } from '../../protocol/binary/stuffing.js';
+import { greatestOf, sumOf, tallyOf } from '../../statistics.js';
 import { type Chain, findChains } from './chains.js';
 import { type Effort, type FoundCheck, findCheck, type Places } from './check-search.js';
-import { numbers, tallyOf } from './counting.js';
+import { numbers } from './counting.js';
 import { hasUsualEnds } from './crc-solver.js';
 import { type FrameGuess, framesIn, hasSyncAt, isFrameAt, piecesOf, type SyncGuess, spansOf } from './frame-guess.js';
 import { isUsualEnding, type Start, startsOf } from './frame-starts.js';
@@ -81,7 +81,7 @@ function isUsual(check: Check): boolean {
 
 function judge(guess: SyncGuess, { likeness }: Start, { bytes, boundaries, opening }: Stream): Candidate {
   const spans = spansOf(guess, bytes);
-  const coverage = spans.reduce((sum, { size }) => sum + size, 0) / bytes.length;
+  const coverage = sumOf(spans, ({ size }) => size) / bytes.length;
   const hitCount = spans.filter(({ start }) => boundaries.has(start)).length;
   const last = spans.at(-1);
   // A capture is often started and stopped between frames.
@@ -138,10 +138,10 @@ function stuffedCandidates(bytes: Uint8Array, effort: Effort): Candidate[] {
     const sizes = tallyOf(frames.map(({ length }) => length)).filter(
       ([, count]) => count >= Math.max(3, frames.length / 50),
     );
-    const kept = check
-      ? framesIn({ framing, check }, bytes).map(({ length }) => length + 2)
-      : sizes.map(([size, count]) => (size + 2) * count);
-    const coverage = Math.min(1, kept.reduce((sum, size) => sum + size, 0) / bytes.length);
+    const keptBytes = check
+      ? sumOf(framesIn({ framing, check }, bytes), ({ length }) => length + 2)
+      : sumOf(sizes, ([size, count]) => (size + 2) * count);
+    const coverage = Math.min(1, keptBytes / bytes.length);
     // SLIP has so few rules that any frame with a c0 in it obeys them. Only its escapes are evidence.
     const hasEscapes = bytes.some((byte, at) => byte === 0xdb && (bytes[at + 1]! & 0xfe) === 0xdc);
     const points = framing === 'cobs' || hasEscapes ? 25 : check ? 8 : 0;

@@ -1,6 +1,7 @@
 import { CR, LF } from '../../protocol/bytes.js';
+import { tallyOf } from '../../statistics.js';
 import type { Chain } from './chains.js';
-import { numbers, spread, tallyOf } from './counting.js';
+import { evenSampleOf, numbers } from './counting.js';
 import { areMostlyInLines } from './printed.js';
 
 const REACH_BACK_BYTES = 16;
@@ -34,7 +35,7 @@ function syncLikeness(byte: number | undefined): number {
 
 /** A constant inside a frame chains as well as its sync does, so each is a candidate. The likeliest come first. */
 export function startsOf({ rule, links }: Chain, bytes: Uint8Array, lineMask: Uint8Array): Start[] {
-  const sample = spread(links, 200);
+  const sample = evenSampleOf(links, 200);
   const constants = new Map<number, number | undefined>();
   const constantAt = (shift: number): number | undefined => {
     if (!constants.has(shift)) {

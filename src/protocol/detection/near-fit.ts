@@ -1,5 +1,6 @@
 import { findCheck, type Places, passes } from '../../learning/frames/check-search.js';
 import { numbers } from '../../learning/frames/counting.js';
+import { sumOf } from '../../statistics.js';
 import { CHECKS } from '../binary/checks.js';
 import { FrameFormat } from '../binary/frame-format.js';
 import type { FramedProfile, FrameSpec } from '../profile.js';
@@ -39,7 +40,7 @@ function otherCheckFit({ frame: spec }: FramedProfile, bytes: Uint8Array, trial:
       found.bigEndian !== spec.checkBigEndian &&
       `CheckOrder=${found.bigEndian ? 'big' : 'little'}`,
   ].filter(Boolean);
-  const coveredSize = trial.frames.reduce((sum, frame) => sum + (passes(found, frame) ? frame.length : 0), 0);
+  const coveredSize = sumOf(trial.frames, (frame) => (passes(found, frame) ? frame.length : 0));
   return lines.length === 0
     ? undefined
     : {

@@ -1,8 +1,8 @@
 import { flagWord } from '../../diagnosis/wording.js';
-import { medianOf } from '../../gyro/statistics.js';
 import { degreesPer } from '../../gyro/units.js';
 import type { Catalog } from '../../protocol/catalog.js';
 import { UNTAGGED_PACKET } from '../../protocol/text/line-fields.js';
+import { medianOf } from '../../statistics.js';
 import type { FoundRoles } from './found-roles.js';
 import type { Meaning } from './meaning.js';
 import type { Survey } from './survey.js';

@@ -1,8 +1,8 @@
-import { medianOf, peakOf, shareOf, stepsOf } from '../../gyro/statistics.js';
 import { CLOCK_UNITS, isWithinFactor, secondsPer } from '../../gyro/units.js';
 import { LOG_CLOCK } from '../../protocol/text/prefix.js';
 import { DAY_S } from '../../protocol/text/stamps.js';
 import type { Channel } from '../../protocol/values.js';
+import { medianOf, peakOf, shareOf, stepsOf, sumOf } from '../../statistics.js';
 import type { Meaning } from './meaning.js';
 import type { Survey } from './survey.js';
 
@@ -50,7 +50,7 @@ function unitByArrival(channel: Channel, steps: readonly number[], survey: Surve
   const { packets } = survey.columnOf(channel);
   const spanS = survey.arrivalsS[packets.at(-1)!]! - survey.arrivalsS[packets[0]!]!;
   if (!(spanS >= MIN_ARRIVAL_SPAN_S) || packets.length / spanS > MAX_LIVE_HZ) return undefined;
-  const span = steps.reduce((sum, step) => sum + Math.max(0, step), 0);
+  const span = sumOf(steps, (step) => Math.max(0, step));
   return CLOCK_UNITS.find((unit) => isWithinFactor(span * secondsPer(unit)!, spanS, ARRIVAL_TOLERANCE)) ?? null;
 }
 

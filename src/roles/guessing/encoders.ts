@@ -1,6 +1,6 @@
-import { medianOf, peakOf, stepsOf } from '../../gyro/statistics.js';
 import { metresPer, SHORT_COUNTER_SPAN } from '../../gyro/units.js';
 import type { Channel } from '../../protocol/values.js';
+import { medianOf, peakOf, stepsOf } from '../../statistics.js';
 import type { Meaning } from './meaning.js';
 import type { Survey } from './survey.js';
 

@@ -1,6 +1,6 @@
-import { peakOf } from '../../gyro/statistics.js';
 import { degreesPer } from '../../gyro/units.js';
 import type { Channel } from '../../protocol/values.js';
+import { peakOf } from '../../statistics.js';
 import type { Role, RoleName, Roles } from '../role.js';
 import type { ClockGuess } from './clock.js';
 import type { EncoderGuess } from './encoders.js';

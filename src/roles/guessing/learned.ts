@@ -1,5 +1,6 @@
 import type { LearnedField } from '../../learning/field-kinds.js';
 import type { LearnedProtocol } from '../../learning/protocol.js';
+import { sumOf } from '../../statistics.js';
 
 const UNITS = [
   ['s', 1],
@@ -18,7 +19,7 @@ export interface LearnedRoles {
 
 /** The counter and the clock of the header, or else of the busiest packet that has one. `durationS` is how long the frames took. */
 export function rolesOf({ headerFields, packets }: LearnedProtocol, durationS: number | undefined): LearnedRoles {
-  const allCount = packets.reduce((sum, { frameCount }) => sum + frameCount, 0);
+  const allCount = sumOf(packets, ({ frameCount }) => frameCount);
   const owners = [
     { prefix: '', frameCount: allCount, fields: headerFields },
     ...packets.map(({ name, frameCount, fields }) => ({ prefix: `${name}.`, frameCount, fields })),

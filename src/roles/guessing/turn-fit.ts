@@ -1,3 +1,4 @@
+import { fitLine, sumOf } from '../../statistics.js';
 import type { Column } from './survey.js';
 
 const BIN_S = 0.25;
@@ -18,7 +19,8 @@ export interface TurnFit {
 /** `angle` must have no wraps. `timesS` has each packet's time. Undefined if there is too little to go by. */
 export function fitTurns(angle: Column, rate: Column, timesS: readonly number[]): TurnFit | undefined {
   const binS = Math.min(BIN_S, (timesS.at(-1)! - timesS.find(Number.isFinite)!) / (2 * MIN_BINS));
-  let [products, angleSquares, sumSquares, travel, binCount] = [0, 0, 0, 0, 0];
+  const steps: number[] = [];
+  const sums: number[] = [];
   let [sum, spanS, next, binStart] = [0, 0, 1, 0];
   for (let at = 1; at < angle.values.length; at++) {
     for (; next < rate.values.length && rate.packets[next]! <= angle.packets[at]!; next++) {
@@ -29,18 +31,13 @@ export function fitTurns(angle: Column, rate: Column, timesS: readonly number[])
     if (!(spanS >= binS && spanS > 0)) continue;
     const step = angle.values[at]! - angle.values[binStart]!;
     if (Number.isFinite(step + sum)) {
-      products += step * sum;
-      angleSquares += step ** 2;
-      sumSquares += sum ** 2;
-      travel += Math.abs(step);
-      binCount++;
+      steps.push(step);
+      sums.push(sum);
     }
     [sum, spanS, binStart] = [0, 0, at];
   }
-  const correlation = products / Math.sqrt(angleSquares * sumSquares);
-  return binCount >= MIN_BINS && Number.isFinite(correlation)
-    ? { ratio: products / sumSquares, correlation, travel }
-    : undefined;
+  const { factor: ratio, correlation } = fitLine(sums, steps, { originWeight: Infinity });
+  return steps.length >= MIN_BINS && ratio !== 0 ? { ratio, correlation, travel: sumOf(steps, Math.abs) } : undefined;
 }
 
 export function unwrapped({ values, packets }: Column, span: number): Column {

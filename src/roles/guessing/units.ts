@@ -1,6 +1,6 @@
 import { usualCountScale } from '../../gyro/count-scales.js';
-import { medianOf, peakOf, quietStretch, spreadOf, stepsOf } from '../../gyro/statistics.js';
 import { degreesPer, isWithinFactor } from '../../gyro/units.js';
+import { medianOf, peakOf, type Spread, spreadOf, stepsOf } from '../../statistics.js';
 import type { Survey } from './survey.js';
 import type { TurnFit } from './turn-fit.js';
 import type { Vector } from './vectors.js';
@@ -22,6 +22,8 @@ const MAX_USUAL_RAD_PER_S = 15;
 const QUIET_NOISE_RAD_PER_S = 0.01;
 const QUIET_BIAS_RAD_PER_S = 0.1;
 const MIN_NOISE_SAMPLES = 4;
+const QUIET_STRETCH_SAMPLES = 16;
+const QUIET_SHARE = 0.02;
 const MIN_MOTION_SAMPLES = 100;
 /** No acceleration in g or m/s² is this large. */
 const MIN_GRAVITY_COUNTS = 200;
@@ -48,8 +50,19 @@ function looksLikeCounts(rate: Vector, acceleration: Vector | undefined, survey:
 /** In a hand or in flight there is no rest to go by, but the axes swing smoothly. */
 function swingsSmoothly(parts: readonly number[][]): boolean {
   const swings = (values: number[]): boolean =>
-    values.length >= MIN_MOTION_SAMPLES && spreadOf(values) > 0.1 && spreadOf(stepsOf(values)) < 0.7 * spreadOf(values);
+    values.length >= MIN_MOTION_SAMPLES &&
+    spreadOf(values).deviation > Math.max(0.1, spreadOf(stepsOf(values)).deviation / 0.7);
   return parts.length === 3 && parts.filter(swings).length >= 2;
+}
+
+/** A stretch that is among the quietest, but in which the value does move. With no unit yet, it stands in for rest. */
+function quietStretch(values: readonly number[]): Spread | undefined {
+  const size = Math.min(QUIET_STRETCH_SAMPLES, values.length);
+  const stretches: Spread[] = [];
+  for (let end = size; size >= MIN_NOISE_SAMPLES && end <= values.length; end += size)
+    stretches.push(spreadOf(values.slice(end - size, end)));
+  const moving = stretches.filter(({ deviation }) => deviation !== 0).sort((a, b) => a.deviation - b.deviation);
+  return moving[Math.floor(QUIET_SHARE * moving.length)];
 }
 
 /** From a rate's own name and values. */
@@ -64,7 +77,7 @@ export function rateUnitOf(rate: Vector, acceleration: Vector | undefined, surve
   if (peak > (isRadianName ? MAX_RAD_PER_S : MAX_USUAL_RAD_PER_S))
     return { unit: 'deg', reason: 'it is too large for rad/s' };
   if (isRadianName) return { unit: 'rad', reason: 'that is usual for this name' };
-  const quiet = parts.flatMap((values) => (values.length >= MIN_NOISE_SAMPLES ? (quietStretch(values) ?? []) : []));
+  const quiet = parts.flatMap((values) => quietStretch(values) ?? []);
   const noise = medianOf(quiet.map(({ deviation }) => deviation));
   if (noise < QUIET_NOISE_RAD_PER_S && medianOf(quiet.map(({ mean }) => Math.abs(mean))) < QUIET_BIAS_RAD_PER_S)
     return { unit: 'rad', reason: 'its noise is too small for deg/s' };

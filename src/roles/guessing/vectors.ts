@@ -1,5 +1,5 @@
-import { medianOf, normsOf, peakOf, shareOf, spreadOf } from '../../gyro/statistics.js';
 import { quantityOf } from '../../protocol/text/vocabulary.js';
+import { greatestOf, groupsOf, medianOf, normsOf, peakOf, shareOf, spreadOf } from '../../statistics.js';
 import type { Meaning, Measure } from './meaning.js';
 import type { Survey } from './survey.js';
 
@@ -20,14 +20,9 @@ const LEVEL_DEG = 15;
 
 const triple = ([x, y, z]: readonly Meaning[]): Vector['parts'] => ({ x, y, z });
 
-function groupBy(meanings: readonly Meaning[]): Meaning[][] {
-  const groups = new Map<string, Meaning[]>();
-  for (const meaning of meanings) {
-    const key = meaning.axis || meaning.index !== undefined ? meaning.stem : `${meaning.channel.index}`;
-    groups.set(key, [...(groups.get(key) ?? []), meaning]);
-  }
-  return [...groups.values()];
-}
+/** The same for all parts of one vector. */
+const vectorKeyOf = ({ axis, index, stem, channel }: Meaning): string =>
+  axis || index !== undefined ? stem : `${channel.index}`;
 
 /** Of three angles that are not named as yaw, pitch and roll. Libraries differ, so the values are asked first. */
 function headingAmong(angles: readonly Meaning[], usual: Meaning, survey: Survey): Meaning {
@@ -111,12 +106,10 @@ function unnamedVectors(columns: readonly Meaning[], survey: Survey): Vector[] {
       gravity !== undefined && shareOf(norms, (norm) => Math.abs(norm / gravity - 1) < 2 * GRAVITY_TOLERANCE) > 0.6
     );
   };
+  const swing = (at: number): number => spreadOf(normsAt(at)).deviation / medianOf(normsAt(at));
   const isRate = (at: number): boolean => {
-    const hovers = values.slice(at, at + 3).filter((each) => Math.abs(medianOf(each)) < 2 * spreadOf(each));
-    const norms = normsAt(at);
-    return (
-      hovers.length > 0 && spreadOf(norms) > 0.2 * medianOf(norms) && values.slice(at, at + 3).filter(isRamp).length < 2
-    );
+    const hovers = values.slice(at, at + 3).filter((each) => Math.abs(medianOf(each)) < 2 * spreadOf(each).deviation);
+    return hovers.length > 0 && swing(at) > 0.2 && values.slice(at, at + 3).filter(isRamp).length < 2;
   };
   // Gravity is mostly on one axis, so triples that overlap the true one hold it too. The true ones follow any clock and flags.
   const isFlag = (each: number[]): boolean => each.every((value) => value === 0 || value === 1);
@@ -126,7 +119,6 @@ function unnamedVectors(columns: readonly Meaning[], survey: Survey): Vector[] {
   const rateAts = starts.filter((at) => at !== gravityAt && isRate(at));
   if (gravityAt === undefined || others.length > 0 || rateAts.length === 0) return [];
   // A magnetometer's length changes less than a gyro's.
-  const swing = (at: number): number => spreadOf(normsAt(at)) / medianOf(normsAt(at));
   const [rateAt] = rateAts.sort((a, b) => swing(b) - swing(a));
   return [
     { measure: 'acceleration', parts: triple(columns.slice(gravityAt)), by: 'values' },
@@ -155,15 +147,12 @@ function initialledAngles(meanings: readonly Meaning[]): Vector[] {
 
 /** Every rate, angle, acceleration and quaternion that the fields make up. */
 export function findVectors(meanings: readonly Meaning[], survey: Survey): Vector[] {
-  const found = groupBy(meanings.filter(({ isAside }) => !isAside)).flatMap((group) => {
+  const measured = meanings.filter(({ isAside }) => !isAside);
+  const found = [...groupsOf(measured, vectorKeyOf).values()].flatMap((group) => {
     if (group[0]!.index === undefined) return namedVectors(group, survey);
     const listed = listedVectors(group, survey);
-    return listed.length > 0
-      ? listed
-      : unnamedVectors(
-          group.filter(({ channel }) => channel.column),
-          survey,
-        );
+    const columns = group.filter(({ channel }) => channel.column);
+    return listed.length > 0 ? listed : unnamedVectors(columns, survey);
   });
   return [...found, ...initialledAngles(meanings)];
 }
@@ -188,6 +177,5 @@ function meritOf({ parts, by }: Vector, survey: Survey): number {
 
 export function bestOf(vectors: readonly Vector[], measure: Measure, survey: Survey): Vector | undefined {
   const own = vectors.filter((vector) => vector.measure === measure);
-  const merits = own.map((vector) => meritOf(vector, survey));
-  return own[merits.indexOf(Math.max(...merits))];
+  return greatestOf(own, (vector) => meritOf(vector, survey));
 }

@@ -1,12 +1,11 @@
 import { SHORT_COUNTER_SPAN, wrappedStep } from '../../gyro/units.js';
+import { Spread } from '../../statistics.js';
 
 /** How quickly `recent` follows the values. */
 const RECENT_SHARE = 0.3;
 
 /** What one field did during one step of the guided search. */
-export class Motion {
-  count = 0;
-  mean = 0;
+export class Motion extends Spread {
   last = Number.NaN;
   /** About the last few values. */
   recent = Number.NaN;
@@ -17,19 +16,12 @@ export class Motion {
   /** The sum of the steps up, and how many steps went down. */
   rise = 0;
   fallCount = 0;
-  #squares = 0;
 
-  get deviation(): number {
-    return Math.sqrt(this.#squares / Math.max(1, this.count - 1));
-  }
-
-  add(value: number): void {
+  override add(value: number): void {
     if (!Number.isFinite(value)) return;
-    if (this.count++ === 0) this.last = this.recent = value;
+    if (this.count === 0) this.last = this.recent = value;
+    super.add(value);
     const step = value - this.last;
-    const offset = value - this.mean;
-    this.mean += offset / this.count;
-    this.#squares += offset * (value - this.mean);
     this.recent += RECENT_SHARE * (value - this.recent);
     const countedStep = Number.isInteger(step) ? wrappedStep(step, SHORT_COUNTER_SPAN) : step;
     this.travel.counts += countedStep;
