@@ -1,10 +1,10 @@
+import { Rests } from '../gyro/rest/rests.js';
 import type { GyroSample } from '../gyro/sample.js';
 import type { Evidence } from './evidence/evidence.js';
 import { SLICE_S } from './evidence/slice.js';
 import { MAX_RATE_INTERVAL_S } from './evidence/slice-maker.js';
 import { type Audience, type Outcome, skipped } from './finding.js';
 import { OwnFit } from './fits/own-fit.js';
-import { Rests } from './fits/rests.js';
 import { WheelFit } from './fits/wheel-fit.js';
 import { cureFirst, NEEDS_SCALE } from './wording.js';
 

@@ -1,8 +1,8 @@
+import { noiseOf } from '../gyro/rest/rests.js';
 import { measureDrift } from './checks/drift-measure.js';
 import { Evidence } from './evidence/evidence.js';
 import { Examination, Fits, type GyroSetup } from './examination.js';
 import type { Check } from './finding.js';
-import { noiseOf } from './fits/rests.js';
 import { GYRO_CHECKS } from './kinds.js';
 
 export interface GyroDiagnosis {

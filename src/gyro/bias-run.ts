@@ -1,7 +1,7 @@
 import { medianOf, Spread, valueAtRank } from '../statistics.js';
-import { VIBRATION_DPS } from './quiet.js';
+import { isSameLevel, VIBRATION_DPS, WHEEL_FLICKER_COUNTS } from './rest/rules.js';
 import type { GyroSample } from './sample.js';
-import { meanSlackDps, type OtherAxes, WHEEL_FLICKER_COUNTS, type Window, WindowMaker } from './windows.js';
+import { type OtherAxes, type Window, WindowMaker } from './windows.js';
 
 export interface BiasMeasurement {
   readonly sampleCount: number;
@@ -77,7 +77,7 @@ export class BiasRun {
     for (const window of windows) {
       const strayDps = Math.abs(window.meanDps - meanDps);
       const swung = window.deviationDps > Math.max(0.5, 4 * jitterDps);
-      if (swung || strayDps > meanSlackDps(jitterDps, window.count)) {
+      if (swung || !isSameLevel(strayDps, jitterDps, window.count)) {
         const swing = Math.max(strayDps, window.deviationDps).toFixed(1);
         return `the robot moved: the rate swung by ${swing}${this.#isUnscaled ? '' : '°/s'}`;
       }
@@ -88,13 +88,13 @@ export class BiasRun {
     return isShaken ? `the robot moved or shook: noise of ${noiseDps.toFixed(1)}°/s` : undefined;
   }
 
-  /** How far the other axes strayed, if that is more than their noise explains. */
+  /** How far the other axes strayed, if that is more than twice what their noise explains. */
   #tiltDps(windows: readonly Window[]): number | undefined {
     const all = windows.flatMap(({ otherAxes, count }) => (otherAxes ? [{ ...otherAxes, count }] : []));
     const noiseDps = medianOf(all.map(({ deviationDps }) => deviationDps));
     const strayOf = ({ xDps, yDps }: OtherAxes): number =>
       Math.max(Math.abs(xDps - this.#x.mean), Math.abs(yDps - this.#y.mean));
-    const moved = all.filter((axes) => strayOf(axes) > 2 * meanSlackDps(noiseDps, axes.count));
+    const moved = all.filter((axes) => !isSameLevel(strayOf(axes) / 2, noiseDps, axes.count));
     return moved.length > 0 ? Math.max(...moved.map(strayOf)) : undefined;
   }
 }

@@ -1,7 +1,7 @@
 import { spreadOf } from '../statistics.js';
 import { type AllanPoint, allanDeviation, angleRandomWalk, biasInstability } from './allan.js';
+import { longestRest, type Stretch } from './rest/longest-rest.js';
 import type { GyroSample } from './sample.js';
-import { longestStillStretch, type Stretch } from './still.js';
 import { type Window, WindowMaker } from './windows.js';
 
 export interface NoiseFigures {
@@ -36,7 +36,7 @@ export class NoiseRecord {
   figures(rateHz: number, biasDps = 0, stepDps = 0): NoiseFigures | undefined {
     const rest = this.#maker.flush();
     if (rest) this.#windows.push(rest);
-    const still = longestStillStretch(this.#windows, biasDps, { isUnscaled: this.#isUnscaled, stepDps });
+    const still = longestRest(this.#windows, biasDps, { isUnscaled: this.#isUnscaled, stepDps });
     if (!still) return undefined;
     const rates = new Float64Array(still.count);
     for (let i = 0, at = still.firstSample; i < still.count; i++, at++) {

@@ -45,32 +45,12 @@ export interface Window {
 
 const WINDOW_S = 0.5;
 const MIN_WINDOW_SAMPLES = 10;
-/** An encoder that rests on an edge flickers by a count. */
-export const WHEEL_FLICKER_COUNTS = 1;
-/** A steady stretch this far beyond the one nearest zero is a steady turn. */
-export const STEADY_TURN_DPS = 2;
-const QUIET_DPS = 0.4;
-/** A device's own angle that moves this much faster than its rate shows a turn that the rate misses. */
-const OWN_TURN_DPS = 8;
 /** One g is at least this in any usual unit. */
 const MIN_GRAVITY = 0.8;
-
-/** Whether a window holds only noise: small, or with no trend to it. */
-export function isSteady(window: Window): boolean {
-  const noiseOnly = window.deviationDps < Math.max(QUIET_DPS, 2 * window.jitterDps);
-  const ownDps = Math.abs(window.ownTurnDeg) / (window.endS - window.startS);
-  const isAngleTurning = ownDps > Math.abs(window.meanDps - window.biasDps) + OWN_TURN_DPS;
-  return noiseOnly && !isAngleTurning && window.wheelCounts <= WHEEL_FLICKER_COUNTS && !window.saturated;
-}
 
 /** The time that they cover, without what lies between them. */
 export function secondsOf(windows: readonly Window[]): number {
   return sumOf(windows, ({ startS, endS }) => endS - startS);
-}
-
-/** How far the mean of a still window may stray. */
-export function meanSlackDps(noiseDps: number, count: number): number {
-  return Math.max(0.25, (8 * noiseDps) / Math.sqrt(count));
 }
 
 function gravityOf(axes: readonly [Spread, Spread, Spread]): Gravity | undefined {

@@ -1,6 +1,6 @@
+import { type PooledRate, pool } from '../../gyro/rest/rests.js';
 import type { Window } from '../../gyro/windows.js';
 import type { Examination } from '../examination.js';
-import { type PooledRate, pool } from '../fits/rests.js';
 import { figure } from '../wording.js';
 
 /** Drift is raised at the first rate and lasts down to the second, so that it does not flicker. */

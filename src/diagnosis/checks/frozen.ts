@@ -1,9 +1,9 @@
+import { noiseOf } from '../../gyro/rest/rests.js';
 import { greatestOf, medianOf, sumOf } from '../../statistics.js';
 import type { Hold } from '../evidence/holds.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { type Outcome, passed, raised, skipped } from '../finding.js';
 import { follows } from '../fits/following.js';
-import { noiseOf } from '../fits/rests.js';
 import { degrees, seconds, times } from '../wording.js';
 import { clippedTops } from './saturation.js';
 

@@ -1,3 +1,4 @@
+import { noiseOf } from '../../gyro/rest/rests.js';
 import { rateSuffix } from '../../gyro/units.js';
 import { sumOf } from '../../statistics.js';
 import type { FlatTop } from '../evidence/flat-top.js';
@@ -6,7 +7,6 @@ import { LONGEST_TURN_AT_RAIL_S } from '../evidence/range-watch.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { type Outcome, passed, raised, skipped } from '../finding.js';
 import { follows } from '../fits/following.js';
-import { noiseOf } from '../fits/rests.js';
 import { cureFirst, figure, times } from '../wording.js';
 
 const TURN_CURE = 'Use a wider range or turn more slowly, then reset the angle.';

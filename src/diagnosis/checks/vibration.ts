@@ -1,10 +1,10 @@
-import { VIBRATION_DPS } from '../../gyro/quiet.js';
-import { STEADY_TURN_DPS, secondsOf } from '../../gyro/windows.js';
+import { noiseOf, pool } from '../../gyro/rest/rests.js';
+import { STEADY_TURN_DPS, VIBRATION_DPS } from '../../gyro/rest/rules.js';
+import { secondsOf } from '../../gyro/windows.js';
 import { greatestOf, medianOf, sumOf } from '../../statistics.js';
 import type { Shake } from '../evidence/shakes.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
-import { noiseOf, pool } from '../fits/rests.js';
 import { figure, NEEDS_REST } from '../wording.js';
 import { gainOf } from './scale.js';
 import { spikes } from './spikes.js';

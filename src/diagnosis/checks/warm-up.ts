@@ -1,8 +1,8 @@
+import { noiseOf, type PooledRate, pool } from '../../gyro/rest/rests.js';
 import type { Window } from '../../gyro/windows.js';
 import { fitLine, greatestOf, meanOf } from '../../statistics.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
-import { noiseOf, type PooledRate, pool } from '../fits/rests.js';
 import { figure, seconds } from '../wording.js';
 import { gainOf } from './scale.js';
 import { stuck } from './stuck.js';

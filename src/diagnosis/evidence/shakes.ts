@@ -1,7 +1,7 @@
-import { MAX_RESTING_SHAKE_SHARE, VIBRATION_DPS } from '../../gyro/quiet.js';
+import { MAX_RESTING_SHAKE_SHARE, VIBRATION_DPS, WHEEL_FLICKER_COUNTS } from '../../gyro/rest/rules.js';
 import { type Peak, spectrumOf } from '../../gyro/spectrum.js';
 import { isWithinFactor } from '../../gyro/units.js';
-import { secondsOf, WHEEL_FLICKER_COUNTS, type Window } from '../../gyro/windows.js';
+import { secondsOf, type Window } from '../../gyro/windows.js';
 import { sumOf } from '../../statistics.js';
 import { RunSample } from './thinned.js';
 

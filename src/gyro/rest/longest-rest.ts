@@ -1,6 +1,14 @@
-import { medianOf, sumOf } from '../statistics.js';
-import { MAX_BIAS_DPS, MAX_UNVOUCHED_DPS, quietAmong, VIBRATION_DPS } from './quiet.js';
-import { isSteady, meanSlackDps, STEADY_TURN_DPS, secondsOf, type Window } from './windows.js';
+import { greatestOf, medianOf, sumOf } from '../../statistics.js';
+import { secondsOf, type Window } from '../windows.js';
+import {
+  isSameLevel,
+  isSteady,
+  MAX_BIAS_DPS,
+  MAX_UNVOUCHED_DPS,
+  quietAmong,
+  VIBRATION_DPS,
+  withoutTurns,
+} from './rules.js';
 
 export interface Stretch {
   readonly firstSample: number;
@@ -19,7 +27,7 @@ function splitIntoRuns(quiet: readonly Window[]): Window[][] {
   for (const window of quiet) {
     const last = runs.at(-1)?.at(-1);
     const follows = last !== undefined && last.firstSample + last.count === window.firstSample;
-    if (!follows || Math.abs(window.meanDps - levelDps) > meanSlackDps(noiseDps, window.count)) runs.push([]);
+    if (!follows || !isSameLevel(window.meanDps - levelDps, noiseDps, window.count)) runs.push([]);
     const length = runs.at(-1)!.push(window);
     // The level may wander slowly, as a warming sensor's does.
     levelDps += (window.meanDps - levelDps) / Math.min(length, 10);
@@ -32,7 +40,7 @@ function turnsByOwnAngle(run: readonly Window[]): boolean {
 }
 
 /** The longest stretch at rest; the whole record if it is still throughout. */
-export function longestStillStretch(
+export function longestRest(
   windows: readonly Window[],
   biasDps: number,
   { isUnscaled, stepDps }: { isUnscaled: boolean; stepDps: number },
@@ -55,9 +63,9 @@ export function longestStillStretch(
     .map((run) => run.slice(run[0] === windows[0] ? 0 : 1, run.at(-1) === windows.at(-1) ? undefined : -1))
     .filter((run) => run.length > 0 && (run.length === windows.length || secondsOf(run) >= MIN_STILL_S))
     .filter(isVouched);
-  const levelOf = (run: Window[]): number => Math.abs(run[0]!.meanDps - biasDps);
-  const lowestDps = runs.reduce((lowest, run) => Math.min(lowest, levelOf(run)), Infinity);
-  const [best] = runs.filter((run) => levelOf(run) <= lowestDps + STEADY_TURN_DPS).sort((a, b) => b.length - a.length);
+  const firsts = runs.map((run) => run[0]!);
+  const standing = new Set(withoutTurns(firsts, biasDps));
+  const best = greatestOf(runs, (run) => (standing.has(run[0]!) ? run.length : 0));
   const [first, last] = [best?.[0], best?.at(-1)];
   if (!first || !last) return undefined;
   const count = last.firstSample + last.count - first.firstSample;

@@ -1,6 +1,14 @@
-import { MAX_BIAS_DPS, MAX_UNVOUCHED_DPS, quietAmong, VIBRATION_DPS } from '../../gyro/quiet.js';
-import { meanSlackDps, STEADY_TURN_DPS, secondsOf, type Window } from '../../gyro/windows.js';
-import { greatestOf, sumOf } from '../../statistics.js';
+import { sumOf } from '../../statistics.js';
+import { secondsOf, type Window } from '../windows.js';
+import {
+  isSameLevel,
+  MAX_BIAS_DPS,
+  MAX_UNVOUCHED_DPS,
+  nearestToBias,
+  quietAmong,
+  STEADY_TURN_DPS,
+  VIBRATION_DPS,
+} from './rules.js';
 
 /** A warming sensor's bias moves no faster and no further than this. */
 const MAX_WANDER_DPS_PER_S = 0.2;
@@ -28,7 +36,7 @@ export class Rests {
     const quiet = quietAmong(steady, biasDps, stepDps).filter(
       ({ hasWheels, deviationDps }) => hasWheels || deviationDps <= VIBRATION_DPS,
     );
-    const lowest = this.#lowestOf(quiet);
+    const lowest = nearestToBias(quiet, biasDps);
     const levelDps = (lowest?.meanDps ?? biasDps) - biasDps;
     const vouchedDps = isCalibrated ? MAX_BIAS_DPS : Infinity;
     const limitDps = lowest?.hasWheels ? vouchedDps : isAnalog ? MAX_BIAS_DPS : MAX_UNVOUCHED_DPS;
@@ -39,17 +47,14 @@ export class Rests {
     this.wandering = this.doubtfulDps === undefined ? quiet.filter(mayHaveWandered) : [];
   }
 
-  /** Those from a time on, at one level. Of two steady rates, the one further from zero is a turn. */
+  /** Those from a time on, at one level. */
   since(timeS: number): Window[] {
     const windows = this.wandering.filter(({ startS }) => startS >= timeS);
-    const lowest = this.#lowestOf(windows);
-    const slackDps = ({ hasWheels, deviationDps, count }: Window): number =>
-      hasWheels ? Math.max(STEADY_TURN_DPS, meanSlackDps(deviationDps, count)) : meanSlackDps(deviationDps, count);
-    return windows.filter((window) => Math.abs(window.meanDps - lowest!.meanDps) <= slackDps(window));
-  }
-
-  #lowestOf(windows: readonly Window[]): Window | undefined {
-    return greatestOf(windows, ({ meanDps }) => -Math.abs(meanDps - this.#biasDps));
+    const lowest = nearestToBias(windows, this.#biasDps);
+    return windows.filter(({ meanDps, deviationDps, count, hasWheels }) => {
+      const offDps = meanDps - lowest!.meanDps;
+      return isSameLevel(offDps, deviationDps, count) || (hasWheels && Math.abs(offDps) <= STEADY_TURN_DPS);
+    });
   }
 }
 
