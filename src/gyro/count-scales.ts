@@ -1,3 +1,5 @@
+import { greatestOf } from '../statistics.js';
+
 /** A digital gyro's counts for each °/s, at one of its ranges. */
 export interface CountScale {
   readonly countsPerDps: number;
@@ -5,7 +7,7 @@ export interface CountScale {
 }
 
 /** InvenSense and Bosch parts span their range with 16 bits. ST's count in steps of 4.375 m°/s and its doubles. */
-const COUNT_SCALES: readonly CountScale[] = [
+export const COUNT_SCALES: readonly CountScale[] = [
   { countsPerDps: 262.4, rangeDps: 125 },
   { countsPerDps: 131, rangeDps: 250 },
   { countsPerDps: 65.5, rangeDps: 500 },
@@ -20,6 +22,6 @@ const COUNT_SCALES: readonly CountScale[] = [
 /** The usual scale nearest to a measured one, if that is off by no more than the share `tolerance`. */
 export function usualCountScale(countsPerDps: number, tolerance: number): CountScale | undefined {
   const errorOf = (scale: CountScale): number => Math.abs(Math.log(scale.countsPerDps / countsPerDps));
-  const [nearest] = [...COUNT_SCALES].sort((a, b) => errorOf(a) - errorOf(b));
-  return errorOf(nearest!) <= tolerance ? nearest : undefined;
+  const nearest = greatestOf(COUNT_SCALES, (scale) => -errorOf(scale))!;
+  return errorOf(nearest) <= tolerance ? nearest : undefined;
 }

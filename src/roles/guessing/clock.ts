@@ -1,4 +1,4 @@
-import { CLOCK_UNITS, isWithinFactor, secondsPer } from '../../gyro/units.js';
+import { CLOCK_UNITS, isWithinFactor, secondsPer, wrappedStep } from '../../gyro/units.js';
 import { LOG_CLOCK } from '../../protocol/text/prefix.js';
 import { DAY_S } from '../../protocol/text/stamps.js';
 import type { Channel } from '../../protocol/values.js';
@@ -26,7 +26,22 @@ const MIN_STAMPS = 3;
 const MIN_ARRIVAL_SPAN_S = 1;
 /** Lines that come faster are a file being piped in. */
 const MAX_LIVE_HZ = 2000;
-const ARRIVAL_TOLERANCE = 1.3;
+/** A clock keeps pace with time if it is off by less than this factor. Bytes arrive late and in bursts. */
+const PACE_FACTOR = 1.3;
+/** Usual steps that are either a sketch's `delay()` of whole half seconds in ms, or a fast loop in µs. */
+const AMBIGUOUS_STEPS = [900, 5100] as const;
+const ROUND_DELAY_MS = 500;
+
+/** The unit in which a field that rose by `rise` in `seconds` keeps pace with time, if there is one. */
+export function unitKeepingPace(rise: number, seconds: number): string | undefined {
+  return CLOCK_UNITS.find((unit) => isWithinFactor(rise * secondsPer(unit)!, seconds, PACE_FACTOR));
+}
+
+/** With no times to go by: the unit under which a usual step gives a robot's usual rates, about 1 to 1000 a second. */
+export function likelyClockUnit(step: number, hasDecimals: boolean): string {
+  if (step < 1 || (step <= 1.5 && hasDecimals)) return 's';
+  return step <= 1050 ? 'ms' : step < 1.5e6 ? 'us' : 'ns';
+}
 
 /** A counter that has run for an hour in microseconds is as large, but takes far longer steps. */
 function epochUnit(first: number, step: number): string | undefined {
@@ -36,13 +51,11 @@ function epochUnit(first: number, step: number): string | undefined {
   return unit && step * secondsPer(unit)! > LONGEST_STEP_S ? undefined : unit;
 }
 
-/** The unit under which a robot's usual sample rates result: from about 1 to 1000 a second. */
-function likelyUnit(values: readonly number[], step: number, decimals: number): string {
-  if (step < 1 || (step <= 1.5 && decimals > 0)) return 's';
-  if (step < 900) return 'ms';
-  // A second in `millis()`, or a millisecond in `micros()`, which has counted far by the time that a sketch prints.
-  if (step <= 5100 && values[0]! < 100 * step && Math.abs(step / 500 - Math.round(step / 500)) < 0.05) return 'ms';
-  return step < 1.5e6 ? 'us' : 'ns';
+/** `micros()` has counted far by the time that a sketch prints, so only `millis()` starts within a hundred steps of 0. */
+function likelyPrintedUnit(first: number, step: number, decimals: number): string {
+  if (step < AMBIGUOUS_STEPS[0] || step > AMBIGUOUS_STEPS[1]) return likelyClockUnit(step, decimals > 0);
+  const isRoundDelay = Math.abs(wrappedStep(step, ROUND_DELAY_MS)) < 0.05 * ROUND_DELAY_MS;
+  return isRoundDelay && first < 100 * step ? 'ms' : 'us';
 }
 
 /** The unit in which a clock keeps pace with arrivals. Null if there is none; undefined if arrivals cannot tell. */
@@ -50,8 +63,8 @@ function unitByArrival(channel: Channel, steps: readonly number[], survey: Surve
   const { packets } = survey.columnOf(channel);
   const spanS = survey.arrivalsS[packets.at(-1)!]! - survey.arrivalsS[packets[0]!]!;
   if (!(spanS >= MIN_ARRIVAL_SPAN_S) || packets.length / spanS > MAX_LIVE_HZ) return undefined;
-  const span = sumOf(steps, (step) => Math.max(0, step));
-  return CLOCK_UNITS.find((unit) => isWithinFactor(span * secondsPer(unit)!, spanS, ARRIVAL_TOLERANCE)) ?? null;
+  const rise = sumOf(steps, (step) => Math.max(0, step));
+  return unitKeepingPace(rise, spanS) ?? null;
 }
 
 export interface ClockContext {
@@ -88,16 +101,12 @@ function asClock(
     // A bare column needs more than a name does: it could be any total.
     const isCredible = isNamed || (gyro !== undefined && (!isTimed || typeof byArrival === 'string'));
     if (!isSteady || !isCredible || byArrival === null) return undefined;
-    found = byArrival ?? likelyUnit(values, step, channel.reading.decimals);
+    found = byArrival ?? likelyPrintedUnit(values[0]!, step, channel.reading.decimals);
   }
   const isTimeOfDay = found === 's' && channel.reading.decimals === 0 && peakOf(values) <= DAY_S;
   const packets = new Set(survey.columnOf(channel).packets.slice(0, 100));
-  const isBesideGyro =
-    gyro !== undefined &&
-    survey
-      .columnOf(gyro)
-      .packets.slice(0, 100)
-      .some((packet) => packets.has(packet));
+  const gyroPackets = gyro ? survey.columnOf(gyro).packets.slice(0, 100) : [];
+  const isBesideGyro = gyroPackets.some((packet) => packets.has(packet));
   const merit =
     3 * Number(isBesideGyro) +
     4 * risingShare +

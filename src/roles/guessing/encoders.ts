@@ -27,10 +27,10 @@ function sideless({ words }: Meaning, side: 'left' | 'right'): string | undefine
   return name.includes('*') ? name : undefined;
 }
 
-/** A total moves by little, against how far it gets. */
-function isTotal(values: readonly number[]): boolean {
-  const moved = values.map((value) => value - values[0]!);
-  return peakOf(moved) > 10 * (medianOf(stepsOf(values).map(Math.abs).filter(Boolean)) || 0);
+/** A total gets far, in steps that are small against that. */
+function hasCountedFar(values: readonly number[]): boolean {
+  const usualStep = medianOf(stepsOf(values).map(Math.abs).filter(Boolean)) || 0;
+  return peakOf(values.map((value) => value - values[0]!)) > Math.max(MIN_BARE_COUNTS, 10 * usualStep);
 }
 
 function asEncoders(left: Meaning, right: Meaning, name: string, survey: Survey): EncoderGuess | undefined {
@@ -38,10 +38,7 @@ function asEncoders(left: Meaning, right: Meaning, name: string, survey: Survey)
   const isWhole = both.flat().every(Number.isInteger);
   const isCount = new RegExp(`(^|[ *])(${COUNT_WORD})($|[ *])`).test(name);
   const isPosition = /(^|[ *])pos(ition)?($|[ *])/.test(name) || (/dist/.test(name) && /wheel|drive/.test(name));
-  const hasGoneFar = both.every(
-    (values) => isTotal(values) && peakOf(values.map((value) => value - values[0]!)) > MIN_BARE_COUNTS,
-  );
-  const isBare = /^(wheel )?\*( wheel)?$/.test(name) && isWhole && hasGoneFar;
+  const isBare = /^(wheel )?\*( wheel)?$/.test(name) && isWhole && both.every(hasCountedFar);
   const isLength = metresPer(left.channel.unit) !== undefined;
   if (OTHER_WORD.test(name) || left.axis || !(isCount || isPosition || isBare)) return undefined;
   if (left.channel.unit !== '' && !isLength && !new RegExp(`^(${COUNT_WORD})$`).test(left.channel.unit))

@@ -1,9 +1,10 @@
 import { usualCountScale } from '../../gyro/count-scales.js';
-import { CLOCK_UNITS, degreesPer, isWithinFactor, secondsPer } from '../../gyro/units.js';
+import { degreesPer, isWithinFactor } from '../../gyro/units.js';
 import type { Channel } from '../../protocol/values.js';
+import { unitKeepingPace } from '../guessing/clock.js';
 import type { Motion, MotionRecord } from './motion-record.js';
 
-export const QUARTER_TURN_DEG = 90;
+const QUARTER_TURN_DEG = 90;
 /** A turn by hand is off by up to this factor. */
 const TURN_TOLERANCE = 1.25;
 /** Neighbouring count scales are 14 % apart. */
@@ -48,13 +49,9 @@ const isNearInSize = (value: number, of: number, factor: number): boolean =>
   isWithinFactor(Math.abs(value), Math.abs(of), factor);
 
 function asClock({ channel, still, turn }: Field, steps: Steps): FoundFields['clock'] {
-  const keepsPace = (unit: string): boolean =>
-    [[still, steps.still] as const, [turn, steps.turn] as const].every(
-      ([{ rise, fallCount }, { seconds }]) =>
-        fallCount <= 1 && isNearInSize(rise * secondsPer(unit)!, seconds, TURN_TOLERANCE),
-    );
-  const unit = CLOCK_UNITS.find(keepsPace);
-  return unit === undefined ? undefined : { channel, unit };
+  const unit = unitKeepingPace(still.rise, steps.still.seconds);
+  const isRising = still.fallCount <= 1 && turn.fallCount <= 1;
+  return unit && isRising && unit === unitKeepingPace(turn.rise, steps.turn.seconds) ? { channel, unit } : undefined;
 }
 
 /** What a field that rests at its still level adds up to during a step, in its unit times seconds. */
