@@ -1,6 +1,6 @@
 import { readUnsigned, unsignedType } from '../../protocol/binary/numbers.js';
 import { CR, LF } from '../../protocol/bytes.js';
-import { groupsOf, sumOf, tallyOf } from '../../statistics.js';
+import { greatestOf, groupsOf, sumOf, tallyOf } from '../../statistics.js';
 import { evenSampleOf, numbers } from './counting.js';
 import { areMostlyInLines, isPrinted, lineMaskOf } from './printed.js';
 import { MIN_FRAME_BYTES, type SizeRule, sizeAt } from './size-rule.js';
@@ -159,6 +159,15 @@ function anchorsOf(bytes: Uint8Array): number[][] {
     (one, other) => other.length - one.length,
   );
   return [...pairs.slice(0, PAIRS_TRIED), ...often((place) => bytes[place]!)];
+}
+
+/** The best way to step through frames of one size. It takes a fraction of the time of `findChains`. */
+export function findFixedChain(bytes: Uint8Array): Chain | undefined {
+  const chains = anchorsOf(bytes).map((places) => {
+    const anchor = new Anchor(bytes, places);
+    return follow(bytes, anchor, { kind: 'fixed', size: anchor.commonSize(evenSampleOf(places, VOTERS), 0.2) });
+  });
+  return greatestOf(chains, ({ score }) => score);
 }
 
 /** The best ways to step from frame to frame, each cutting the stream differently, and the best of each kind of rule. */

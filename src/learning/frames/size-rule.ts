@@ -13,7 +13,7 @@ export type SizeRule =
   | { readonly kind: 'id'; readonly at: number; readonly sizes: ReadonlyMap<number, number> };
 
 export const MIN_FRAME_BYTES = 3;
-export const MAX_FRAME_BYTES = 4096;
+const MAX_FRAME_BYTES = 4096;
 
 /** 0 if no frame can start here. */
 export function sizeAt(rule: SizeRule, bytes: Uint8Array, start: number): number {

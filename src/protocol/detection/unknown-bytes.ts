@@ -1,43 +1,31 @@
-import { STUFFINGS, unstuffed } from '../binary/stuffing.js';
-import { asBuffer, toHex } from '../bytes.js';
+import { findFixedChain } from '../../learning/frames/chains.js';
+import { piecesOf } from '../../learning/frames/frame-guess.js';
+import { startsOf } from '../../learning/frames/frame-starts.js';
+import { lineMaskOf } from '../../learning/frames/printed.js';
+import { MIN_FRAME_BYTES } from '../../learning/frames/size-rule.js';
+import { greatestOf } from '../../statistics.js';
+import { STUFFINGS } from '../binary/stuffing.js';
+import { toHex } from '../bytes.js';
 import { hasZeros, looksOversampled } from './garbling.js';
 import { MIN_FIT, MIN_FRAMES } from './trial.js';
 
-const MAX_PERIOD_BYTES = 256;
-const MIN_REPEATS = 4;
-
 /** The first bytes of something that repeats at a steady distance. */
 function findRhythm(bytes: Uint8Array): string | undefined {
-  const totals = new Uint32Array(256);
-  for (const byte of bytes) totals[byte]!++;
-  for (let period = 3; period <= Math.min(MAX_PERIOD_BYTES, bytes.length / MIN_REPEATS); period++) {
-    const wanted = MIN_FIT * (bytes.length / period - 1);
-    const repeats = (at: number): boolean => bytes[at] === bytes[at + period];
-    const hits = new Uint32Array(256);
-    for (let at = 0; at + period < bytes.length; at++) hits[bytes[at]!]! += Number(repeats(at));
-    const at = bytes.findIndex(
-      (byte, i) => byte !== 0 && repeats(i) && hits[byte]! >= Math.max(wanted, totals[byte]! / 2),
-    );
-    if (at < 0) continue;
-    const isPair = [0, period].every((step) => repeats(at + step + 1));
-    return `${toHex(bytes, at, at + (isPair ? 2 : 1))} every ${period} bytes`;
-  }
-  return undefined;
+  const chain = findFixedChain(bytes);
+  if (!chain || chain.coverage < MIN_FIT) return undefined;
+  const { start, size } = chain.links[0]!;
+  const starts = startsOf(chain, bytes, lineMaskOf(bytes)).filter(({ after }) => after[0] !== 0);
+  // A capture often opens with a frame.
+  const best = greatestOf(starts, ({ likeness, shift }) => likeness + Number((start + shift) % size === 0));
+  return best && `${toHex(Uint8Array.from(best.after.slice(0, 2)))} every ${size} bytes`;
 }
 
 /** A delimiter that parts pieces which all follow its rules, and which come in few sizes. */
 function findStuffing(bytes: Uint8Array): string | undefined {
   return (['cobs', 'slip'] as const).find((framing) => {
-    const stuffing = STUFFINGS[framing];
-    const pieces = asBuffer(bytes)
-      .toString('latin1')
-      .split(String.fromCharCode(stuffing.delimiter))
-      .slice(1, -1)
-      .filter(Boolean);
-    const sizes = pieces.map((piece) => unstuffed(stuffing, Buffer.from(piece, 'latin1'))?.length ?? 0);
-    return (
-      sizes.length >= 4 * MIN_FRAMES && sizes.every((size) => size >= 3) && new Set(sizes).size <= sizes.length / 4
-    );
+    const sizes = piecesOf(STUFFINGS[framing], bytes).map((piece) => piece?.length ?? 0);
+    const areFrames = sizes.length >= 4 * MIN_FRAMES && sizes.every((size) => size >= MIN_FRAME_BYTES);
+    return areFrames && new Set(sizes).size <= sizes.length / 4;
   });
 }
 
