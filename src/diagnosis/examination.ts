@@ -99,20 +99,17 @@ export class Examination {
     return Number.isFinite(step) ? step * Math.abs(this.setup.dpsPerUnit) : 0;
   }
 
+  /** The furthest that the rate has got from its bias, spikes aside. */
+  get peakDps(): number {
+    return Math.max(...this.evidence.tops.map(({ height }) => height)) * Math.abs(this.setup.dpsPerUnit);
+  }
+
   get areWheelsKnown(): boolean {
     return this.setup.isTravelKnown && this.setup.isTrackKnown;
   }
 
   get rests(): Rests {
-    if (this.#rests) return this.#rests;
-    const { windows } = this.evidence.rests;
-    const { biasDps, calibrated } = this.last;
-    this.#rests = new Rests(windows, {
-      biasDps,
-      stepDps: this.stepDps,
-      isCalibrated: calibrated === true,
-      isAnalog: this.setup.isAnalog,
-    });
+    this.#rests ??= new Rests(this.evidence.rests.windows, this.last, this.stepDps, this.setup);
     return this.#rests;
   }
 

@@ -4,7 +4,7 @@ import { SLICE_S, type Slice } from '../evidence/slice.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { type Outcome, passed, raised, skipped } from '../finding.js';
 import { follows, GOOD_MATCH, hasTurned } from '../fits/following.js';
-import { SIDES, type Side, speedOf, WheelFit } from '../fits/wheel-fit.js';
+import { isDriving, SIDES, type Side, speedOf, WheelFit } from '../fits/wheel-fit.js';
 import { degrees, figure, flagWord, NEEDS_ENCODERS, NEEDS_TURN, seconds, withError } from '../wording.js';
 import { distanceOf, PIVOT_FACTOR, suggestsGyro, TELLING_FACTORS } from './scale-causes.js';
 import { spoiltTurns } from './spoilt-turns.js';
@@ -30,15 +30,10 @@ function feelsDriving(wheels: WheelFit): boolean {
   const turnedS =
     SLICE_S * wheels.sound.filter((slice) => Math.abs(wheels.gyro(slice) - levelDps) > MIN_SPIN_DPS).length;
   if (turnedS >= MIN_SILENT_S / 2) return true;
-  const [standing, driving] = [false, true].map((isDriving) => {
-    const slices = wheels.sound.filter(({ wheelDps }) => wheelDps > 0 === isDriving);
-    return medianRoughness(slices);
-  });
-  return driving! > ALIVE_FACTOR * (standing || USUAL_ROUGHNESS_DPS);
-}
-
-function medianRoughness(slices: readonly Slice[]): number {
-  return medianOf(slices.map((slice) => Math.abs(slice.gyroDps(1) - slice.gyroDps())));
+  const roughnessOf = (slices: readonly Slice[]): number =>
+    medianOf(slices.map((slice) => Math.abs(slice.gyroDps(1) - slice.gyroDps())));
+  const standingDps = roughnessOf(wheels.sound.filter((slice) => !isDriving(slice))) || USUAL_ROUGHNESS_DPS;
+  return roughnessOf(wheels.sound.filter(isDriving)) > ALIVE_FACTOR * standingDps;
 }
 
 /** For a wheel that has never counted. A robot that only pivots on it looks the same, unless the turn does not fit. */
@@ -63,16 +58,12 @@ function fellSilent(exam: Examination, wheels: WheelFit, side: Side): Outcome | 
   const silent = wheels.sound.filter((slice) => wheels.isSilent(side, slice));
   if (silent.length * SLICE_S < MIN_SILENT_S) return undefined;
   const { degPerCount, biasDps } = exam.last;
-  const rest = new WheelFit(
-    wheels.all.filter((slice) => !wheels.isSilent(side, slice)),
-    degPerCount,
-    biasDps,
-  );
+  const counted = wheels.all.filter((slice) => !wheels.isSilent(side, slice));
+  const rest = new WheelFit(counted, degPerCount, biasDps);
   const isTaught = follows(rest.turns);
-  if (!isTaught && !(exam.areWheelsKnown ? feelsDriving(wheels) : false) && follows(wheels.turns)) return undefined;
+  if (!isTaught && !(exam.areWheelsKnown && feelsDriving(wheels)) && follows(wheels.turns)) return undefined;
   if (!isTaught && (hasTurned(rest.turns) || !feelsDriving(wheels))) return undefined;
-  const factor = isTaught ? rest.turns.factor : wheels.turns.factor;
-  const { offset } = (isTaught ? rest : wheels).turns;
+  const { factor, offset } = (isTaught ? rest : wheels).turns;
   const { gyro } = rest;
   const size = isTaught || !exam.areWheelsKnown ? Math.abs(factor) : 1;
   const wrong = silent.filter((slice) => {
@@ -109,7 +100,7 @@ function isReversed(exam: Examination, wheels: WheelFit): boolean {
   }
   const isBrisk = swapped.signalDeg / swapped.seconds >= MIN_SPIN_DPS;
   const isCurve = hasTurned(turns) ? turns.match >= POOR_MATCH : wheels.curves.match >= GOOD_MATCH;
-  return exam.areWheelsKnown && isRight(swapped.factor) ? true : isBrisk && !isCurve;
+  return (exam.areWheelsKnown && isRight(swapped.factor)) || (isBrisk && !isCurve);
 }
 
 function reversedOutcome(exam: Examination, wheels: WheelFit): Outcome {

@@ -75,13 +75,9 @@ function asFreeze(hold: Hold, exam: Examination): Freeze | undefined {
 function byRate(exam: Examination): Outcome | undefined {
   const clipped = clippedTops(exam).map((top) => top.reading);
   const freezes = exam.evidence.holds.holds
+    .filter((hold) => !hold.isExplained && !clipped.includes(hold.reading))
     // A reading that has never changed is stuck.
-    .filter(
-      (hold) =>
-        !hold.isExplained &&
-        !clipped.includes(hold.reading) &&
-        !(Number.isNaN(hold.beforeDps) && Number.isNaN(hold.afterDps)),
-    )
+    .filter(({ beforeDps, afterDps }) => !Number.isNaN(beforeDps) || !Number.isNaN(afterDps))
     .flatMap((hold) => asFreeze(hold, exam) ?? []);
   const longest = greatestOf(freezes, ({ hold }) => hold.seconds)?.hold;
   if (!longest) return undefined;

@@ -1,13 +1,10 @@
 import type { Examination, GyroCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
-import type { Following } from '../fits/following.js';
-import { follows } from '../fits/following.js';
+import { type Following, follows } from '../fits/following.js';
 import { degrees, NEEDS_ENCODERS, NEEDS_TURN } from '../wording.js';
 import { encoder } from './encoder.js';
 import { stuck } from './stuck.js';
 import { wrongAxis } from './wrong-axis.js';
-
-const CAUSES = [wrongAxis, encoder, stuck];
 
 const senseName = (sense: number): string => (sense > 0 ? 'clockwise' : 'counterclockwise');
 
@@ -26,7 +23,7 @@ function senseOf(exam: Examination): number | undefined {
 /** The gyro turns against the wheels, by the sense of rotation that was stated. */
 export const reversed: GyroCheck = {
   code: 'reversed',
-  explainedBy: CAUSES,
+  explainedBy: [wrongAxis, encoder, stuck],
   judge(exam) {
     const { wheels, latestWheels } = exam.fits;
     const { statedSense } = exam.setup;

@@ -7,6 +7,7 @@ import { LONGEST_TURN_AT_RAIL_S } from '../evidence/range-watch.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { type Outcome, passed, raised, skipped } from '../finding.js';
 import { follows } from '../fits/following.js';
+import { isDriving } from '../fits/wheel-fit.js';
 import { cureFirst, figure, times } from '../wording.js';
 
 const TURN_CURE = 'Use a wider range or turn more slowly, then reset the angle.';
@@ -22,7 +23,7 @@ const MIN_TESTED_DPS = 20;
 /** The ends of the range at which the reading has a flat top. */
 export function clippedTops({ evidence, rests, fits }: Examination): FlatTop[] {
   const noiseDps = noiseOf(rests.wandering) || 0;
-  const haveWheelsCounted = fits.wheels?.all.some(({ wheelDps }) => wheelDps > 0) ?? false;
+  const haveWheelsCounted = fits.wheels?.all.some(isDriving) ?? false;
   const turns = fits.wheels?.turns;
   // While a gyro clips, the robot turns at least as fast as it reads.
   const isTooSlow = ({ wheelsStillS, wheelDeg, dps, seconds }: Hold): boolean =>
@@ -70,16 +71,11 @@ function byFlatTop(exam: Examination): Outcome {
   const tops = clippedTops(exam);
   const [first] = tops;
   if (first) {
-    const evidence = clipped(
-      exam,
-      first.dps,
-      sumOf(tops, (top) => top.episodeCount),
-      sumOf(tops, (top) => top.seconds),
-    );
+    const [episodeCount, clippedS] = [sumOf(tops, (top) => top.episodeCount), sumOf(tops, (top) => top.seconds)];
+    const evidence = clipped(exam, first.dps, episodeCount, clippedS);
     return raised(evidence, TURN_CURE, exam.isSinceReset(Math.max(...tops.map((top) => top.lastS))));
   }
-  const { setup, evidence } = exam;
-  const peakDps = Math.max(0, ...evidence.tops.map((top) => top.height * Math.abs(setup.dpsPerUnit)));
+  const { setup, peakDps } = exam;
   if (peakDps < MIN_TESTED_DPS) return skipped('Turn as fast as the robot will.');
   return passed(`No flat top up to ${figure(peakDps)}${rateSuffix(setup.unscaledUnit)}.`);
 }

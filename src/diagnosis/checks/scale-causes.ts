@@ -6,10 +6,10 @@ import { figure } from '../wording.js';
 export const PIVOT_FACTOR = 1.45;
 /** A measured factor this near a telling one is taken for it. */
 const NEAR_FACTOR = 1.15;
-const RANGE_FACTORS = [2, 4, 8, 16];
+const RANGE_FACTORS = [2, 4, 8];
 
-function nearAmong(factors: readonly number[], factor: number, within = NEAR_FACTOR): number | undefined {
-  return factors.find((each) => isWithinFactor(factor, each, within));
+function nearAmong(factors: readonly number[], factor: number): number | undefined {
+  return factors.find((each) => isWithinFactor(factor, each, NEAR_FACTOR));
 }
 
 /** How far a factor is from 1, or from the nearest of `others`, as a logarithm. */
@@ -18,16 +18,12 @@ export function distanceOf(factor: number, others: readonly number[] = [1]): num
 }
 
 /** Those that a gyro's wrong settings make. */
-export const TELLING_FACTORS = [DEGREES_PER_RADIAN, 2, 4, 8].flatMap((each) => [each, 1 / each]);
+export const TELLING_FACTORS = [DEGREES_PER_RADIAN, ...RANGE_FACTORS].flatMap((each) => [each, 1 / each]);
 
 /** Whether a pivot's factor points to the gyro, and not to a dead encoder. That one doubles a spin. */
 export function suggestsGyro(factor: number): boolean {
-  return (
-    distanceOf(
-      factor,
-      TELLING_FACTORS.filter((each) => each !== 2),
-    ) < Math.log(1.3)
-  );
+  const notDoubled = TELLING_FACTORS.filter((each) => each !== 2);
+  return distanceOf(factor, notDoubled) < Math.log(1.3);
 }
 
 /** What a gyro's reading this many times too much suggests, as advice. Undefined for a factor that tells nothing. */
@@ -36,7 +32,7 @@ export function gyroCause(factor: number): string | undefined {
     return 'That is radians taken for degrees: multiply the rate by 57.3, or give its unit as rad/s.';
   if (isWithinFactor(factor, DEGREES_PER_RADIAN, 1.08))
     return 'That is degrees taken for radians: do not multiply the rate by 57.3, or give its unit as deg/s.';
-  const range = nearAmong(RANGE_FACTORS.slice(0, 3), Math.max(factor, 1 / factor)) ?? nearAmong([16], 1 / factor);
+  const range = nearAmong(RANGE_FACTORS, Math.max(factor, 1 / factor)) ?? nearAmong([16], 1 / factor);
   if (range)
     return `That is a range off by ${range}: make the counts per °/s in the code match the range that the sensor is set to.`;
   const counts = usualCountScale(factor, 0.08);

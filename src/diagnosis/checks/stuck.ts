@@ -58,14 +58,13 @@ function byOwnAngle({ fits: { own, wheels } }: Examination): Outcome | undefined
   return isSilent && isUnseen(turns, true) ? raised(unseen("The device's angle turned", turns), CURE) : undefined;
 }
 
-function byItself({ evidence: { grain, sweeps, tops }, last, setup }: Examination): Outcome {
+function byItself({ evidence: { grain, sweeps, tops }, last, setup, peakDps }: Examination): Outcome {
   if (grain.step === Infinity && last.timeS >= MIN_CONSTANT_S && sweeps.othersMovedS >= 1)
     return raised(
       `The reading has been ${figure(last.reading, 6)} for all ${seconds(last.timeS)}, while the other axes moved.`,
       CURE,
     );
   if (last.hasWheels) return skipped(NEEDS_TURN);
-  const peakDps = Math.max(...tops.map(({ height }) => height)) * Math.abs(setup.dpsPerUnit);
   const hasMoved = tops[0].reading - tops[1].reading > 20 / Math.abs(setup.dpsPerUnit);
   return hasMoved ? passed(`The reading moves, up to ${figure(peakDps)}°/s.`) : skipped('Turn the robot.');
 }

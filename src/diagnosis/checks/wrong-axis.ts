@@ -1,8 +1,9 @@
 import { DEGREES_PER_RADIAN, isWithinFactor } from '../../gyro/units.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { type Outcome, passed, raised, skipped } from '../finding.js';
-import type { Following, Measure } from '../fits/following.js';
-import { follows, hasTurned } from '../fits/following.js';
+import { follows, hasTurned, type Measure } from '../fits/following.js';
+import type { OwnFit } from '../fits/own-fit.js';
+import type { WheelFit } from '../fits/wheel-fit.js';
 import { degrees, flagWord } from '../wording.js';
 
 const OTHER_AXES: readonly Measure[] = [({ xDps }) => xDps, ({ yDps }) => yDps];
@@ -22,16 +23,12 @@ function otherAxisTurned(exam: Examination, axis: number, evidence: (name: strin
   );
 }
 
-interface Reference {
-  readonly name: string;
-  readonly isScaled: boolean;
-  readonly turns: Following;
-  follow(signal: Measure): Following;
-}
-
-function byReference(exam: Examination, { name, isScaled, turns, follow }: Reference): Outcome | undefined {
+function byReference(exam: Examination, name: string, reference: WheelFit | OwnFit | undefined): Outcome | undefined {
+  if (!reference || !hasTurned(reference.turns)) return undefined;
+  const { turns } = reference;
+  const isScaled = reference === exam.fits.own || exam.areWheelsKnown;
   const { rateName } = exam.setup;
-  const fits = OTHER_AXES.map(follow);
+  const fits = OTHER_AXES.map((axis) => reference.follow(axis));
   const [x = 0, y = 0] = fits.map((fit) => (follows(fit) ? Math.abs(fit.factor) : 0));
   const z = Math.abs(turns.factor);
   const axis = x > y ? 0 : 1;
@@ -65,12 +62,7 @@ export const wrongAxis: GyroCheck = {
   code: 'wrong-axis',
   judge(exam) {
     if (!exam.last.hasOtherAxes) return skipped('Needs all three axes.');
-    const references = [
-      { name: 'the wheels', isScaled: exam.areWheelsKnown, fit: exam.fits.wheels },
-      { name: 'its angle', isScaled: true, fit: exam.fits.own },
-    ].flatMap(({ fit, ...rest }): Reference[] =>
-      fit && hasTurned(fit.turns) ? [{ ...rest, turns: fit.turns, follow: (signal) => fit.follow(signal) }] : [],
-    );
-    return references.map((reference) => byReference(exam, reference)).find(Boolean) ?? bySweeps(exam);
+    const { wheels, own } = exam.fits;
+    return byReference(exam, 'the wheels', wheels) ?? byReference(exam, 'its angle', own) ?? bySweeps(exam);
   },
 };

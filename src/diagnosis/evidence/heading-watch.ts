@@ -19,7 +19,7 @@ const MIN_STALL_DPS = 10;
 const MAX_KEPT = 64;
 
 /** A stretch in which the device's own angle and its rate went apart. */
-export class Parting {
+class Parting {
   readonly timeS: number;
   seconds = 0;
   ownDeg = 0;

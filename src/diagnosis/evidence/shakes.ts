@@ -1,3 +1,4 @@
+import { noiseOf } from '../../gyro/rest/rests.js';
 import { MAX_RESTING_SHAKE_SHARE, VIBRATION_DPS, WHEEL_FLICKER_COUNTS } from '../../gyro/rest/rules.js';
 import { type Peak, spectrumOf } from '../../gyro/spectrum.js';
 import { isWithinFactor } from '../../gyro/units.js';
@@ -8,6 +9,8 @@ import { RunSample } from './thinned.js';
 const SHAKE_WINDOWS = 3;
 /** Crossings of the mean in one window. */
 const MIN_CROSSINGS = 2;
+/** In white noise, the steps between samples tell the same deviation as the samples do. */
+const WHITE_FACTOR = 1.15;
 const RING_SAMPLES = 2048;
 /** After this many windows of one shake, it is measured only now and then. */
 const CLOSE_WINDOWS = 12;
@@ -78,7 +81,9 @@ export class ShakeFinder {
     const length = Math.min(RING_SAMPLES, sampleCount);
     const rates = Float64Array.from({ length }, (_, i) => this.#ring[(this.#sampleCount - length + i) % RING_SAMPLES]!);
     const { peaks, limitHz } = spectrumOf(rates, sampleCount / secondsOf(windows));
-    const rmsDps = Math.sqrt(meanOver(({ deviationDps }) => deviationDps ** 2));
+    const rmsDps = noiseOf(windows);
+    const jitterDps = meanOver((window) => window.jitterDps);
+    const shakeShare = meanOver(({ gravity }) => gravity?.shakeShare ?? 0);
     this.#sample.add({
       endS: last.endS,
       seconds: this.#lastedS - this.#measuredS,
@@ -88,12 +93,7 @@ export class ShakeFinder {
       peak: peaks[0],
       limitHz,
       hasWheels: last.hasWheels,
-      isWhite:
-        isWithinFactor(
-          meanOver(({ jitterDps }) => jitterDps),
-          rmsDps,
-          1.15,
-        ) && meanOver(({ gravity }) => gravity?.shakeShare ?? 0) <= MAX_RESTING_SHAKE_SHARE,
+      isWhite: isWithinFactor(jitterDps, rmsDps, WHITE_FACTOR) && shakeShare <= MAX_RESTING_SHAKE_SHARE,
     });
     this.#measuredS = this.#lastedS;
   }

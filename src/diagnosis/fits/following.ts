@@ -19,6 +19,7 @@ export interface Delay {
   /** Positive where the gyro is late. */
   readonly seconds: number;
   readonly errorS: number;
+  /** The delay to compare the sensors at: 0 where it is too unsure. */
   readonly ticks: number;
 }
 
@@ -48,6 +49,7 @@ export function follows(fit: Following): boolean {
 const DELAYS = Array.from({ length: 2 * MAX_DELAY_TICKS + 1 }, (_, index) => index - MAX_DELAY_TICKS);
 /** Smoothing alone makes one delay fit a little better than another, by up to this share. */
 const DELAY_NOISE_SHARE = 0.02;
+const MAX_DELAY_ERROR_S = 0.15;
 
 const MIN_ANCHOR_SLICES = 4;
 const MAX_USUAL_BIAS_DPS = 5;
@@ -147,12 +149,9 @@ export class Comparison {
     const activeCount = this.#isActive.filter(Boolean).length;
     const limit = best * (1 + DELAY_NOISE_SHARE + 8 / Math.max(1, activeCount));
     const asGood = DELAYS.filter((_, i) => shares[i]! <= limit);
-    const shift = (before - after) / (2 * (before - 2 * best + after)) || 0;
-    return {
-      seconds: (DELAYS[at]! + shift) * TICK_S,
-      errorS: ((asGood.at(-1)! - asGood[0]! + 0.5) * TICK_S) / 4,
-      ticks: DELAYS[at]! + shift,
-    };
+    const ticks = DELAYS[at]! + ((before - after) / (2 * (before - 2 * best + after)) || 0);
+    const errorS = ((asGood.at(-1)! - asGood[0]! + 0.5) * TICK_S) / 4;
+    return { seconds: ticks * TICK_S, errorS, ticks: errorS < MAX_DELAY_ERROR_S ? ticks : 0 };
   }
 
   #levelOf(signal: Measure): number {

@@ -9,6 +9,16 @@ const MAX_TILT_SHARE = 0.5;
 const own: Measure = ({ ownDps }) => ownDps;
 const isTurning = ({ ownDps }: Slice): boolean => Math.abs(ownDps) >= MIN_TURN_DPS;
 
+function soundTurnsOf(slices: readonly Slice[]): Comparison {
+  const sound = slices.filter(({ isSuspect }) => !isSuspect);
+  return new Comparison(sound, own, isTurning);
+}
+
+function followDelayed(comparison: Comparison): Following {
+  const { ticks } = comparison.delay((slice) => slice.gyroDps());
+  return comparison.follow((slice) => slice.gyroDps(ticks));
+}
+
 /** The rates held against the device's own angle. */
 export class OwnFit {
   readonly #slices: readonly Slice[];
@@ -18,12 +28,12 @@ export class OwnFit {
 
   constructor(slices: readonly Slice[]) {
     this.#slices = slices.filter(({ ownDps }) => !Number.isNaN(ownDps));
-    this.#comparison = this.#compare(this.#slices);
+    this.#comparison = soundTurnsOf(this.#slices);
   }
 
   /** The rate in all of the angle's turns. */
   get turns(): Following {
-    this.#turns ??= this.#followDelayed(this.#comparison);
+    this.#turns ??= followDelayed(this.#comparison);
     return this.#turns;
   }
 
@@ -50,7 +60,7 @@ export class OwnFit {
   #untilted(): Following {
     const slices = this.#slices.filter(({ aboutZDps, isSuspect }) => !Number.isNaN(aboutZDps) && !isSuspect);
     const isActive = ({ aboutZDps }: Slice): boolean => Math.abs(aboutZDps) >= MIN_TURN_DPS;
-    return this.#followDelayed(new Comparison(slices, ({ aboutZDps }) => aboutZDps, isActive));
+    return followDelayed(new Comparison(slices, ({ aboutZDps }) => aboutZDps, isActive));
   }
 
   #level(): Following {
@@ -60,23 +70,6 @@ export class OwnFit {
     const isTilting = (slice: Slice): boolean =>
       Math.hypot(slice.xDps - xBiasDps, slice.yDps - yBiasDps) >
       MAX_TILT_SHARE * Math.max(Math.abs(slice.gyroDps()), Math.abs(slice.ownDps), MIN_TURN_DPS);
-    return this.#followDelayed(this.#compare(this.#slices.filter((slice) => !isTilting(slice))));
-  }
-
-  #compare(slices: readonly Slice[]): Comparison {
-    return new Comparison(
-      slices.filter(({ isSuspect }) => !isSuspect),
-      own,
-      isTurning,
-    );
-  }
-
-  #followDelayed(comparison: Comparison): Following {
-    const gyroAt =
-      (ticks: number): Measure =>
-      (slice) =>
-        slice.gyroDps(ticks);
-    const { ticks, errorS } = comparison.delay(gyroAt(0));
-    return comparison.follow(gyroAt(errorS < 0.15 ? ticks : 0));
+    return followDelayed(soundTurnsOf(this.#slices.filter((slice) => !isTilting(slice))));
   }
 }

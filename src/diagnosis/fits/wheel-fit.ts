@@ -19,9 +19,12 @@ export const SIDES = ['left', 'right'] as const;
 export type Side = (typeof SIDES)[number];
 
 export const speedOf = (side: Side, slice: Slice): number => (side === 'left' ? slice.leftDps : slice.rightDps);
+export const isDriving = ({ wheelDps }: Slice): boolean => wheelDps > 0;
+const turnOf: Measure = ({ turnDps }) => turnDps;
+const driveOf: Measure = ({ driveDps }) => driveDps;
 
 function withoutLeaps(slices: readonly Slice[]): Slice[] {
-  const speeds = slices.map(({ wheelDps }) => wheelDps).filter((dps) => dps > 0);
+  const speeds = slices.filter(isDriving).map(({ wheelDps }) => wheelDps);
   const limitDps = LEAP_FACTOR * (valueAtRank(speeds, 0.9 * (speeds.length - 1)) || 0);
   return slices.filter(({ wheelDps }) => wheelDps <= limitDps);
 }
@@ -51,7 +54,7 @@ export class WheelFit {
     this.sound = this.all.filter(({ isSuspect }) => !isSuspect);
     this.#biasDps = biasDps;
     this.#leastDps = (MIN_TURN_COUNTS * degPerCount) / SLICE_S;
-    this.#turning = this.#compare(this.sound, ({ turnDps }) => turnDps);
+    this.#turning = this.#compare(this.sound, turnOf);
   }
 
   /** From the turns' sharp changes alone: on a gentle ramp, slip looks like a delay. */
@@ -61,18 +64,13 @@ export class WheelFit {
     const turning = this.sound.filter((slice) => this.isTurning(slice));
     const usualDps = medianOf(turning.map((slice) => Math.abs(this.#gyroAt(0)(slice) - levelDps)));
     const telling = this.sound.filter((slice) => slice.wheelDps === 0 || slice.swingDps >= SHARP_SHARE * usualDps);
-    const comparison = new Comparison(
-      telling,
-      ({ turnDps }) => turnDps,
-      (slice) => this.isTurning(slice),
-    );
-    this.#delay = comparison.delay(this.#gyroAt(0));
+    this.#delay = new Comparison(telling, turnOf, (slice) => this.isTurning(slice)).delay(this.#gyroAt(0));
     return this.#delay;
   }
 
   /** The gyro's rate, at the delay that fits best if any does. */
   get gyro(): Measure {
-    return this.#gyroAt(this.delay.errorS < 0.15 ? this.delay.ticks : 0);
+    return this.#gyroAt(this.delay.ticks);
   }
 
   /** The gyro in the wheels' turns. A positive factor is a gyro that counts clockwise. */
@@ -83,40 +81,28 @@ export class WheelFit {
 
   /** What `turns` would be if one encoder counted the other way. */
   get turnsIfReversed(): Following {
-    return this.#compare(this.sound, ({ driveDps }) => driveDps).follow(this.gyro);
+    return this.#compare(this.sound, driveOf).follow(this.gyro);
   }
 
   /** The gyro against even the gentlest curves. */
   get curves(): Following {
-    return new Comparison(
-      this.sound,
-      ({ turnDps }) => turnDps,
-      ({ wheelDps }) => wheelDps > 0,
-    ).follow(this.gyro);
+    return new Comparison(this.sound, turnOf, isDriving).follow(this.gyro);
   }
 
   get curvesIfReversed(): Following {
-    return new Comparison(
-      this.sound,
-      ({ driveDps }) => driveDps,
-      ({ wheelDps }) => wheelDps > 0,
-    ).follow(this.gyro);
+    return new Comparison(this.sound, driveOf, isDriving).follow(this.gyro);
   }
 
   /** What the gyro reads when the wheels do not turn the robot. */
   get offset(): LineFit {
-    return new Comparison(
-      this.sound,
-      ({ turnDps }) => turnDps,
-      ({ wheelDps }) => wheelDps > 0,
-    ).offsetOf(this.gyro);
+    return new Comparison(this.sound, turnOf, isDriving).offsetOf(this.gyro);
   }
 
   /** A factor for each wheel. Where the robot only spins or circles, their errors are large. */
   get factors(): WheelFactors {
     const { gyro } = this;
     const { offset } = this.turns;
-    const slices = this.sound.filter(({ wheelDps }) => wheelDps > 0);
+    const slices = this.sound.filter(isDriving);
     const product = (first: Measure, second: Measure): number => sumOf(slices, (slice) => first(slice) * second(slice));
     const l: Measure = ({ leftDps }) => leftDps;
     const r: Measure = ({ rightDps }) => -rightDps;
@@ -133,9 +119,9 @@ export class WheelFit {
 
   /** The share of the turning that the gyro read soundly. */
   get soundShare(): number {
-    const turnOf = (slices: readonly Slice[]): number =>
+    const turnedIn = (slices: readonly Slice[]): number =>
       sumOf(slices, (slice) => (this.isTurning(slice) ? Math.abs(slice.turnDps) : 0));
-    return turnOf(this.sound) / turnOf(this.all);
+    return turnedIn(this.sound) / turnedIn(this.all);
   }
 
   /** The wheel that has all but never counted, if one has not. An encoder that rests on an edge flickers. */

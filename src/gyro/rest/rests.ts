@@ -1,4 +1,5 @@
 import { sumOf } from '../../statistics.js';
+import type { GyroSample } from '../sample.js';
 import { secondsOf, type Window } from '../windows.js';
 import {
   isSameLevel,
@@ -14,15 +15,6 @@ import {
 const MAX_WANDER_DPS_PER_S = 0.2;
 const MAX_WANDER_DPS = 8;
 
-export interface RestContext {
-  readonly biasDps: number;
-  readonly stepDps: number;
-  /** The bias has been measured. */
-  readonly isCalibrated: boolean;
-  /** An analog gyro's unknown offset can be far larger than a digital one's. */
-  readonly isAnalog: boolean;
-}
-
 /** Which windows were rest, judged against the whole run. */
 export class Rests {
   /** Those whose levels one bias can explain, if it may wander. */
@@ -31,14 +23,16 @@ export class Rests {
   readonly doubtfulDps: number | undefined;
   readonly #biasDps: number;
 
-  constructor(steady: readonly Window[], { biasDps, stepDps, isCalibrated, isAnalog }: RestContext) {
+  /** `stepDps` is the reading's resolution. An analog gyro's unknown offset can be far larger than a digital one's. */
+  constructor(steady: readonly Window[], last: GyroSample, stepDps: number, { isAnalog }: { isAnalog: boolean }) {
+    const { biasDps, calibrated } = last;
     this.#biasDps = biasDps;
     const quiet = quietAmong(steady, biasDps, stepDps).filter(
       ({ hasWheels, deviationDps }) => hasWheels || deviationDps <= VIBRATION_DPS,
     );
     const lowest = nearestToBias(quiet, biasDps);
     const levelDps = (lowest?.meanDps ?? biasDps) - biasDps;
-    const vouchedDps = isCalibrated ? MAX_BIAS_DPS : Infinity;
+    const vouchedDps = calibrated ? MAX_BIAS_DPS : Infinity;
     const limitDps = lowest?.hasWheels ? vouchedDps : isAnalog ? MAX_BIAS_DPS : MAX_UNVOUCHED_DPS;
     this.doubtfulDps = Math.abs(levelDps) > limitDps ? levelDps : undefined;
     const mayHaveWandered = ({ meanDps, startS }: Window): boolean =>

@@ -87,12 +87,10 @@ function lengthRules(bytes: Uint8Array, { lands }: Anchor, voters: readonly numb
   return numbers(1, LAST_HEADER_BYTE).flatMap((at) =>
     LENGTH_FORMS.flatMap(({ type, unit }): SizeRule[] => {
       const votes = new Uint16Array(MAX_OVERHEAD_BYTES + 1);
-      const lengths = new Set<number>();
       for (const place of voters) {
         if (place + at + type.size > bytes.length) break;
         const length = unit * readUnsigned(type, bytes, place + at);
         const last = Math.min(MAX_OVERHEAD_BYTES, bytes.length - 1 - place - length);
-        if (last >= 0) lengths.add(length);
         for (let overhead = Math.max(0, at + 2 - length); overhead <= last; overhead++)
           votes[overhead]! += lands[place + length + overhead]!;
       }

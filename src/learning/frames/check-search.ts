@@ -32,6 +32,11 @@ const MIN_EVIDENCE_BITS = 32;
 const MIN_DISTINCT_VALUES = 4;
 const PROBE_FRAMES = 5;
 const SIZES = [4, 3, 2, 1];
+/** Of CRCs, in bits, the likeliest first. */
+const BYTE_WIDTHS = [16, 8, 32, 24];
+const ODD_WIDTHS = numbers(3, 31)
+  .filter((width) => width % 8 !== 0)
+  .reverse();
 const NAMED = SIZES.map((size) => CHECKS.filter((check) => check.size === size));
 const TYPES = [false, true].map((bigEndian) => numbers(1, 4).map((size) => unsignedType(size, bigEndian)));
 
@@ -100,6 +105,13 @@ function solveSums(messages: readonly Message[], size: number, bigEndian: boolea
     : [...sums, xorCheck(named(`xor${bits}${whole ? wordText : ''}`, init), init, whole)];
 }
 
+function firstFound<Item>(
+  items: readonly Item[],
+  find: (item: Item) => FoundCheck | undefined,
+): FoundCheck | undefined {
+  return items.reduce<FoundCheck | undefined>((found, item) => found ?? find(item), undefined);
+}
+
 /** The check that these frames pass, if one can be found: a named one first, and of those the widest. */
 export function findCheck(allFrames: readonly Uint8Array[], places: Places, effort: Effort): FoundCheck | undefined {
   const distinct = new Map(
@@ -109,15 +121,12 @@ export function findCheck(allFrames: readonly Uint8Array[], places: Places, effo
   if (frames.length < MIN_DISTINCT_VALUES) return undefined;
   const placesOf = (size: number): CheckPlace[] =>
     places(size).flatMap((place) => (size > 1 ? [false, true] : [false]).map((bigEndian) => ({ ...place, bigEndian })));
-  const search = (size: number, checksAt: (place: CheckPlace) => readonly Check[]): FoundCheck | undefined => {
-    for (const place of placesOf(size))
-      for (const check of checksAt(place)) if (fits({ ...place, check }, frames)) return { ...place, check };
-    return undefined;
-  };
-  const firstFound = <Item>(
-    items: readonly Item[],
-    find: (item: Item) => FoundCheck | undefined,
-  ): FoundCheck | undefined => items.reduce<FoundCheck | undefined>((found, item) => found ?? find(item), undefined);
+  const search = (size: number, checksAt: (place: CheckPlace) => readonly Check[]): FoundCheck | undefined =>
+    firstFound(placesOf(size), (place) =>
+      checksAt(place)
+        .map((check) => ({ ...place, check }))
+        .find((found) => fits(found, frames)),
+    );
   const probes = evenSampleOf(frames, PROBE_FRAMES + 2);
   const searchSums = (sizes: readonly number[], kind: string): FoundCheck | undefined =>
     firstFound(sizes, (size) =>
@@ -130,18 +139,7 @@ export function findCheck(allFrames: readonly Uint8Array[], places: Places, effo
   if (plain?.check.name.startsWith('xor8')) return searchSums([4, 2], 'xor') ?? plain;
   if (plain || effort === 'named') return plain;
 
-  const widths = [
-    16,
-    8,
-    32,
-    24,
-    ...(effort === 'any'
-      ? numbers(3, 31)
-          .filter((width) => width % 8 !== 0)
-          .reverse()
-      : []),
-  ];
-  return firstFound(widths, (width) => {
+  return firstFound(effort === 'any' ? [...BYTE_WIDTHS, ...ODD_WIDTHS] : BYTE_WIDTHS, (width) => {
     const size = Math.ceil(width / 8);
     const solve = (place: CheckPlace): ReturnType<typeof solveCrc> => solveCrc(messagesAt(place, size, frames), width);
     // Bytes that never change do not show in the polynomial, so each run of them is tried once.

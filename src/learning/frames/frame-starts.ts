@@ -33,6 +33,13 @@ function syncLikeness(byte: number | undefined): number {
   return byte === 0xff ? 0.2 : 0.3 + edgeCount / 14 + (byte >= 0x20 ? 0.2 : 0) + (byte >= 0x7e ? 0.2 : 0);
 }
 
+/** How much the constant bytes before a start look like a frame's end: a line ending, or else none or only zeros. */
+function endLikeness(run: readonly number[]): number {
+  if (run.length >= 2 && isUsualEnding(run.slice(-2))) return 2.4;
+  if (isUsualEnding(run.slice(-1)) && run.at(-1) !== CR) return 1.4;
+  return run.every((byte) => byte === 0) ? 1.2 : 0;
+}
+
 /** A constant inside a frame chains as well as its sync does, so each is a candidate. The likeliest come first. */
 export function startsOf({ rule, links }: Chain, bytes: Uint8Array, lineMask: Uint8Array): Start[] {
   const sample = evenSampleOf(links, 200);
@@ -58,33 +65,13 @@ export function startsOf({ rule, links }: Chain, bytes: Uint8Array, lineMask: Ui
   return shifts
     .flatMap((shift): Start[] => {
       const after = runFrom(shift, 1, rule.kind === 'fixed' ? 4 : Math.min(4, rule.at - shift));
-      if (
-        after.length === 0 ||
-        areMostlyInLines(
-          sample.map(({ start }) => start + shift),
-          lineMask,
-        )
-      )
-        return [];
+      const places = sample.map(({ start }) => start + shift);
+      if (after.length === 0 || areMostlyInLines(places, lineMask)) return [];
       const run = runFrom(shift - 1, -1, MAX_TERMINATOR_BYTES + 1);
       const before = run.length <= MAX_TERMINATOR_BYTES ? run : undefined;
-      const isEnding = (size: number): boolean => isUsualEnding(run.slice(-size)) && run.length >= size;
-      const edge = isEnding(2)
-        ? 2.4
-        : isEnding(1) && run.at(-1) !== CR
-          ? 1.4
-          : run.every((byte) => byte === 0)
-            ? 1.2
-            : 0;
       const isInEnding = isUsualEnding(after.slice(0, 2)) && after.length > 2;
-      return [
-        {
-          shift,
-          after,
-          before,
-          likeness: edge + syncLikeness(after[0]) + syncLikeness(after[1]) / 2 - Number(isInEnding),
-        },
-      ];
+      const likeness = endLikeness(run) + syncLikeness(after[0]) + syncLikeness(after[1]) / 2 - Number(isInEnding);
+      return [{ shift, after, before, likeness }];
     })
     .sort((one, other) => other.likeness - one.likeness)
     .slice(0, MAX_STARTS);

@@ -6,21 +6,12 @@ import { MIN_FIT, MIN_FRAMES, type Trial } from './trial.js';
 const LENGTH_ADJUSTS = [0, -1, -2, -3, -4, 1, 2];
 const MAX_LISTED_IDS = 6;
 
-/** The IDs of the blocks in these payloads, if they add up to the payloads' sizes. */
+/** The IDs of the blocks in these payloads, if they add up. Without lengths, only the first of each can be read. */
 function blockIdsIn(header: BlockHeader, payloads: readonly Uint8Array[]): Set<number> | undefined {
   const ids = new Set<number>();
-  const whole = payloads.filter(
-    (payload) =>
-      forEachBlock(
-        header,
-        payload,
-        0,
-        payload.length,
-        () => undefined,
-        (id) => ids.add(id),
-      ) === payload.length,
-  );
-  return whole.length >= MIN_FIT * payloads.length ? ids : undefined;
+  const note = (id: number): undefined => void ids.add(id);
+  const whole = payloads.filter((list) => forEachBlock(header, list, 0, list.length, note, note) === list.length);
+  return !header.length || whole.length >= MIN_FIT * payloads.length ? ids : undefined;
 }
 
 function explainBlocks(
@@ -32,7 +23,7 @@ function explainBlocks(
   const lists = payloads.map((payload) => payload.subarray(packet.size)).filter((list) => list.length > 0);
   if (!header || lists.length < MIN_FRAMES) return undefined;
   const known = new Set(blocksOf(packet, profile.blocks).flatMap(({ ids }) => ids));
-  const ids = header.length ? blockIdsIn(header, lists) : firstBlockIds(header, lists);
+  const ids = blockIdsIn(header, lists);
   if (!ids) {
     const adjust = LENGTH_ADJUSTS.find((lengthAdjust) => blockIdsIn({ ...header, lengthAdjust }, lists));
     const cure = adjust === undefined ? 'Check the Blocks line.' : `They do with adjust=${adjust} in the Blocks line.`;
@@ -41,14 +32,6 @@ function explainBlocks(
   if ([...ids].some((id) => known.has(id))) return undefined;
   const listed = [...ids].slice(0, MAX_LISTED_IDS).map((id) => id.toString(16).padStart(2 * header.id.type.size, '0'));
   return `${packet.name} packets give no values: the profile has no [Block] for their IDs (${listed.join(', ')}).`;
-}
-
-/** Where blocks have no length, nothing can be read past an unknown one. */
-function firstBlockIds(header: BlockHeader, lists: readonly Uint8Array[]): Set<number> {
-  const ids = new Set<number>();
-  const note = (id: number): undefined => void ids.add(id);
-  for (const list of lists) forEachBlock(header, list, 0, list.length, note, note);
-  return ids;
 }
 
 /** Why frames that pass their check still give no values: they end before their fields do, or their blocks are amiss. */

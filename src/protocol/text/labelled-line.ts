@@ -1,3 +1,4 @@
+import { sumOf } from '../../statistics.js';
 import { nameGroups } from './group-names.js';
 import { type Group, type GroupedLine, GroupReader, textOf } from './groups.js';
 import { type LineShape, numbersIn } from './line-shape.js';
@@ -49,7 +50,7 @@ function withNamesAfter(line: GroupedLine): GroupedLine {
 
 function isMessage({ groups, remarks, tail, hasStraySigns }: GroupedLine): boolean {
   const tailWords = tail.flatMap(({ words }) => words);
-  const valueCount = groups.reduce((sum, { run }) => sum + run.values.length, 0);
+  const valueCount = sumOf(groups, ({ run }) => run.values.length);
   const hasLabels = groups.some(({ names }) => names.length > 0);
   const allowsTail = hasLabels && valueCount >= SURE_RUN_VALUES && tailWords.length <= MAX_LABEL_WORDS;
   if (hasStraySigns || !(allowsTail || (hasLabels ? tailWords.every(isStatusWord) : tail.length === 0))) return true;

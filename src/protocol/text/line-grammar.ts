@@ -22,14 +22,7 @@ const MIN_ROW_VALUES = 2;
 function parseTeleplot(skeleton: string): LineShape | undefined {
   const [, label, stamp, unit = ''] = TELEPLOT.exec(skeleton) ?? [];
   if (label === undefined) return undefined;
-  return {
-    values: stamp
-      ? [
-          { label: 'time_ms', unit: 'ms' },
-          { label, unit },
-        ]
-      : [{ label, unit }],
-  };
+  return { values: [...(stamp ? [{ label: 'time_ms', unit: 'ms' }] : []), { label, unit }] };
 }
 
 /** Its only numbers are within names, such as `Sensor 1 (V)`. */

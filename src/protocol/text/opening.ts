@@ -1,3 +1,4 @@
+import { tallyOf } from '../../statistics.js';
 import type { RowBatch } from '../batch.js';
 import { OPEN_NUMBERS_QUIET_S } from '../limits.js';
 import { TEXT, TEXT_TYPE } from '../rows.js';
@@ -98,8 +99,7 @@ export class Opening {
     const previews = this.#held.map(({ preview }) => preview);
     const sections = this.#reader.foresee(previews);
     const keys = previews.map((preview, i) => (preview?.known.shape ? keysOf(preview.known.shape, sections[i]) : []));
-    const lineCounts = new Map<string, number>();
-    for (const key of keys.flatMap((own) => [...new Set(own)])) lineCounts.set(key, (lineCounts.get(key) ?? 0) + 1);
+    const lineCounts = new Map(tallyOf(keys.flatMap((own) => [...new Set(own)])));
     const recurs = keys.map((own) => own.some((key) => lineCounts.get(key)! > 1));
     const firstRecurring = recurs.indexOf(true);
     return previews.map((preview, index) => {

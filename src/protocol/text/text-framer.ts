@@ -2,8 +2,7 @@ import type { RowBatch } from '../batch.js';
 import { Gap } from '../binary/gap.js';
 import { CR, decodeText, IS_TEXT_BYTE, LF } from '../bytes.js';
 import { FRAME_QUIET_S, MAX_LINE_BYTES, OPEN_LINE_QUIET_S, OPEN_NUMBERS_QUIET_S } from '../limits.js';
-import type { Framer, StreamEnd } from '../rows.js';
-import { TEXT, TEXT_TYPE } from '../rows.js';
+import { type Framer, type StreamEnd, TEXT, TEXT_TYPE } from '../rows.js';
 import type { LineReader } from './line-reader.js';
 import { Opening } from './opening.js';
 

@@ -29,7 +29,7 @@ function headingAmong(angles: readonly Meaning[], usual: Meaning, survey: Survey
   const all = angles.map(({ channel }) => survey.valuesOf(channel));
   const isCompass = all.map((values) => peakOf(values) > 180 && values.every((value) => value >= 0));
   const isTilt = all.map((values) => peakOf(values) < LEVEL_DEG);
-  const onlyFirst = (flags: boolean[]): boolean => flags[0] === true && !flags.slice(1).includes(true);
+  const onlyFirst = (flags: boolean[]): boolean => flags.lastIndexOf(true) === 0;
   // A roll near 180° is a sensor that is upside down.
   const isFlipped = shareOf(all[0]!, (value) => Math.abs(Math.abs(value) - 180) < LEVEL_DEG) > 0.9;
   const isFirstAlone = onlyFirst(isTilt.map((each) => !each)) && all[0]!.every((value) => value >= 0) && !isFlipped;
