@@ -95,7 +95,7 @@ export class Examination {
 
   /** The reading's resolution; 0 until it has changed. */
   get stepDps(): number {
-    const { step } = this.evidence.grain;
+    const { step } = this.evidence.resolution;
     return Number.isFinite(step) ? step * Math.abs(this.setup.dpsPerUnit) : 0;
   }
 

@@ -15,10 +15,10 @@ export interface GyroDiagnosis {
 
 const NOISE_WINDOWS = 60;
 /** A diagnosis is kept for this long, on the samples' clock, unless something that the user did outdates it. */
-const KEPT_S = 1;
+const CACHED_S = 1;
 
 /** A value that is worked out again only when its key changes. */
-class Kept<Value> {
+class Cached<Value> {
   #entry: { key: string; value: Value } | undefined;
 
   get(keyParts: readonly unknown[], make: () => Value): Value {
@@ -31,15 +31,15 @@ class Kept<Value> {
 /** Gathers evidence from gyro samples, and judges it when asked. */
 export class GyroDoctor {
   readonly evidence = new Evidence();
-  readonly #fits = new Kept<Fits>();
-  readonly #diagnosis = new Kept<GyroDiagnosis>();
+  readonly #fits = new Cached<Fits>();
+  readonly #diagnosis = new Cached<GyroDiagnosis>();
   #caughtUpCount = 0;
 
   diagnose(setup: GyroSetup): GyroDiagnosis {
     const { evidence } = this;
     const { last, range, slices } = evidence;
     const fitsKey = [evidence.turnsSinceCount, slices.shownCount, last.biasDps, last.hasWheels, last.degPerCount];
-    const timeKey = evidence.sampleCount < 100 ? evidence.sampleCount : Math.floor(last.timeS / KEPT_S);
+    const timeKey = evidence.sampleCount < 100 ? evidence.sampleCount : Math.floor(last.timeS / CACHED_S);
     const news = [timeKey, this.#caughtUpCount, evidence.resetS, last.calibrated, range.episodeCount];
     return this.#diagnosis.get([fitsKey, news, setup], () => {
       const fits = slices.shownCount === 0 ? new Fits(evidence) : this.#fits.get(fitsKey, () => new Fits(evidence));

@@ -37,7 +37,7 @@ function witnessDeg({ wheelDeg, ownDeg, dps, seconds: heldS }: Hold, exam: Exami
 
 /** Whether the reading's own noise rules out that it stood so still. */
 function isTooStill({ reading, dps, beforeDps, afterDps }: Hold, exam: Examination): boolean {
-  if (!exam.evidence.grain.isNoisy || exam.last.isRateOfAngle || Number.isNaN(beforeDps)) return false;
+  if (!exam.evidence.resolution.isNoisy || exam.last.isRateOfAngle || Number.isNaN(beforeDps)) return false;
   // Many devices send exactly zero at rest, but a robot does not stop and start within one sample.
   if (reading === 0)
     return Math.min(Math.abs(beforeDps - dps), Math.abs(afterDps - dps)) >= MIN_DROP_DPS && exam.last.intervalS < 0.1;
@@ -114,7 +114,7 @@ export const frozen: GyroCheck = {
     const outcome = byRate(exam) ?? byAngle(exam);
     if (outcome) return outcome;
     const hasWitness = [exam.fits.wheels, exam.fits.own].some((fit) => fit !== undefined && follows(fit.turns));
-    const isTold = hasWitness || (exam.evidence.grain.isNoisy && !exam.last.isRateOfAngle);
+    const isTold = hasWitness || (exam.evidence.resolution.isNoisy && !exam.last.isRateOfAngle);
     return isTold && exam.last.timeS >= MIN_WATCHED_S
       ? passed('The reading never held when it should move.')
       : skipped('Turn the robot.');

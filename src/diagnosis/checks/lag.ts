@@ -27,7 +27,7 @@ export const lag: GyroCheck = {
     const { seconds, errorS } = wheels.delay;
     if (errorS > MAX_ERROR_S) return skipped('Start and stop some turns sharply.');
     // Nobody knows when, within its interval, either sensor was read.
-    const intervalsS = (last.intervalS * evidence.grain.usualRepeatCount + evidence.sliceMaker.wheelIntervalS) / 2;
+    const intervalsS = (last.intervalS * evidence.resolution.usualRepeatCount + evidence.sliceMaker.wheelIntervalS) / 2;
     const limitS = (seconds > 0 ? MIN_LAG_S : MIN_LEAD_S) + intervalsS;
     const evidenceText = `The gyro runs ${ms(seconds)} ${seconds > 0 ? 'behind' : 'ahead of'} the wheels`;
     if (Math.abs(seconds) < limitS)

@@ -39,7 +39,7 @@ export function clippedTops({ evidence, rests, fits }: Examination): FlatTop[] {
   const highest = Math.max(...evidence.tops.map(({ height }) => height));
   return evidence.tops.filter(
     (top) =>
-      top.isClipped(evidence.grain) &&
+      top.isClipped(evidence.resolution) &&
       top.height >= (top.episodeCount > 1 ? MIN_SHARE_OF_OTHER_END : MIN_SINGLE_SHARE) * highest &&
       Math.abs(top.dps) >= MIN_TOP_NOISES * noiseDps &&
       !isOnlyHeld(top),

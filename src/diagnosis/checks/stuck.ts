@@ -58,8 +58,8 @@ function byOwnAngle({ fits: { own, wheels } }: Examination): Outcome | undefined
   return isSilent && isUnseen(turns, true) ? raised(unseen("The device's angle turned", turns), CURE) : undefined;
 }
 
-function byItself({ evidence: { grain, sweeps, tops }, last, setup, peakDps }: Examination): Outcome {
-  if (grain.step === Infinity && last.timeS >= MIN_CONSTANT_S && sweeps.othersMovedS >= 1)
+function byItself({ evidence: { resolution, travel, tops }, last, setup, peakDps }: Examination): Outcome {
+  if (resolution.step === Infinity && last.timeS >= MIN_CONSTANT_S && travel.othersMovedS >= 1)
     return raised(
       `The reading has been ${figure(last.reading, 6)} for all ${seconds(last.timeS)}, while the other axes moved.`,
       CURE,

@@ -12,8 +12,8 @@ const MIN_TILT_DEG = 25;
 /** Slower than this, another axis may only have a slightly tilted sensor's share of the turn. */
 const MIN_TURN_DPS = 8;
 /** With nothing but the axes to go by, another has turned this far, and this many times further. */
-const MIN_SWEEP_DEG = 80;
-const SWEEP_FACTOR = 5;
+const MIN_TRAVEL_DEG = 80;
+const TRAVEL_FACTOR = 5;
 
 function otherAxisTurned(exam: Examination, axis: number, evidence: (name: string) => string): Outcome {
   const name = exam.setup.otherAxisNames[axis]!;
@@ -46,14 +46,14 @@ function byReference(exam: Examination, name: string, reference: WheelFit | OwnF
   return follows(turns) ? passed(`${rateName} follows ${name}.`) : undefined;
 }
 
-function bySweeps(exam: Examination): Outcome {
-  const { own, others, hasTilted } = exam.evidence.sweeps;
+function byTravel(exam: Examination): Outcome {
+  const { own, others, hasTilted } = exam.evidence.travel;
   const axis = others[0].deg > others[1].deg ? 0 : 1;
   const { deg } = others[axis];
   const { rateName } = exam.setup;
-  if (own.deg >= MIN_SWEEP_DEG / 2 && own.deg > deg) return passed(`${rateName} turned most.`);
-  const isAlone = deg >= SWEEP_FACTOR * Math.max(own.deg, others[1 - axis]!.deg);
-  if (deg < MIN_SWEEP_DEG || !isAlone || hasTilted) return skipped('Turn the robot on level ground.');
+  if (own.deg >= MIN_TRAVEL_DEG / 2 && own.deg > deg) return passed(`${rateName} turned most.`);
+  const isAlone = deg >= TRAVEL_FACTOR * Math.max(own.deg, others[1 - axis]!.deg);
+  if (deg < MIN_TRAVEL_DEG || !isAlone || hasTilted) return skipped('Turn the robot on level ground.');
   return otherAxisTurned(exam, axis, (name) => `${name} turned ${degrees(deg)} and ${rateName} ${degrees(own.deg)}.`);
 }
 
@@ -63,6 +63,6 @@ export const wrongAxis: GyroCheck = {
   judge(exam) {
     if (!exam.last.hasOtherAxes) return skipped('Needs all three axes.');
     const { wheels, own } = exam.fits;
-    return byReference(exam, 'the wheels', wheels) ?? byReference(exam, 'its angle', own) ?? bySweeps(exam);
+    return byReference(exam, 'the wheels', wheels) ?? byReference(exam, 'its angle', own) ?? byTravel(exam);
   },
 };

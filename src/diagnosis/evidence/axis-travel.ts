@@ -6,7 +6,7 @@ const MIN_TURN_DPS = 8;
 const MIN_STEADY_COSINE = 0.9;
 
 /** How far a sum has got from end to end. */
-class Sweep {
+class Travel {
   #deg = 0;
   #lowDeg = 0;
   #highDeg = 0;
@@ -23,9 +23,9 @@ class Sweep {
 }
 
 /** How far each axis has turned, for a sensor with nothing else to be held against. */
-export class Sweeps {
-  readonly own = new Sweep();
-  readonly others = [new Sweep(), new Sweep()] as const;
+export class AxisTravel {
+  readonly own = new Travel();
+  readonly others = [new Travel(), new Travel()] as const;
   /** Undefined without an accelerometer. */
   hasTilted: boolean | undefined;
   /** How long the other axes have shown motion. */

@@ -1,12 +1,12 @@
 import { GyroSample } from '../../gyro/sample.js';
 import { NEUTRAL_FACTOR } from '../../gyro/sensor.js';
 import { type Window, WindowMaker } from '../../gyro/windows.js';
-import { Sweeps } from './axis-travel.js';
+import { AxisTravel } from './axis-travel.js';
 import { FlatTop } from './flat-top.js';
 import { HeadingWatch } from './heading-watch.js';
 import { HoldFinder } from './holds.js';
 import { RangeWatch } from './range-watch.js';
-import { Grain } from './resolution.js';
+import { Resolution } from './resolution.js';
 import { RestFinder } from './rest-finder.js';
 import { ShakeFinder } from './shakes.js';
 import { SliceMaker } from './slice-maker.js';
@@ -18,7 +18,7 @@ const NEW_BIAS_SHARE = 1e-4;
 
 /** All that a run's gyro samples show, gathered sample by sample in bounded memory. It judges nothing. */
 export class Evidence {
-  readonly grain = new Grain();
+  readonly resolution = new Resolution();
   readonly range = new RangeWatch();
   readonly tops = [new FlatTop(1), new FlatTop(-1)] as const;
   readonly holds = new HoldFinder();
@@ -26,7 +26,7 @@ export class Evidence {
   readonly heading = new HeadingWatch();
   readonly rests = new RestFinder();
   readonly shakes = new ShakeFinder();
-  readonly sweeps = new Sweeps();
+  readonly travel = new AxisTravel();
   readonly sliceMaker = new SliceMaker();
   slices = new SliceStore();
   /** Until one has come, a blank. */
@@ -44,7 +44,7 @@ export class Evidence {
   #factor = NEUTRAL_FACTOR;
 
   add(sample: GyroSample): void {
-    const { grain, holds, spikes, sliceMaker } = this;
+    const { resolution, holds, spikes, sliceMaker } = this;
     const upper = this.tops[0];
     const lower = this.tops[1];
     this.last = sample;
@@ -52,16 +52,17 @@ export class Evidence {
     if (Math.abs(sample.bias - this.#bias) > NEW_BIAS_SHARE * Math.abs(this.#bias)) this.#takeBias(sample);
     if (sample.factor !== this.#factor) this.#takeFactor(sample);
     if (sample.frozen === true) this.pausedS = sample.timeS;
-    grain.add(sample.reading);
-    upper.add(sample, grain);
-    lower.add(sample, grain);
-    holds.add(sample, grain);
+    resolution.add(sample.reading);
+    upper.add(sample, resolution);
+    lower.add(sample, resolution);
+    holds.add(sample, resolution);
     spikes.add(sample);
     if (this.range.concerns(sample) === true) this.range.add(sample);
     this.shakes.addSample(sample.sensedDps);
     const window = this.#windows.add(sample);
     if (window !== undefined) this.#takeWindow(window);
-    const isAtTop = (upper.runCount > 0 && upper.isClipped(grain)) || (lower.runCount > 0 && lower.isClipped(grain));
+    const isAtTop =
+      (upper.runCount > 0 && upper.isClipped(resolution)) || (lower.runCount > 0 && lower.isClipped(resolution));
     sliceMaker.add(sample, holds.isSuspect || spikes.isSuspect || sample.saturated || isAtTop);
     while (sliceMaker.isSliceDue === true) this.#takeSlice(sample);
   }
@@ -89,7 +90,7 @@ export class Evidence {
   #takeWindow(window: Window): void {
     this.rests.add(window);
     this.shakes.addWindow(window);
-    this.sweeps.add(window);
+    this.travel.add(window);
     this.heading.addWindow(window);
   }
 

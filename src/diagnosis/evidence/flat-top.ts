@@ -1,5 +1,5 @@
 import type { GyroSample } from '../../gyro/sample.js';
-import type { Grain } from './resolution.js';
+import type { Resolution } from './resolution.js';
 
 /** Clipped readings may differ in their last bits. */
 const FLAT_SHARE = 2e-4;
@@ -36,7 +36,7 @@ export class FlatTop {
     this.reading = this.#previous = -sign * Infinity;
   }
 
-  isClipped({ step, usualRepeatCount, isNoisy }: Grain): boolean {
+  isClipped({ step, usualRepeatCount, isNoisy }: Resolution): boolean {
     const corner = this.#cornerSum / this.episodeCount / Math.max(step, FLAT_SHARE * this.height);
     const logOdds = (this.#sampleCount / usualRepeatCount - 1) * Math.log(corner);
     return (
@@ -49,7 +49,7 @@ export class FlatTop {
     );
   }
 
-  add(sample: GyroSample, { change }: Grain): void {
+  add(sample: GyroSample, { change }: Resolution): void {
     const beyond = this.#sign * (sample.reading - this.reading);
     if (beyond < -FLAT_SHARE * this.height) this.runCount = 0;
     else this.#addNearTop(sample, beyond, Math.abs(change));

@@ -1,6 +1,6 @@
 import type { Window } from '../../gyro/windows.js';
+import { keepLargest } from './bounded-lists.js';
 import { SLICE_S, type Slice } from './slice.js';
-import { keepLargest } from './thinned.js';
 
 /** A device's filter may put its angle this far ahead of its rate, or behind it. */
 const SLACK_TICKS = 6;
@@ -19,7 +19,7 @@ const MIN_STALL_DPS = 10;
 const MAX_KEPT = 64;
 
 /** A stretch in which the device's own angle and its rate went apart. */
-class Parting {
+class Divergence {
   readonly timeS: number;
   seconds = 0;
   ownDeg = 0;
@@ -40,31 +40,31 @@ class Parting {
   }
 }
 
-/** Partings of one kind: the largest that have ended, and any that goes on. */
-class Partings {
-  readonly #ended: Parting[] = [];
-  #open: Parting | undefined;
+/** Divergences of one kind: the largest that have ended, and any that goes on. */
+class Divergences {
+  readonly #ended: Divergence[] = [];
+  #open: Divergence | undefined;
 
-  get all(): readonly Parting[] {
+  get all(): readonly Divergence[] {
     return this.#open ? [...this.#ended, this.#open] : this.#ended;
   }
 
-  /** An excess of 0, or one the other way, ends a parting. */
+  /** An excess of 0, or one the other way, ends a divergence. */
   add(slice: Slice, excessDps: number): void {
     if (this.#open && !(excessDps * this.#open.excessDeg > 0)) {
       keepLargest(this.#ended, this.#open, MAX_KEPT, ({ excessDeg }) => Math.abs(excessDeg));
       this.#open = undefined;
     }
-    if (excessDps !== 0) this.#open = (this.#open ?? new Parting(slice.timeS)).add(slice, excessDps);
+    if (excessDps !== 0) this.#open = (this.#open ?? new Divergence(slice.timeS)).add(slice, excessDps);
   }
 }
 
 /** Holds a device's own angle against its rate, slice by slice. */
 export class HeadingWatch {
   /** The angle moved, and the rate did not. */
-  readonly leaps = new Partings();
+  readonly leaps = new Divergences();
   /** The rate turned, and the angle stood exactly still. */
-  readonly stalls = new Partings();
+  readonly stalls = new Divergences();
   watchedS = 0;
   /** How far the angle usually strays beyond the rates in a slice. */
   noiseDeg = 0;

@@ -1,6 +1,6 @@
 import type { GyroSample } from '../../gyro/sample.js';
-import type { Grain } from './resolution.js';
-import { keepLargest } from './thinned.js';
+import { keepLargest } from './bounded-lists.js';
+import type { Resolution } from './resolution.js';
 
 const MIN_HOLD_S = 0.15;
 const MIN_HOLD_SAMPLES = 5;
@@ -41,10 +41,10 @@ export class HoldFinder {
     return this.#isLong ? [...this.#ended, this.#hold] : this.#ended;
   }
 
-  add(sample: GyroSample, grain: Grain): void {
+  add(sample: GyroSample, resolution: Resolution): void {
     const dps = sample.sensedDps - sample.biasDps;
-    if (grain.repeatCount > 1 && sample.isAfterBreak === false) {
-      this.#extend(sample, grain);
+    if (resolution.repeatCount > 1 && sample.isAfterBreak === false) {
+      this.#extend(sample, resolution);
       return;
     }
     if (this.#isLong === true) this.#end(dps);
@@ -57,7 +57,7 @@ export class HoldFinder {
     this.#lastDps = dps;
   }
 
-  #extend(sample: GyroSample, { repeatCount, usualRepeatCount }: Grain): void {
+  #extend(sample: GyroSample, { repeatCount, usualRepeatCount }: Resolution): void {
     const hold = this.#hold;
     const isDriving = sample.leftCounts !== 0 || sample.rightCounts !== 0;
     hold.seconds = sample.timeS - hold.startS + sample.intervalS;

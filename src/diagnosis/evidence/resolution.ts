@@ -1,5 +1,5 @@
 /** How a reading changes from sample to sample, which says what a repeated value is worth. */
-export class Grain {
+export class Resolution {
   /** The smallest change seen, in the reading's unit. */
   step = Infinity;
   /** The latest change; 0 for a repeat. */

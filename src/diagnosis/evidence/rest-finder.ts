@@ -1,6 +1,6 @@
 import { mayBeRest } from '../../gyro/rest/rules.js';
 import type { Window } from '../../gyro/windows.js';
-import { RunSample } from './thinned.js';
+import { RunSample } from './bounded-lists.js';
 
 /** Gathers the windows in which the robot may have stood, from rests of a second or more. */
 export class RestFinder {

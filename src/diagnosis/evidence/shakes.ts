@@ -4,7 +4,7 @@ import { type Peak, spectrumOf } from '../../gyro/spectrum.js';
 import { isWithinFactor } from '../../gyro/units.js';
 import { secondsOf, type Window } from '../../gyro/windows.js';
 import { sumOf } from '../../statistics.js';
-import { RunSample } from './thinned.js';
+import { RunSample } from './bounded-lists.js';
 
 const SHAKE_WINDOWS = 3;
 /** Crossings of the mean in one window. */

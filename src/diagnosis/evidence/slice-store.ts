@@ -1,5 +1,5 @@
+import { Decimated } from './bounded-lists.js';
 import { Slice } from './slice.js';
-import { Thinned } from './thinned.js';
 
 /** The last 40 s are kept whole. */
 const NEWEST_COUNT = 160;
@@ -17,9 +17,9 @@ export class SliceStore {
   shownCount = 0;
   #count = 0;
   readonly #newest: Slice[] = [];
-  readonly #turning = new Thinned<Slice>(400);
-  readonly #driving = new Thinned<Slice>(200);
-  readonly #standing = new Thinned<Slice>(80);
+  readonly #turning = new Decimated<Slice>(400);
+  readonly #driving = new Decimated<Slice>(200);
+  readonly #standing = new Decimated<Slice>(80);
   #spare = new Slice();
 
   /** The slice to fill in before `keepSpare`. Slices are reused, so a fast stream makes no garbage. */
@@ -48,7 +48,7 @@ export class SliceStore {
     this.shownCount = this.#count;
   }
 
-  #storeFor(slice: Slice): Thinned<Slice> {
+  #storeFor(slice: Slice): Decimated<Slice> {
     const isTurning =
       Math.abs(slice.turnDps) > MIN_TURN_SHARE * slice.wheelDps ||
       Math.abs(slice.gyroDps()) > MIN_TURN_DPS ||

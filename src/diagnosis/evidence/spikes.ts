@@ -1,5 +1,5 @@
 import type { GyroSample } from '../../gyro/sample.js';
-import { keepLargest } from './thinned.js';
+import { keepLargest } from './bounded-lists.js';
 
 const MIN_LEAP_DPS = 15;
 /** With samples further apart than this, a real turn can fit between two, so only a far greater leap counts. */

@@ -14,7 +14,7 @@ function stepOf({ gyro, doctor }: RobotState): number | undefined {
   const { spec } = source.channel;
   const written = decimals >= 0 ? 10 ** -decimals : spec && !spec.type.float ? spec.multiplier / spec.divisor : 0;
   const scale = gyro.hasReading ? gyro.dpsPerUnit : source.scale;
-  const { step, reversalCount } = doctor.evidence.grain;
+  const { step, reversalCount } = doctor.evidence.resolution;
   const seen = gyro.hasReading && reversalCount > 0 ? step : 0;
   return Math.max(Math.abs(written), seen) * Math.abs(scale) || undefined;
 }

@@ -118,7 +118,7 @@ export class LineReader {
   }
 
   /** Finds the sections of the lines to come, so that those that share labels are packets from their first line on. */
-  foresee(lines: readonly (LinePreview | undefined)[]): (Section | undefined)[] {
+  previewSections(lines: readonly (LinePreview | undefined)[]): (Section | undefined)[] {
     const outline = this.#outline.copy();
     return lines.map((line) => {
       const section = line && follow(outline, line.known, line.indent);

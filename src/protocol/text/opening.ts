@@ -97,7 +97,7 @@ export class Opening {
   /** After a banner, a line with labels that comes once, before those that repeat, is part of the banner. */
   #outlooks(): Outlook[] {
     const previews = this.#held.map(({ preview }) => preview);
-    const sections = this.#reader.foresee(previews);
+    const sections = this.#reader.previewSections(previews);
     const keys = previews.map((preview, i) => (preview?.known.shape ? keysOf(preview.known.shape, sections[i]) : []));
     const lineCounts = new Map(tallyOf(keys.flatMap((own) => [...new Set(own)])));
     const recurs = keys.map((own) => own.some((key) => lineCounts.get(key)! > 1));

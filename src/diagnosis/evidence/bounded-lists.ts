@@ -1,5 +1,5 @@
 /** An even sample of all that is offered, in bounded memory: when it is full, every other item goes. */
-export class Thinned<Item> {
+export class Decimated<Item> {
   items: Item[] = [];
   /** How many offered items each kept one stands for. */
   stride = 1;
@@ -24,13 +24,13 @@ export class Thinned<Item> {
 
 /** The newest items in full, and an even sample of those before them. */
 export class RunSample<Item> {
-  readonly #older: Thinned<Item>;
+  readonly #older: Decimated<Item>;
   readonly #newest: Item[] = [];
   readonly #newestLimit: number;
 
   constructor(newestLimit: number, olderLimit: number) {
     this.#newestLimit = newestLimit;
-    this.#older = new Thinned(olderLimit);
+    this.#older = new Decimated(olderLimit);
   }
 
   /** Oldest first. */
