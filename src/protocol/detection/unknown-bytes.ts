@@ -3,7 +3,6 @@ import { piecesOf } from '../../learning/frames/frame-guess.js';
 import { startsOf } from '../../learning/frames/frame-starts.js';
 import { lineMaskOf } from '../../learning/frames/printed.js';
 import { MIN_FRAME_BYTES } from '../../learning/frames/size-rule.js';
-import { greatestOf } from '../../statistics.js';
 import { STUFFINGS } from '../binary/stuffing.js';
 import { toHex } from '../bytes.js';
 import { hasZeros, looksOversampled } from './garbling.js';
@@ -13,11 +12,8 @@ import { MIN_FIT, MIN_FRAMES } from './trial.js';
 function findRhythm(bytes: Uint8Array): string | undefined {
   const chain = findFixedChain(bytes);
   if (!chain || chain.coverage < MIN_FIT) return undefined;
-  const { start, size } = chain.links[0]!;
-  const starts = startsOf(chain, bytes, lineMaskOf(bytes)).filter(({ after }) => after[0] !== 0);
-  // A capture often opens with a frame.
-  const best = greatestOf(starts, ({ likeness, shift }) => likeness + Number((start + shift) % size === 0));
-  return best && `${toHex(Uint8Array.from(best.after.slice(0, 2)))} every ${size} bytes`;
+  const start = startsOf(chain, bytes, lineMaskOf(bytes)).find(({ after }) => after[0] !== 0);
+  return start && `${toHex(Uint8Array.from(start.after.slice(0, 2)))} every ${chain.links[0]!.size} bytes`;
 }
 
 /** A delimiter that parts pieces which all follow its rules, and which come in few sizes. */
