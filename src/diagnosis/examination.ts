@@ -46,11 +46,11 @@ export class Fits {
   readonly wheels: WheelFit | undefined;
   /** Undefined also where the rate is too sparse to be summed. */
   readonly own: OwnFit | undefined;
-  #latestWheels: WheelFit | undefined;
-  readonly #last: GyroSample;
+  private cachedLatest: WheelFit | undefined;
+  private readonly last: GyroSample;
 
   constructor({ slices: { slices }, last }: Evidence) {
-    this.#last = last;
+    this.last = last;
     this.wheels = last.hasWheels ? new WheelFit(slices, last.degPerCount, last.biasDps) : undefined;
     const hasBoth = !Number.isNaN(last.ownTurnDeg) && !last.isRateOfAngle && last.intervalS <= MAX_RATE_INTERVAL_S;
     this.own = hasBoth ? new OwnFit(slices) : undefined;
@@ -59,35 +59,32 @@ export class Fits {
   /** The fit of the latest turns alone, if there were more before them. */
   get latestWheels(): WheelFit | undefined {
     const { wheels } = this;
-    if (!wheels || this.#latestWheels) return this.#latestWheels;
+    if (!wheels || this.cachedLatest) return this.cachedLatest;
     let deg = 0;
     const from = wheels.all.findLastIndex((slice) => {
       if (wheels.isTurning(slice)) deg += Math.abs(slice.turnDps) * SLICE_S;
       return deg >= LATEST_TURN_DEG;
     });
     if (!wheels.all.slice(0, Math.max(0, from)).some((slice) => wheels.isTurning(slice))) return undefined;
-    this.#latestWheels = new WheelFit(
+    this.cachedLatest = new WheelFit(
       wheels.all.filter(({ wheelDps }, at) => at >= from || wheelDps === 0),
-      this.#last.degPerCount,
-      this.#last.biasDps,
+      this.last.degPerCount,
+      this.last.biasDps,
     );
-    return this.#latestWheels;
+    return this.cachedLatest;
   }
 }
 
 /** One judging of a run's evidence. Checks ask it for each other's outcomes, so that one cause gives one finding. */
 export class Examination {
-  readonly evidence: Evidence;
-  readonly setup: GyroSetup;
-  readonly fits: Fits;
-  readonly #outcomes = new Map<GyroCheck, Outcome>();
-  #rests: Rests | undefined;
+  private readonly outcomes = new Map<GyroCheck, Outcome>();
+  private cachedRests: Rests | undefined;
 
-  constructor(evidence: Evidence, fits: Fits, setup: GyroSetup) {
-    this.evidence = evidence;
-    this.fits = fits;
-    this.setup = setup;
-  }
+  constructor(
+    readonly evidence: Evidence,
+    readonly fits: Fits,
+    readonly setup: GyroSetup,
+  ) {}
 
   get last(): GyroSample {
     return this.evidence.last;
@@ -109,13 +106,13 @@ export class Examination {
   }
 
   get rests(): Rests {
-    this.#rests ??= new Rests(this.evidence.rests.windows, this.last, this.stepDps, this.setup);
-    return this.#rests;
+    this.cachedRests ??= new Rests(this.evidence.rests.windows, this.last, this.stepDps, this.setup);
+    return this.cachedRests;
   }
 
   outcomeOf(check: GyroCheck): Outcome {
-    const outcome = this.#outcomes.get(check) ?? this.#judge(check);
-    this.#outcomes.set(check, outcome);
+    const outcome = this.outcomes.get(check) ?? this.judge(check);
+    this.outcomes.set(check, outcome);
     return outcome;
   }
 
@@ -128,7 +125,7 @@ export class Examination {
     return { current: timeS > this.evidence.resetS };
   }
 
-  #judge(check: GyroCheck): Outcome {
+  private judge(check: GyroCheck): Outcome {
     if (this.evidence.sampleCount === 0) return skipped('Needs gyro data.');
     if (this.setup.unscaledUnit !== undefined && !check.isUnitFree) return skipped(NEEDS_SCALE);
     const cause = check.explainedBy?.find((other) => this.isRaised(other));

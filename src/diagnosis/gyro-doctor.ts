@@ -19,30 +19,30 @@ const CACHED_S = 1;
 
 /** A value that is worked out again only when its key changes. */
 class Cached<Value> {
-  #entry: { key: string; value: Value } | undefined;
+  private entry: { key: string; value: Value } | undefined;
 
   get(keyParts: readonly unknown[], make: () => Value): Value {
     const key = JSON.stringify(keyParts);
-    if (this.#entry?.key !== key) this.#entry = { key, value: make() };
-    return this.#entry.value;
+    if (this.entry?.key !== key) this.entry = { key, value: make() };
+    return this.entry.value;
   }
 }
 
 /** Gathers evidence from gyro samples, and judges it when asked. */
 export class GyroDoctor {
   readonly evidence = new Evidence();
-  readonly #fits = new Cached<Fits>();
-  readonly #diagnosis = new Cached<GyroDiagnosis>();
-  #caughtUpCount = 0;
+  private readonly fits = new Cached<Fits>();
+  private readonly diagnosis = new Cached<GyroDiagnosis>();
+  private caughtUpCount = 0;
 
   diagnose(setup: GyroSetup): GyroDiagnosis {
     const { evidence } = this;
     const { last, range, slices } = evidence;
     const fitsKey = [evidence.turnsSinceCount, slices.shownCount, last.biasDps, last.hasWheels, last.degPerCount];
     const timeKey = evidence.sampleCount < 100 ? evidence.sampleCount : Math.floor(last.timeS / CACHED_S);
-    const news = [timeKey, this.#caughtUpCount, evidence.resetS, last.calibrated, range.episodeCount];
-    return this.#diagnosis.get([fitsKey, news, setup], () => {
-      const fits = slices.shownCount === 0 ? new Fits(evidence) : this.#fits.get(fitsKey, () => new Fits(evidence));
+    const news = [timeKey, this.caughtUpCount, evidence.resetS, last.calibrated, range.episodeCount];
+    return this.diagnosis.get([fitsKey, news, setup], () => {
+      const fits = slices.shownCount === 0 ? new Fits(evidence) : this.fits.get(fitsKey, () => new Fits(evidence));
       return judge(new Examination(evidence, fits, setup));
     });
   }
@@ -50,7 +50,7 @@ export class GyroDoctor {
   /** The stream has ended or paused, so the next diagnosis is to rest on all of it. */
   catchUp(): void {
     this.evidence.slices.showAll();
-    this.#caughtUpCount = this.evidence.sampleCount;
+    this.caughtUpCount = this.evidence.sampleCount;
   }
 }
 

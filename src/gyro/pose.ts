@@ -13,12 +13,12 @@ export class Pose {
   /** x, y, x, y, ... A long drive is thinned out, so that all of it stays. */
   readonly path = new Float64Array(2 * MAX_PATH_POINTS);
   pointCount = 1;
-  #spacingM = FIRST_SPACING_M;
-  #sincePointM = 0;
+  private spacingM = FIRST_SPACING_M;
+  private sincePointM = 0;
   /** Sine and cosine are slow, so they are computed for a nearby direction, and corrected with a Taylor series. */
-  #anchorDeg = 0;
-  #sine = 0;
-  #cosine = 1;
+  private anchorDeg = 0;
+  private sine = 0;
+  private cosine = 1;
 
   /** Goes forward along an arc that turns by `turnDeg`. */
   move(forwardM: number, turnDeg: number): void {
@@ -26,37 +26,37 @@ export class Pose {
     this.headingDeg += turnDeg;
     if (Math.abs(this.headingDeg) > 180) this.headingDeg -= 360 * Math.round(this.headingDeg / 360);
     if (forwardM === 0) return;
-    if (Math.abs(directionDeg - this.#anchorDeg) > MAX_OFF_ANCHOR_DEG) this.#anchorAt(directionDeg);
-    const offRad = (directionDeg - this.#anchorDeg) * (1 / DEGREES_PER_RADIAN);
+    if (Math.abs(directionDeg - this.anchorDeg) > MAX_OFF_ANCHOR_DEG) this.anchorAt(directionDeg);
+    const offRad = (directionDeg - this.anchorDeg) * (1 / DEGREES_PER_RADIAN);
     const along = forwardM * (1 - (offRad * offRad) / 2);
     const across = forwardM * offRad * (1 - (offRad * offRad) / 6);
-    this.xM += along * this.#sine + across * this.#cosine;
-    this.yM += along * this.#cosine - across * this.#sine;
+    this.xM += along * this.sine + across * this.cosine;
+    this.yM += along * this.cosine - across * this.sine;
     this.distanceM += Math.abs(forwardM);
-    this.#sincePointM += Math.abs(forwardM);
-    if (this.#sincePointM >= this.#spacingM) this.#addPoint();
+    this.sincePointM += Math.abs(forwardM);
+    if (this.sincePointM >= this.spacingM) this.addPoint();
   }
 
   clear(): void {
-    this.xM = this.yM = this.headingDeg = this.distanceM = this.#sincePointM = 0;
+    this.xM = this.yM = this.headingDeg = this.distanceM = this.sincePointM = 0;
     this.pointCount = 1;
-    this.#spacingM = FIRST_SPACING_M;
+    this.spacingM = FIRST_SPACING_M;
   }
 
-  #anchorAt(deg: number): void {
-    this.#anchorDeg = deg;
-    this.#sine = Math.sin(deg / DEGREES_PER_RADIAN);
-    this.#cosine = Math.cos(deg / DEGREES_PER_RADIAN);
+  private anchorAt(deg: number): void {
+    this.anchorDeg = deg;
+    this.sine = Math.sin(deg / DEGREES_PER_RADIAN);
+    this.cosine = Math.cos(deg / DEGREES_PER_RADIAN);
   }
 
-  #addPoint(): void {
+  private addPoint(): void {
     if (this.pointCount === MAX_PATH_POINTS) {
       this.pointCount /= 2;
       for (let i = 1; i < this.pointCount; i++) this.path.copyWithin(2 * i, 4 * i, 4 * i + 2);
-      this.#spacingM *= 2;
+      this.spacingM *= 2;
     }
     this.path[2 * this.pointCount] = this.xM;
     this.path[2 * this.pointCount++ + 1] = this.yM;
-    this.#sincePointM = 0;
+    this.sincePointM = 0;
   }
 }

@@ -62,102 +62,102 @@ function gravityOf(axes: readonly [Spread, Spread, Spread]): Gravity | undefined
 }
 
 export class WindowMaker {
-  #sampleCount = 0;
-  #startS = 0;
-  #endS = 0;
-  readonly #rate = new Spread();
-  readonly #x = new Spread();
-  readonly #y = new Spread();
-  readonly #acceleration = [new Spread(), new Spread(), new Spread()] as const;
-  #stepSquares = 0;
-  #lastDps = 0;
-  #levelDps = 0;
-  #crossingCount = 0;
-  #turnDeg = 0;
-  #ownTurnDeg = 0;
-  #leftCounts = 0;
-  #rightCounts = 0;
-  #wheelCounts = 0;
-  #frozen = false;
-  #saturated = false;
-  #last: GyroSample | undefined;
+  private sampleCount = 0;
+  private startS = 0;
+  private endS = 0;
+  private readonly rate = new Spread();
+  private readonly x = new Spread();
+  private readonly y = new Spread();
+  private readonly acceleration = [new Spread(), new Spread(), new Spread()] as const;
+  private stepSquares = 0;
+  private lastDps = 0;
+  private levelDps = 0;
+  private crossingCount = 0;
+  private turnDeg = 0;
+  private ownTurnDeg = 0;
+  private leftCounts = 0;
+  private rightCounts = 0;
+  private wheelCounts = 0;
+  private frozen = false;
+  private saturated = false;
+  private last: GyroSample | undefined;
 
   /** Returns a window when this sample completes one. */
   add(sample: GyroSample): Window | undefined {
     const dps = sample.sensedDps;
-    if (this.#sampleCount === 0) {
-      this.#startS = sample.timeS;
-      this.#levelDps = dps;
+    if (this.sampleCount === 0) {
+      this.startS = sample.timeS;
+      this.levelDps = dps;
     }
-    if (this.#rate.count > 0) {
-      this.#stepSquares += (dps - this.#lastDps) ** 2;
-      if (dps > this.#levelDps !== this.#lastDps > this.#levelDps) this.#crossingCount++;
+    if (this.rate.count > 0) {
+      this.stepSquares += (dps - this.lastDps) ** 2;
+      if (dps > this.levelDps !== this.lastDps > this.levelDps) this.crossingCount++;
     }
-    this.#rate.add(dps);
-    if (sample.hasOtherAxes === true || sample.hasAcceleration === true) this.#addOtherSensors(sample);
-    this.#lastDps = dps;
-    this.#turnDeg += sample.turnDeg;
-    this.#ownTurnDeg += sample.ownTurnDeg;
-    this.#leftCounts += sample.leftCounts;
-    this.#rightCounts += sample.rightCounts;
-    if (Math.abs(this.#leftCounts) > this.#wheelCounts) this.#wheelCounts = Math.abs(this.#leftCounts);
-    if (Math.abs(this.#rightCounts) > this.#wheelCounts) this.#wheelCounts = Math.abs(this.#rightCounts);
-    if (sample.frozen === true) this.#frozen = true;
-    if (sample.saturated === true) this.#saturated = true;
-    this.#endS = sample.timeS;
-    this.#last = sample;
-    this.#sampleCount++;
-    return this.#rate.count >= MIN_WINDOW_SAMPLES && this.#endS - this.#startS >= WINDOW_S ? this.flush() : undefined;
+    this.rate.add(dps);
+    if (sample.hasOtherAxes === true || sample.hasAcceleration === true) this.addOtherSensors(sample);
+    this.lastDps = dps;
+    this.turnDeg += sample.turnDeg;
+    this.ownTurnDeg += sample.ownTurnDeg;
+    this.leftCounts += sample.leftCounts;
+    this.rightCounts += sample.rightCounts;
+    if (Math.abs(this.leftCounts) > this.wheelCounts) this.wheelCounts = Math.abs(this.leftCounts);
+    if (Math.abs(this.rightCounts) > this.wheelCounts) this.wheelCounts = Math.abs(this.rightCounts);
+    if (sample.frozen === true) this.frozen = true;
+    if (sample.saturated === true) this.saturated = true;
+    this.endS = sample.timeS;
+    this.last = sample;
+    this.sampleCount++;
+    return this.rate.count >= MIN_WINDOW_SAMPLES && this.endS - this.startS >= WINDOW_S ? this.flush() : undefined;
   }
 
   /** Closes the window early. */
   flush(): Window | undefined {
-    const { count } = this.#rate;
-    const last = this.#last;
+    const { count } = this.rate;
+    const last = this.last;
     if (count === 0 || last === undefined) return undefined;
-    const x = this.#x;
-    const y = this.#y;
+    const x = this.x;
+    const y = this.y;
     const window: Window = {
-      firstSample: this.#sampleCount - count,
+      firstSample: this.sampleCount - count,
       count,
-      startS: this.#startS,
-      endS: this.#endS,
-      meanDps: this.#rate.mean,
-      deviationDps: this.#rate.deviation,
-      jitterDps: Math.sqrt(this.#stepSquares / 2 / Math.max(1, count - 1)),
-      crossingCount: this.#crossingCount,
-      turnDeg: this.#turnDeg,
-      ownTurnDeg: this.#ownTurnDeg,
+      startS: this.startS,
+      endS: this.endS,
+      meanDps: this.rate.mean,
+      deviationDps: this.rate.deviation,
+      jitterDps: Math.sqrt(this.stepSquares / 2 / Math.max(1, count - 1)),
+      crossingCount: this.crossingCount,
+      turnDeg: this.turnDeg,
+      ownTurnDeg: this.ownTurnDeg,
       hasWheels: last.hasWheels,
-      wheelCounts: this.#wheelCounts,
-      frozen: this.#frozen,
-      saturated: this.#saturated,
+      wheelCounts: this.wheelCounts,
+      frozen: this.frozen,
+      saturated: this.saturated,
       biasDps: last.biasDps,
       otherAxes:
         x.count === 0 ? undefined : { xDps: x.mean, yDps: y.mean, deviationDps: Math.max(x.deviation, y.deviation) },
-      gravity: this.#acceleration[0].count === 0 ? undefined : gravityOf(this.#acceleration),
+      gravity: this.acceleration[0].count === 0 ? undefined : gravityOf(this.acceleration),
       temperature: last.temperature,
     };
-    this.#levelDps = window.meanDps;
-    this.#startS = this.#endS;
-    this.#rate.clear();
+    this.levelDps = window.meanDps;
+    this.startS = this.endS;
+    this.rate.clear();
     x.clear();
     y.clear();
-    for (const axis of this.#acceleration) axis.clear();
-    this.#stepSquares = this.#crossingCount = 0;
-    this.#turnDeg = this.#ownTurnDeg = this.#leftCounts = this.#rightCounts = this.#wheelCounts = 0;
-    this.#frozen = this.#saturated = false;
+    for (const axis of this.acceleration) axis.clear();
+    this.stepSquares = this.crossingCount = 0;
+    this.turnDeg = this.ownTurnDeg = this.leftCounts = this.rightCounts = this.wheelCounts = 0;
+    this.frozen = this.saturated = false;
     return window;
   }
 
-  #addOtherSensors(sample: GyroSample): void {
+  private addOtherSensors(sample: GyroSample): void {
     if (sample.hasOtherAxes === true) {
-      this.#x.add(sample.xDps);
-      this.#y.add(sample.yDps);
+      this.x.add(sample.xDps);
+      this.y.add(sample.yDps);
     }
     if (sample.hasAcceleration === false) return;
-    this.#acceleration[0].add(sample.accelerationX);
-    this.#acceleration[1].add(sample.accelerationY);
-    this.#acceleration[2].add(sample.accelerationZ);
+    this.acceleration[0].add(sample.accelerationX);
+    this.acceleration[1].add(sample.accelerationY);
+    this.acceleration[2].add(sample.accelerationZ);
   }
 }

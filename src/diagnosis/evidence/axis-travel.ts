@@ -7,18 +7,18 @@ const MIN_STEADY_COSINE = 0.9;
 
 /** How far a sum has got from end to end. */
 class Travel {
-  #deg = 0;
-  #lowDeg = 0;
-  #highDeg = 0;
+  private sumDeg = 0;
+  private lowDeg = 0;
+  private highDeg = 0;
 
   get deg(): number {
-    return this.#highDeg - this.#lowDeg;
+    return this.highDeg - this.lowDeg;
   }
 
   add(dps: number, seconds: number): void {
-    if (Math.abs(dps) >= MIN_TURN_DPS) this.#deg += dps * seconds;
-    this.#lowDeg = Math.min(this.#lowDeg, this.#deg);
-    this.#highDeg = Math.max(this.#highDeg, this.#deg);
+    if (Math.abs(dps) >= MIN_TURN_DPS) this.sumDeg += dps * seconds;
+    this.lowDeg = Math.min(this.lowDeg, this.sumDeg);
+    this.highDeg = Math.max(this.highDeg, this.sumDeg);
   }
 }
 
@@ -30,8 +30,8 @@ export class AxisTravel {
   hasTilted: boolean | undefined;
   /** How long the other axes have shown motion. */
   othersMovedS = 0;
-  #firstGravity: readonly number[] | undefined;
-  #tiltedCount = 0;
+  private firstGravity: readonly number[] | undefined;
+  private tiltedCount = 0;
 
   add({ startS, endS, meanDps, biasDps, otherAxes, gravity }: Window): void {
     if (otherAxes === undefined) return;
@@ -44,9 +44,9 @@ export class AxisTravel {
     }
     if (otherAxes.deviationDps > 0.5) this.othersMovedS += seconds;
     if (gravity === undefined) return;
-    this.#firstGravity ??= gravity.direction;
-    const cosine = gravity.direction.reduce((sum, part, axis) => sum + part * this.#firstGravity![axis]!, 0);
-    if (cosine < MIN_STEADY_COSINE) this.#tiltedCount++;
-    this.hasTilted = this.#tiltedCount > 2;
+    this.firstGravity ??= gravity.direction;
+    const cosine = gravity.direction.reduce((sum, part, axis) => sum + part * this.firstGravity![axis]!, 0);
+    if (cosine < MIN_STEADY_COSINE) this.tiltedCount++;
+    this.hasTilted = this.tiltedCount > 2;
   }
 }

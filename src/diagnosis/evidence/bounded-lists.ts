@@ -3,20 +3,17 @@ export class Decimated<Item> {
   items: Item[] = [];
   /** How many offered items each kept one stands for. */
   stride = 1;
-  readonly #limit: number;
-  #offeredCount = 0;
+  private offeredCount = 0;
 
-  constructor(limit: number) {
-    this.#limit = limit;
-  }
+  constructor(private readonly limit: number) {}
 
   /** Counts an offer. If this returns true, the item is to be passed to `keep`. */
   wantsNext(): boolean {
-    return this.#offeredCount++ % this.stride === 0;
+    return this.offeredCount++ % this.stride === 0;
   }
 
   keep(item: Item): void {
-    if (this.items.push(item) < this.#limit) return;
+    if (this.items.push(item) < this.limit) return;
     this.items = this.items.filter((_, index) => index % 2 === 0);
     this.stride *= 2;
   }
@@ -24,24 +21,24 @@ export class Decimated<Item> {
 
 /** The newest items in full, and an even sample of those before them. */
 export class RunSample<Item> {
-  readonly #older: Decimated<Item>;
-  readonly #newest: Item[] = [];
-  readonly #newestLimit: number;
+  private readonly older: Decimated<Item>;
+  private readonly newest: Item[] = [];
+  private readonly newestLimit: number;
 
   constructor(newestLimit: number, olderLimit: number) {
-    this.#newestLimit = newestLimit;
-    this.#older = new Decimated(olderLimit);
+    this.newestLimit = newestLimit;
+    this.older = new Decimated(olderLimit);
   }
 
   /** Oldest first. */
   get items(): Item[] {
-    return [...this.#older.items, ...this.#newest];
+    return [...this.older.items, ...this.newest];
   }
 
   add(item: Item): void {
-    if (this.#newest.push(item) <= this.#newestLimit) return;
-    const oldest = this.#newest.shift()!;
-    if (this.#older.wantsNext()) this.#older.keep(oldest);
+    if (this.newest.push(item) <= this.newestLimit) return;
+    const oldest = this.newest.shift()!;
+    if (this.older.wantsNext()) this.older.keep(oldest);
   }
 }
 

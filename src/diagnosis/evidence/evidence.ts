@@ -39,18 +39,18 @@ export class Evidence {
   resetS = -Infinity;
   /** When the device last calibrated itself, or was disabled. */
   pausedS = -Infinity;
-  readonly #windows = new WindowMaker();
-  #bias = 0;
-  #factor = NEUTRAL_FACTOR;
+  private readonly windows = new WindowMaker();
+  private bias = 0;
+  private factor = NEUTRAL_FACTOR;
 
   add(sample: GyroSample): void {
     const { resolution, holds, spikes, sliceMaker } = this;
     const upper = this.tops[0];
     const lower = this.tops[1];
     this.last = sample;
-    if (this.sampleCount++ === 0) this.#bias = sample.bias;
-    if (Math.abs(sample.bias - this.#bias) > NEW_BIAS_SHARE * Math.abs(this.#bias)) this.#takeBias(sample);
-    if (sample.factor !== this.#factor) this.#takeFactor(sample);
+    if (this.sampleCount++ === 0) this.bias = sample.bias;
+    if (Math.abs(sample.bias - this.bias) > NEW_BIAS_SHARE * Math.abs(this.bias)) this.takeBias(sample);
+    if (sample.factor !== this.factor) this.takeFactor(sample);
     if (sample.frozen === true) this.pausedS = sample.timeS;
     resolution.add(sample.reading);
     upper.add(sample, resolution);
@@ -59,12 +59,12 @@ export class Evidence {
     spikes.add(sample);
     if (this.range.concerns(sample) === true) this.range.add(sample);
     this.shakes.addSample(sample.sensedDps);
-    const window = this.#windows.add(sample);
-    if (window !== undefined) this.#takeWindow(window);
+    const window = this.windows.add(sample);
+    if (window !== undefined) this.takeWindow(window);
     const isAtTop =
       (upper.runCount > 0 && upper.isClipped(resolution)) || (lower.runCount > 0 && lower.isClipped(resolution));
     sliceMaker.add(sample, holds.isSuspect || spikes.isSuspect || sample.saturated || isAtTop);
-    while (sliceMaker.isSliceDue === true) this.#takeSlice(sample);
+    while (sliceMaker.isSliceDue === true) this.takeSlice(sample);
   }
 
   angleReset(): void {
@@ -77,24 +77,24 @@ export class Evidence {
     this.turnsSinceCount = this.sampleCount;
   }
 
-  #takeBias({ bias, timeS }: GyroSample): void {
-    this.#bias = bias;
+  private takeBias({ bias, timeS }: GyroSample): void {
+    this.bias = bias;
     this.biasSinceS = timeS;
   }
 
-  #takeFactor({ factor }: GyroSample): void {
-    this.#factor = factor;
+  private takeFactor({ factor }: GyroSample): void {
+    this.factor = factor;
     this.forgetTurns();
   }
 
-  #takeWindow(window: Window): void {
+  private takeWindow(window: Window): void {
     this.rests.add(window);
     this.shakes.addWindow(window);
     this.travel.add(window);
     this.heading.addWindow(window);
   }
 
-  #takeSlice(sample: GyroSample): void {
+  private takeSlice(sample: GyroSample): void {
     const slice = this.slices.spare;
     if (!this.sliceMaker.cut(slice, sample)) return;
     if (!Number.isNaN(slice.ownDps) && sample.isRateOfAngle === false) this.heading.add(slice);

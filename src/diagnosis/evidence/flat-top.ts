@@ -22,72 +22,70 @@ export class FlatTop {
   lastS = 0;
   /** How many samples in a row are at the top now. */
   runCount = 0;
-  /** 1 for the upper end, -1 for the lower. */
-  readonly #sign: number;
-  #previous: number;
-  #sampleCount = 0;
-  #longestCount = 0;
-  #beyondCount = 0;
-  #cornerSum = 0;
-  #previousChange = 0;
+  private previous: number;
+  private sampleCount = 0;
+  private longestCount = 0;
+  private beyondCount = 0;
+  private cornerSum = 0;
+  private previousChange = 0;
 
-  constructor(sign: 1 | -1) {
-    this.#sign = sign;
-    this.reading = this.#previous = -sign * Infinity;
+  /** `sign` is 1 for the upper end, -1 for the lower. */
+  constructor(private readonly sign: 1 | -1) {
+    this.reading = this.previous = -sign * Infinity;
   }
 
   isClipped({ step, usualRepeatCount, isNoisy }: Resolution): boolean {
-    const corner = this.#cornerSum / this.episodeCount / Math.max(step, FLAT_SHARE * this.height);
-    const logOdds = (this.#sampleCount / usualRepeatCount - 1) * Math.log(corner);
+    const corner = this.cornerSum / this.episodeCount / Math.max(step, FLAT_SHARE * this.height);
+    const logOdds = (this.sampleCount / usualRepeatCount - 1) * Math.log(corner);
     return (
       isNoisy &&
       this.height >= MIN_HEIGHT_STEPS * step &&
-      this.#longestCount >= Math.floor(MIN_RUN_UPDATES * usualRepeatCount) &&
-      this.#beyondCount <= this.#sampleCount / 4 &&
+      this.longestCount >= Math.floor(MIN_RUN_UPDATES * usualRepeatCount) &&
+      this.beyondCount <= this.sampleCount / 4 &&
       corner >= MIN_CORNER &&
       logOdds >= MIN_LOG_ODDS
     );
   }
 
   add(sample: GyroSample, { change }: Resolution): void {
-    const beyond = this.#sign * (sample.reading - this.reading);
+    const beyond = this.sign * (sample.reading - this.reading);
     if (beyond < -FLAT_SHARE * this.height) this.runCount = 0;
-    else this.#addNearTop(sample, beyond, Math.abs(change));
-    this.#previous = sample.reading;
-    this.#previousChange = change;
+    else this.addNearTop(sample, beyond, Math.abs(change));
+    this.previous = sample.reading;
+    this.previousChange = change;
   }
 
-  #addNearTop(sample: GyroSample, beyond: number, corner: number): void {
+  private addNearTop(sample: GyroSample, beyond: number, corner: number): void {
     const slack = FLAT_SHARE * this.height;
     if (beyond <= slack) {
-      this.#count(sample, corner);
-    } else if (this.#sign * (this.#previous - this.reading) > slack) {
-      this.#raise(sample, corner);
+      this.count(sample, corner);
+    } else if (this.sign * (this.previous - this.reading) > slack) {
+      this.raise(sample, corner);
     } else {
       // One sample alone may be a spike.
-      this.#beyondCount++;
+      this.beyondCount++;
       this.runCount = 0;
     }
   }
 
-  #raise(sample: GyroSample, corner: number): void {
-    const sign = this.#sign;
-    this.reading = sign * Math.min(sign * sample.reading, sign * this.#previous);
+  private raise(sample: GyroSample, corner: number): void {
+    const sign = this.sign;
+    this.reading = sign * Math.min(sign * sample.reading, sign * this.previous);
     this.height = Math.max(0, sign * (this.reading - sample.bias));
     this.episodeCount = this.seconds = this.runCount = 0;
-    this.#sampleCount = this.#longestCount = this.#beyondCount = this.#cornerSum = 0;
+    this.sampleCount = this.longestCount = this.beyondCount = this.cornerSum = 0;
     if (corner > FLAT_SHARE * this.height) return;
-    this.#count(sample, Math.abs(this.#previousChange));
-    this.#count(sample, 0);
+    this.count(sample, Math.abs(this.previousChange));
+    this.count(sample, 0);
   }
 
-  #count(sample: GyroSample, corner: number): void {
+  private count(sample: GyroSample, corner: number): void {
     if (this.runCount++ === 0) {
       this.episodeCount++;
-      this.#cornerSum += corner;
+      this.cornerSum += corner;
     }
-    this.#sampleCount++;
-    this.#longestCount = Math.max(this.#longestCount, this.runCount);
+    this.sampleCount++;
+    this.longestCount = Math.max(this.longestCount, this.runCount);
     this.dps = sample.sensedDps - sample.biasDps;
     this.seconds += sample.intervalS;
     this.lastS = sample.timeS;

@@ -20,16 +20,13 @@ const MAX_KEPT = 64;
 
 /** A stretch in which the device's own angle and its rate went apart. */
 class Divergence {
-  readonly timeS: number;
   seconds = 0;
   ownDeg = 0;
   rateDeg = 0;
   /** How far the angle went beyond anything that the rates allow. */
   excessDeg = 0;
 
-  constructor(timeS: number) {
-    this.timeS = timeS;
-  }
+  constructor(readonly timeS: number) {}
 
   add(slice: Slice, excessDps: number): this {
     this.seconds += SLICE_S;
@@ -42,20 +39,20 @@ class Divergence {
 
 /** Divergences of one kind: the largest that have ended, and any that goes on. */
 class Divergences {
-  readonly #ended: Divergence[] = [];
-  #open: Divergence | undefined;
+  private readonly ended: Divergence[] = [];
+  private open: Divergence | undefined;
 
   get all(): readonly Divergence[] {
-    return this.#open ? [...this.#ended, this.#open] : this.#ended;
+    return this.open ? [...this.ended, this.open] : this.ended;
   }
 
   /** An excess of 0, or one the other way, ends a divergence. */
   add(slice: Slice, excessDps: number): void {
-    if (this.#open && !(excessDps * this.#open.excessDeg > 0)) {
-      keepLargest(this.#ended, this.#open, MAX_KEPT, ({ excessDeg }) => Math.abs(excessDeg));
-      this.#open = undefined;
+    if (this.open && !(excessDps * this.open.excessDeg > 0)) {
+      keepLargest(this.ended, this.open, MAX_KEPT, ({ excessDeg }) => Math.abs(excessDeg));
+      this.open = undefined;
     }
-    if (excessDps !== 0) this.#open = (this.#open ?? new Divergence(slice.timeS)).add(slice, excessDps);
+    if (excessDps !== 0) this.open = (this.open ?? new Divergence(slice.timeS)).add(slice, excessDps);
   }
 }
 
@@ -69,41 +66,41 @@ export class HeadingWatch {
   /** How far the angle usually strays beyond the rates in a slice. */
   noiseDeg = 0;
   /** Positive where the angle and the rate count the same way. */
-  #agreement = 0;
-  #isLevel: boolean | undefined;
-  #xTiltDeg = 0;
-  #yTiltDeg = 0;
+  private agreement = 0;
+  private isLevel: boolean | undefined;
+  private xTiltDeg = 0;
+  private yTiltDeg = 0;
 
   addWindow({ gravity }: Window): void {
-    this.#isLevel = gravity && Math.abs(gravity.direction[2]) >= MIN_UPRIGHT;
+    this.isLevel = gravity && Math.abs(gravity.direction[2]) >= MIN_UPRIGHT;
   }
 
   add(slice: Slice): void {
     const { ownDps } = slice;
     const gyroDps = slice.gyroDps();
-    const isWatched = this.#staysLevel(slice) && slice.timeS >= SETTLING_S;
-    const excessDps = isWatched && !slice.isSuspect ? this.#excessDps(slice) : 0;
+    const isWatched = this.staysLevel(slice) && slice.timeS >= SETTLING_S;
+    const excessDps = isWatched && !slice.isSuspect ? this.excessDps(slice) : 0;
     if (isWatched) this.watchedS += SLICE_S;
     if (excessDps === 0)
-      this.#agreement += Math.sign(ownDps * gyroDps) * Math.min(Math.abs(ownDps), Math.abs(gyroDps)) ** 2;
+      this.agreement += Math.sign(ownDps * gyroDps) * Math.min(Math.abs(ownDps), Math.abs(gyroDps)) ** 2;
     // A leap must not raise the bar that it is judged by.
     this.noiseDeg += (Math.min(Math.abs(excessDps) * SLICE_S, 2 * this.noiseDeg + 0.5) - this.noiseDeg) * 0.02;
     this.leaps.add(slice, Math.abs(excessDps) < MIN_EXCESS_DPS ? 0 : excessDps);
     this.stalls.add(slice, ownDps === 0 && Math.abs(gyroDps) >= MIN_STALL_DPS ? Math.abs(gyroDps) : 0);
   }
 
-  #staysLevel({ xDps, yDps }: Slice): boolean {
+  private staysLevel({ xDps, yDps }: Slice): boolean {
     const kept = 1 - SLICE_S / TILT_MEMORY_S;
-    this.#xTiltDeg = kept * this.#xTiltDeg + (xDps || 0) * SLICE_S;
-    this.#yTiltDeg = kept * this.#yTiltDeg + (yDps || 0) * SLICE_S;
-    const hasTilted = this.#xTiltDeg ** 2 + this.#yTiltDeg ** 2 > MAX_RECENT_TILT_DEG ** 2;
-    return this.#isLevel !== false && !hasTilted;
+    this.xTiltDeg = kept * this.xTiltDeg + (xDps || 0) * SLICE_S;
+    this.yTiltDeg = kept * this.yTiltDeg + (yDps || 0) * SLICE_S;
+    const hasTilted = this.xTiltDeg ** 2 + this.yTiltDeg ** 2 > MAX_RECENT_TILT_DEG ** 2;
+    return this.isLevel !== false && !hasTilted;
   }
 
   /** How much faster the angle moved than any of the rates around it allows. */
-  #excessDps(slice: Slice): number {
+  private excessDps(slice: Slice): number {
     // Until a turn has shown which way the two count, either will do.
-    const sign = Math.abs(this.#agreement) < 100 ? 0 : Math.sign(this.#agreement);
+    const sign = Math.abs(this.agreement) < 100 ? 0 : Math.sign(this.agreement);
     let lowDps = 0;
     let highDps = 0;
     for (let delay = -SLACK_TICKS; delay <= SLACK_TICKS; delay += 2) {

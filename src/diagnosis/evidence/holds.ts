@@ -31,55 +31,55 @@ export class Hold {
 export class HoldFinder {
   /** The reading is in a hold, and not merely resting at zero. */
   isSuspect = false;
-  readonly #ended: Hold[] = [];
-  #hold = new Hold();
-  #isLong = false;
-  #lastDps = Number.NaN;
-  #stillS = 0;
+  private readonly ended: Hold[] = [];
+  private hold = new Hold();
+  private isLong = false;
+  private lastDps = Number.NaN;
+  private stillS = 0;
 
   get holds(): readonly Hold[] {
-    return this.#isLong ? [...this.#ended, this.#hold] : this.#ended;
+    return this.isLong ? [...this.ended, this.hold] : this.ended;
   }
 
   add(sample: GyroSample, resolution: Resolution): void {
     const dps = sample.sensedDps - sample.biasDps;
     if (resolution.repeatCount > 1 && sample.isAfterBreak === false) {
-      this.#extend(sample, resolution);
+      this.extend(sample, resolution);
       return;
     }
-    if (this.#isLong === true) this.#end(dps);
-    const hold = this.#hold;
+    if (this.isLong === true) this.end(dps);
+    const hold = this.hold;
     hold.startS = sample.timeS;
     hold.reading = sample.reading;
     hold.dps = dps;
-    hold.beforeDps = this.#lastDps;
-    hold.seconds = hold.wheelDeg = hold.wheelsStillS = hold.ownDeg = this.#stillS = 0;
-    this.#lastDps = dps;
+    hold.beforeDps = this.lastDps;
+    hold.seconds = hold.wheelDeg = hold.wheelsStillS = hold.ownDeg = this.stillS = 0;
+    this.lastDps = dps;
   }
 
-  #extend(sample: GyroSample, { repeatCount, usualRepeatCount }: Resolution): void {
-    const hold = this.#hold;
+  private extend(sample: GyroSample, { repeatCount, usualRepeatCount }: Resolution): void {
+    const hold = this.hold;
     const isDriving = sample.leftCounts !== 0 || sample.rightCounts !== 0;
     hold.seconds = sample.timeS - hold.startS + sample.intervalS;
     hold.wheelDeg +=
       sample.hasWheels === true ? (sample.leftCounts - sample.rightCounts) * sample.degPerCount : Number.NaN;
     hold.ownDeg += sample.ownTurnDeg;
     hold.isExplained = sample.saturated || sample.railed || sample.frozen;
-    this.#stillS = isDriving || sample.hasWheels === false ? 0 : this.#stillS + sample.stepS;
-    if (this.#stillS > hold.wheelsStillS) hold.wheelsStillS = this.#stillS;
-    this.#isLong =
+    this.stillS = isDriving || sample.hasWheels === false ? 0 : this.stillS + sample.stepS;
+    if (this.stillS > hold.wheelsStillS) hold.wheelsStillS = this.stillS;
+    this.isLong =
       hold.seconds >= MIN_HOLD_S && repeatCount >= Math.max(MIN_HOLD_SAMPLES, UNUSUAL_FACTOR * usualRepeatCount);
     // Many devices send exactly zero at rest.
-    this.isSuspect = this.#isLong && (hold.reading !== 0 || Math.abs(hold.wheelDeg) > 5 || Math.abs(hold.ownDeg) > 5);
+    this.isSuspect = this.isLong && (hold.reading !== 0 || Math.abs(hold.wheelDeg) > 5 || Math.abs(hold.ownDeg) > 5);
   }
 
-  #end(afterDps: number): void {
-    this.#hold.afterDps = afterDps;
+  private end(afterDps: number): void {
+    this.hold.afterDps = afterDps;
     // A rest is a long hold too, so holds in motion go first.
     const sizeOf = ({ seconds, dps, wheelDeg, ownDeg }: Hold): number =>
       seconds * (0.01 + Math.abs(dps)) + Math.abs(wheelDeg || ownDeg || 0);
-    keepLargest(this.#ended, this.#hold, MAX_HOLDS, sizeOf);
-    this.#hold = new Hold();
-    this.#isLong = this.isSuspect = false;
+    keepLargest(this.ended, this.hold, MAX_HOLDS, sizeOf);
+    this.hold = new Hold();
+    this.isLong = this.isSuspect = false;
   }
 }

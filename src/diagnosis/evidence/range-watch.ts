@@ -13,24 +13,24 @@ export class RangeWatch {
   saturatedS = 0;
   peakDps = 0;
   lastS = -Infinity;
-  #railedS = 0;
-  #wasSaturated = false;
+  private railedS = 0;
+  private wasSaturated = false;
 
   /** False for the usual sample: in range, as the one before it was. */
   concerns({ saturated, railed }: GyroSample): boolean {
-    return saturated === true || railed === true || this.#wasSaturated === true || this.#railedS > 0;
+    return saturated === true || railed === true || this.wasSaturated === true || this.railedS > 0;
   }
 
   add({ stepS, timeS, reading, rateDps, railed, saturated }: GyroSample): void {
-    this.#railedS = railed ? this.#railedS + stepS : 0;
-    this.isStuckAtRail = this.#railedS >= LONGEST_TURN_AT_RAIL_S;
-    if (this.isStuckAtRail) this.stuckAtRail = { reading, seconds: this.#railedS };
+    this.railedS = railed ? this.railedS + stepS : 0;
+    this.isStuckAtRail = this.railedS >= LONGEST_TURN_AT_RAIL_S;
+    if (this.isStuckAtRail) this.stuckAtRail = { reading, seconds: this.railedS };
     if (saturated) {
-      if (!this.#wasSaturated) this.episodeCount++;
+      if (!this.wasSaturated) this.episodeCount++;
       this.saturatedS += stepS;
       this.peakDps = Math.max(this.peakDps, Math.abs(rateDps));
       this.lastS = timeS;
     }
-    this.#wasSaturated = saturated;
+    this.wasSaturated = saturated;
   }
 }

@@ -10,27 +10,27 @@ export class Resolution {
   usualRepeatCount = 1;
   /** How often it has turned around from one change to the next. Noise does that; made-up data does not. */
   reversalCount = 0;
-  #last = Number.NaN;
-  #lastChange = 0;
+  private last = Number.NaN;
+  private lastChange = 0;
 
   get isNoisy(): boolean {
     return this.reversalCount >= 8;
   }
 
   add(reading: number): void {
-    const change = reading - this.#last || 0;
-    this.#last = reading;
+    const change = reading - this.last || 0;
+    this.last = reading;
     this.change = change;
     if (change === 0) {
       this.repeatCount++;
       return;
     }
     const usual = this.usualRepeatCount;
-    if (change * this.#lastChange < 0 && this.repeatCount <= 2 * usual + 2) this.reversalCount++;
+    if (change * this.lastChange < 0 && this.repeatCount <= 2 * usual + 2) this.reversalCount++;
     if (Math.abs(change) < this.step) this.step = Math.abs(change);
     // One long hold must not pass for the usual.
     this.usualRepeatCount += (Math.min(this.repeatCount, 3 * usual) - usual) * 0.05;
     this.repeatCount = 1;
-    this.#lastChange = change;
+    this.lastChange = change;
   }
 }

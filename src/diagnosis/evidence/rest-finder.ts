@@ -4,21 +4,21 @@ import { RunSample } from './bounded-lists.js';
 
 /** Gathers the windows in which the robot may have stood, from rests of a second or more. */
 export class RestFinder {
-  readonly #sample = new RunSample<Window>(120, 600);
-  #before: Window | undefined;
-  #window: Window | undefined;
+  private readonly sample = new RunSample<Window>(120, 600);
+  private before: Window | undefined;
+  private window: Window | undefined;
 
   /** Oldest first. */
   get windows(): Window[] {
-    const newest = this.#window;
-    return newest && mayBeRest(newest, this.#before, undefined) ? [...this.#sample.items, newest] : this.#sample.items;
+    const newest = this.window;
+    return newest && mayBeRest(newest, this.before, undefined) ? [...this.sample.items, newest] : this.sample.items;
   }
 
   /** A window is kept once the next has come. */
   add(after: Window): void {
-    const window = this.#window;
-    if (window && mayBeRest(window, this.#before, after)) this.#sample.add(window);
-    this.#before = window;
-    this.#window = after;
+    const window = this.window;
+    if (window && mayBeRest(window, this.before, after)) this.sample.add(window);
+    this.before = window;
+    this.window = after;
   }
 }

@@ -45,49 +45,49 @@ function goesOn({ deviationDps, meanDps }: Window, previous: Window): boolean {
 
 /** Finds and measures shaking. Whether the robot stood meanwhile is judged later. */
 export class ShakeFinder {
-  readonly #sample = new RunSample<Shake>(60, 200);
-  readonly #ring = new Float64Array(RING_SAMPLES);
-  #sampleCount = 0;
-  #windows: Window[] = [];
-  #windowCount = 0;
-  #lastedS = 0;
-  #measuredS = 0;
+  private readonly sample = new RunSample<Shake>(60, 200);
+  private readonly ring = new Float64Array(RING_SAMPLES);
+  private sampleCount = 0;
+  private windows: Window[] = [];
+  private windowCount = 0;
+  private lastedS = 0;
+  private measuredS = 0;
 
   get shakes(): Shake[] {
-    return this.#sample.items;
+    return this.sample.items;
   }
 
   addSample(dps: number): void {
-    this.#ring[this.#sampleCount++ % RING_SAMPLES] = dps;
+    this.ring[this.sampleCount++ % RING_SAMPLES] = dps;
   }
 
   addWindow(window: Window): void {
-    const previous = this.#windows.at(-1);
+    const previous = this.windows.at(-1);
     if (previous !== undefined && !(isShaking(window) && goesOn(window, previous))) {
-      this.#windows = [];
-      this.#windowCount = this.#lastedS = this.#measuredS = 0;
+      this.windows = [];
+      this.windowCount = this.lastedS = this.measuredS = 0;
     }
     if (!isShaking(window)) return;
-    this.#windows = [...this.#windows.slice(1 - SHAKE_WINDOWS), window];
-    this.#lastedS += window.endS - window.startS;
-    const count = ++this.#windowCount;
-    if (count >= SHAKE_WINDOWS && (count <= CLOSE_WINDOWS || count % CLOSE_WINDOWS === 0)) this.#measure(window);
+    this.windows = [...this.windows.slice(1 - SHAKE_WINDOWS), window];
+    this.lastedS += window.endS - window.startS;
+    const count = ++this.windowCount;
+    if (count >= SHAKE_WINDOWS && (count <= CLOSE_WINDOWS || count % CLOSE_WINDOWS === 0)) this.measure(window);
   }
 
-  #measure(last: Window): void {
-    const windows = this.#windows;
+  private measure(last: Window): void {
+    const windows = this.windows;
     const meanOver = (measure: (window: Window) => number): number => sumOf(windows, measure) / windows.length;
     const sampleCount = sumOf(windows, ({ count }) => count);
     const length = Math.min(RING_SAMPLES, sampleCount);
-    const rates = Float64Array.from({ length }, (_, i) => this.#ring[(this.#sampleCount - length + i) % RING_SAMPLES]!);
+    const rates = Float64Array.from({ length }, (_, i) => this.ring[(this.sampleCount - length + i) % RING_SAMPLES]!);
     const { peaks, limitHz } = spectrumOf(rates, sampleCount / secondsOf(windows));
     const rmsDps = noiseOf(windows);
     const jitterDps = meanOver((window) => window.jitterDps);
     const shakeShare = meanOver(({ gravity }) => gravity?.shakeShare ?? 0);
-    this.#sample.add({
+    this.sample.add({
       endS: last.endS,
-      seconds: this.#lastedS - this.#measuredS,
-      lastedS: this.#lastedS,
+      seconds: this.lastedS - this.measuredS,
+      lastedS: this.lastedS,
       levelDps: meanOver(({ meanDps, biasDps }) => meanDps - biasDps),
       rmsDps,
       peak: peaks[0],
@@ -95,6 +95,6 @@ export class ShakeFinder {
       hasWheels: last.hasWheels,
       isWhite: isWithinFactor(jitterDps, rmsDps, WHITE_FACTOR) && shakeShare <= MAX_RESTING_SHAKE_SHARE,
     });
-    this.#measuredS = this.#lastedS;
+    this.measuredS = this.lastedS;
   }
 }

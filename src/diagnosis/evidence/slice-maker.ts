@@ -16,82 +16,82 @@ const SUSPECT_TICKS_AFTER = 6;
 
 /** Lays all sensors on one even clock, and cuts their motion into slices. */
 export class SliceMaker {
-  readonly #gyro = new Track();
-  readonly #x = new Track();
-  readonly #y = new Track();
-  readonly #own = new HeldTrack();
-  readonly #aboutZ = new HeldTrack();
-  readonly #left = new HeldTrack();
-  readonly #right = new HeldTrack();
+  private readonly gyro = new Track();
+  private readonly x = new Track();
+  private readonly y = new Track();
+  private readonly own = new HeldTrack();
+  private readonly aboutZ = new HeldTrack();
+  private readonly left = new HeldTrack();
+  private readonly right = new HeldTrack();
   /** These two count samples. */
-  readonly #breaks = new Track();
-  readonly #suspects = new Track();
+  private readonly breaks = new Track();
+  private readonly suspects = new Track();
   /** Stamps that come in bursts are spread out on this clock. */
-  #clockS = 0;
+  private clockS = 0;
   /** The samples' time when this clock was at 0. */
-  #originS = Number.NaN;
-  #lastDps = 0;
-  #nextTick = FIRST_TICK;
+  private originS = Number.NaN;
+  private lastDps = 0;
+  private nextTick = FIRST_TICK;
 
   /** The usual time between updates of the encoder that has more of them. */
   get wheelIntervalS(): number {
-    return Math.min(this.#left.holdS || Infinity, this.#right.holdS || Infinity, MAX_HOLD_S);
+    return Math.min(this.left.holdS || Infinity, this.right.holdS || Infinity, MAX_HOLD_S);
   }
 
   get isSliceDue(): boolean {
-    return (this.#nextTick + SLICE_TICKS + WAIT_TICKS) * TICK_S <= this.#clockS;
+    return (this.nextTick + SLICE_TICKS + WAIT_TICKS) * TICK_S <= this.clockS;
   }
 
   add(sample: GyroSample, isSuspect: boolean): void {
     const { intervalS, rateDps } = sample;
-    if (Number.isNaN(this.#originS)) this.#originS = sample.timeS;
-    const lateS = sample.timeS - this.#originS - this.#clockS - intervalS;
+    if (Number.isNaN(this.originS)) this.originS = sample.timeS;
+    const lateS = sample.timeS - this.originS - this.clockS - intervalS;
     const stepS = Math.min(MAX_STEP_S, Math.max(0.1 * intervalS, intervalS + CLOCK_PULL * lateS));
-    const timeS = this.#clockS + stepS;
-    this.#clockS = timeS;
+    const timeS = this.clockS + stepS;
+    this.clockS = timeS;
     const hasOwn = !Number.isNaN(sample.ownTurnDeg);
     const isByAngle = sample.isRateOfAngle === true || (hasOwn && intervalS > MAX_RATE_INTERVAL_S);
-    this.#gyro.add(timeS, isByAngle ? sample.ownTurnDeg || 0 : ((rateDps + this.#lastDps) / 2) * stepS);
-    this.#lastDps = rateDps;
-    if (hasOwn) this.#own.add(timeS, stepS, sample.ownTurnDeg);
-    if (!Number.isNaN(sample.ownAboutZDeg)) this.#aboutZ.add(timeS, stepS, sample.ownAboutZDeg);
+    this.gyro.add(timeS, isByAngle ? sample.ownTurnDeg || 0 : ((rateDps + this.lastDps) / 2) * stepS);
+    this.lastDps = rateDps;
+    if (hasOwn) this.own.add(timeS, stepS, sample.ownTurnDeg);
+    if (!Number.isNaN(sample.ownAboutZDeg)) this.aboutZ.add(timeS, stepS, sample.ownAboutZDeg);
     if (sample.hasOtherAxes === true) {
-      this.#x.add(timeS, sample.xDps * stepS);
-      this.#y.add(timeS, sample.yDps * stepS);
+      this.x.add(timeS, sample.xDps * stepS);
+      this.y.add(timeS, sample.yDps * stepS);
     }
     if (sample.hasWheels === true) {
-      this.#left.add(timeS, stepS, sample.leftCounts);
-      this.#right.add(timeS, stepS, sample.rightCounts);
+      this.left.add(timeS, stepS, sample.leftCounts);
+      this.right.add(timeS, stepS, sample.rightCounts);
     }
-    if (sample.isAfterBreak === true || sample.frozen === true) this.#mark(this.#breaks, stepS);
-    if (isSuspect === true) this.#mark(this.#suspects, stepS);
+    if (sample.isAfterBreak === true || sample.frozen === true) this.mark(this.breaks, stepS);
+    if (isSuspect === true) this.mark(this.suspects, stepS);
   }
 
   /** Fills in the slice that is due. Returns false if a break in the data spoils it. */
   cut(slice: Slice, last: GyroSample): boolean {
-    const from = this.#nextTick;
+    const from = this.nextTick;
     const to = from + SLICE_TICKS;
-    this.#nextTick = to;
-    if (this.#breaks.between(from - MAX_DELAY_TICKS, to + MAX_DELAY_TICKS) > 0) return false;
+    this.nextTick = to;
+    if (this.breaks.between(from - MAX_DELAY_TICKS, to + MAX_DELAY_TICKS) > 0) return false;
     const perCount = last.hasWheels === true ? last.degPerCount / SLICE_S : Number.NaN;
     const perDeg = last.hasOtherAxes === true ? 1 / SLICE_S : Number.NaN;
-    slice.timeS = this.#originS + from * TICK_S;
-    slice.leftDps = this.#left.track.between(from, to) * perCount;
-    slice.rightDps = this.#right.track.between(from, to) * perCount;
-    slice.xDps = this.#x.between(from, to) * perDeg;
-    slice.yDps = this.#y.between(from, to) * perDeg;
-    slice.ownDps = Number.isNaN(last.ownTurnDeg) ? Number.NaN : this.#own.track.between(from, to) / SLICE_S;
-    slice.aboutZDps = Number.isNaN(last.ownAboutZDeg) ? Number.NaN : this.#aboutZ.track.between(from, to) / SLICE_S;
+    slice.timeS = this.originS + from * TICK_S;
+    slice.leftDps = this.left.track.between(from, to) * perCount;
+    slice.rightDps = this.right.track.between(from, to) * perCount;
+    slice.xDps = this.x.between(from, to) * perDeg;
+    slice.yDps = this.y.between(from, to) * perDeg;
+    slice.ownDps = Number.isNaN(last.ownTurnDeg) ? Number.NaN : this.own.track.between(from, to) / SLICE_S;
+    slice.aboutZDps = Number.isNaN(last.ownAboutZDeg) ? Number.NaN : this.aboutZ.track.between(from, to) / SLICE_S;
     slice.biasDps = last.biasDps;
-    slice.isSuspect = this.#suspects.between(from - SUSPECT_TICKS_BEFORE, to + SUSPECT_TICKS_AFTER) > 0;
+    slice.isSuspect = this.suspects.between(from - SUSPECT_TICKS_BEFORE, to + SUSPECT_TICKS_AFTER) > 0;
     const { gyroDeg } = slice;
-    const originDeg = this.#gyro.at(from);
-    for (let i = 0; i < gyroDeg.length; i++) gyroDeg[i] = this.#gyro.at(from - MAX_DELAY_TICKS + i) - originDeg;
+    const originDeg = this.gyro.at(from);
+    for (let i = 0; i < gyroDeg.length; i++) gyroDeg[i] = this.gyro.at(from - MAX_DELAY_TICKS + i) - originDeg;
     return true;
   }
 
-  #mark(marks: Track, stepS: number): void {
-    marks.add(this.#clockS - stepS, 0);
-    marks.add(this.#clockS, 1);
+  private mark(marks: Track, stepS: number): void {
+    marks.add(this.clockS - stepS, 0);
+    marks.add(this.clockS, 1);
   }
 }

@@ -15,44 +15,40 @@ export const MIN_TURN_SHARE = 0.1;
 export class SliceStore {
   /** Changes whenever `slices` does. */
   shownCount = 0;
-  #count = 0;
-  readonly #newest: Slice[] = [];
-  readonly #turning = new Decimated<Slice>(400);
-  readonly #driving = new Decimated<Slice>(200);
-  readonly #standing = new Decimated<Slice>(80);
-  #spare = new Slice();
-
+  private count = 0;
+  private readonly newest: Slice[] = [];
+  private readonly turning = new Decimated<Slice>(400);
+  private readonly driving = new Decimated<Slice>(200);
+  private readonly standing = new Decimated<Slice>(80);
   /** The slice to fill in before `keepSpare`. Slices are reused, so a fast stream makes no garbage. */
-  get spare(): Slice {
-    return this.#spare;
-  }
+  spare = new Slice();
 
   /** Oldest first, and valid until the next `keepSpare`. */
   get slices(): Slice[] {
-    const all = [...this.#turning.items, ...this.#driving.items, ...this.#standing.items, ...this.#newest];
-    return all.sort((a, b) => a.timeS - b.timeS).slice(0, all.length - (this.#count - this.shownCount));
+    const all = [...this.turning.items, ...this.driving.items, ...this.standing.items, ...this.newest];
+    return all.sort((a, b) => a.timeS - b.timeS).slice(0, all.length - (this.count - this.shownCount));
   }
 
   keepSpare(): void {
-    const at = this.#count++ % NEWEST_COUNT;
-    const oldest = this.#newest[at];
-    this.#newest[at] = this.#spare;
-    this.#spare = oldest ?? new Slice();
-    if (this.#count % (oldest === undefined ? BATCH_COUNT : LATER_BATCH_COUNT) === 0) this.showAll();
+    const at = this.count++ % NEWEST_COUNT;
+    const oldest = this.newest[at];
+    this.newest[at] = this.spare;
+    this.spare = oldest ?? new Slice();
+    if (this.count % (oldest === undefined ? BATCH_COUNT : LATER_BATCH_COUNT) === 0) this.showAll();
     if (oldest === undefined) return;
-    const store = this.#storeFor(oldest);
+    const store = this.storeFor(oldest);
     if (store.wantsNext()) store.keep(oldest.copy());
   }
 
   showAll(): void {
-    this.shownCount = this.#count;
+    this.shownCount = this.count;
   }
 
-  #storeFor(slice: Slice): Decimated<Slice> {
+  private storeFor(slice: Slice): Decimated<Slice> {
     const isTurning =
       Math.abs(slice.turnDps) > MIN_TURN_SHARE * slice.wheelDps ||
       Math.abs(slice.gyroDps()) > MIN_TURN_DPS ||
       Math.abs(slice.ownDps) > MIN_TURN_DPS;
-    return isTurning ? this.#turning : slice.wheelDps > 0 ? this.#driving : this.#standing;
+    return isTurning ? this.turning : slice.wheelDps > 0 ? this.driving : this.standing;
   }
 }

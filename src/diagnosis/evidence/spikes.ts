@@ -34,70 +34,70 @@ export class SpikeFinder {
   lastS = -Infinity;
   /** This sample has just shown the one before it to be wild. */
   isSuspect = false;
-  #calmDps = Number.NaN;
-  #peakStepDps = 0;
-  #wildCount = 0;
-  #wildSumDps = 0;
-  #leapDps = 0;
-  #lastWildDps = 0;
-  #unproven: Spike | undefined;
-  #calmCount = 0;
+  private calmDps = Number.NaN;
+  private peakStepDps = 0;
+  private wildCount = 0;
+  private wildSumDps = 0;
+  private leapDps = 0;
+  private lastWildDps = 0;
+  private unproven: Spike | undefined;
+  private calmCount = 0;
 
   add(sample: GyroSample): void {
     const dps = sample.sensedDps;
     this.isSuspect = false;
-    if (this.#wildCount > 0 && this.#followLeap(sample)) return;
-    const stepDps = Math.abs(dps - this.#calmDps) || 0;
+    if (this.wildCount > 0 && this.followLeap(sample)) return;
+    const stepDps = Math.abs(dps - this.calmDps) || 0;
     const leastDps = sample.intervalS > MAX_INTERVAL_S ? MIN_SLOW_LEAP_DPS : MIN_LEAP_DPS;
-    if (stepDps > leastDps && stepDps > LEAP_FACTOR * this.#peakStepDps && sample.isAfterBreak === false) {
-      this.#wildCount = 1;
-      this.#wildSumDps = this.#lastWildDps = dps;
-      this.#leapDps = dps - this.#calmDps;
+    if (stepDps > leastDps && stepDps > LEAP_FACTOR * this.peakStepDps && sample.isAfterBreak === false) {
+      this.wildCount = 1;
+      this.wildSumDps = this.lastWildDps = dps;
+      this.leapDps = dps - this.calmDps;
       return;
     }
-    this.#takeCalm(dps, stepDps);
+    this.takeCalm(dps, stepDps);
   }
 
   /** Returns whether the sample is dealt with. */
-  #followLeap(sample: GyroSample): boolean {
+  private followLeap(sample: GyroSample): boolean {
     const dps = sample.sensedDps;
-    if (Math.abs(dps - this.#calmDps) <= RETURN_SHARE * Math.abs(this.#leapDps)) {
-      this.#endLeap(sample);
+    if (Math.abs(dps - this.calmDps) <= RETURN_SHARE * Math.abs(this.leapDps)) {
+      this.endLeap(sample);
       return false;
     }
     // A real blow builds up and dies away, while two wild samples are alike.
-    const isAsWild = Math.abs(Math.abs((dps - this.#calmDps) / this.#leapDps) - 1) < 0.1;
-    if (this.#wildCount < MAX_WILD_SAMPLES && isAsWild) {
-      this.#wildCount++;
-      this.#wildSumDps += dps;
-      this.#lastWildDps = dps;
+    const isAsWild = Math.abs(Math.abs((dps - this.calmDps) / this.leapDps) - 1) < 0.1;
+    if (this.wildCount < MAX_WILD_SAMPLES && isAsWild) {
+      this.wildCount++;
+      this.wildSumDps += dps;
+      this.lastWildDps = dps;
     } else {
-      this.#wildCount = 0;
-      this.#takeCalm(dps, Math.max(Math.abs(this.#leapDps), Math.abs(dps - this.#lastWildDps)));
+      this.wildCount = 0;
+      this.takeCalm(dps, Math.max(Math.abs(this.leapDps), Math.abs(dps - this.lastWildDps)));
     }
     return true;
   }
 
-  #endLeap({ sensedDps, intervalS, timeS, angleDeg }: GyroSample): void {
-    const deg = (this.#wildSumDps - (this.#wildCount * (this.#calmDps + sensedDps)) / 2) * intervalS;
-    this.#wildCount = 0;
+  private endLeap({ sensedDps, intervalS, timeS, angleDeg }: GyroSample): void {
+    const deg = (this.wildSumDps - (this.wildCount * (this.calmDps + sensedDps)) / 2) * intervalS;
+    this.wildCount = 0;
     this.isSuspect = true;
-    if (this.#unproven) this.#prove(this.#unproven);
-    this.#unproven = { timeS, leapDps: this.#leapDps, deg, angleDeg };
-    this.#calmCount = 0;
+    if (this.unproven) this.prove(this.unproven);
+    this.unproven = { timeS, leapDps: this.leapDps, deg, angleDeg };
+    this.calmCount = 0;
   }
 
-  #takeCalm(dps: number, stepDps: number): void {
-    this.#calmDps = dps;
-    this.#peakStepDps = Math.max(stepDps, PEAK_DECAY * this.#peakStepDps);
-    const spike = this.#unproven;
+  private takeCalm(dps: number, stepDps: number): void {
+    this.calmDps = dps;
+    this.peakStepDps = Math.max(stepDps, PEAK_DECAY * this.peakStepDps);
+    const spike = this.unproven;
     if (spike === undefined) return;
-    if (LEAP_FACTOR * stepDps > Math.abs(spike.leapDps)) this.#unproven = undefined;
-    else if (++this.#calmCount === CALM_SAMPLES) this.#prove(spike);
+    if (LEAP_FACTOR * stepDps > Math.abs(spike.leapDps)) this.unproven = undefined;
+    else if (++this.calmCount === CALM_SAMPLES) this.prove(spike);
   }
 
-  #prove(spike: Spike): void {
-    this.#unproven = undefined;
+  private prove(spike: Spike): void {
+    this.unproven = undefined;
     this.count++;
     this.netDeg += spike.deg;
     this.lastS = spike.timeS;

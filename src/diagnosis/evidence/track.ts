@@ -6,21 +6,20 @@ const RING_TICKS = 256;
 export class Track {
   total = 0;
   lastS = 0;
-  readonly #totals = new Float64Array(RING_TICKS);
-  #nextTick = 1;
+  private readonly totals = new Float64Array(RING_TICKS);
+  private nextTick = 1;
 
   /** Spreads a step evenly over the time since the last. */
   add(timeS: number, step: number): void {
-    for (let tickS = this.#nextTick * TICK_S; tickS <= timeS; tickS = ++this.#nextTick * TICK_S)
-      this.#totals[this.#nextTick & (RING_TICKS - 1)] =
-        this.total + (step * (tickS - this.lastS)) / (timeS - this.lastS);
+    for (let tickS = this.nextTick * TICK_S; tickS <= timeS; tickS = ++this.nextTick * TICK_S)
+      this.totals[this.nextTick & (RING_TICKS - 1)] = this.total + (step * (tickS - this.lastS)) / (timeS - this.lastS);
     this.total += step;
     this.lastS = timeS;
   }
 
   /** Valid for the last few seconds. Later than the last step, it is the total so far. */
   at(tick: number): number {
-    return tick >= this.#nextTick ? this.total : this.#totals[Math.max(0, tick) & (RING_TICKS - 1)]!;
+    return tick >= this.nextTick ? this.total : this.totals[Math.max(0, tick) & (RING_TICKS - 1)]!;
   }
 
   between(fromTick: number, toTick: number): number {
@@ -38,8 +37,8 @@ export class HeldTrack {
   readonly track = new Track();
   /** The usual time between updates. */
   holdS = 0;
-  #changedS = -Infinity;
-  #changeCount = 0;
+  private changedS = -Infinity;
+  private changeCount = 0;
 
   add(timeS: number, stepS: number, step: number): void {
     const { track } = this;
@@ -47,11 +46,11 @@ export class HeldTrack {
       if (timeS - MAX_HOLD_S > track.lastS) track.add(timeS - MAX_HOLD_S, 0);
       return;
     }
-    const sinceS = timeS - this.#changedS;
-    this.#changedS = timeS;
+    const sinceS = timeS - this.changedS;
+    this.changedS = timeS;
     const usualS = Math.max(this.holdS, stepS);
     if (sinceS > LATE_FACTOR * usualS && timeS - usualS > track.lastS) track.add(timeS - usualS, 0);
     track.add(timeS, step);
-    if (sinceS <= MAX_HOLD_S) this.holdS += (sinceS - this.holdS) / Math.min(++this.#changeCount, 50);
+    if (sinceS <= MAX_HOLD_S) this.holdS += (sinceS - this.holdS) / Math.min(++this.changeCount, 50);
   }
 }

@@ -64,42 +64,42 @@ const HALF_WEIGHT_DISTANCES = 3;
 /** A set of slices and their reference. Those that are not `isActive` show where the sensor rests. */
 export class Comparison {
   readonly slices: readonly Slice[];
-  readonly #references: number[];
-  readonly #isActive: boolean[];
-  readonly #anchors: readonly Slice[];
-  readonly #originWeight: number;
+  private readonly references: number[];
+  private readonly isActive: boolean[];
+  private readonly anchors: readonly Slice[];
+  private readonly originWeight: number;
 
   constructor(slices: readonly Slice[], reference: Measure, isActive: (slice: Slice) => boolean) {
     this.slices = slices;
-    this.#isActive = slices.map(isActive);
-    const idle = slices.filter((_, i) => !this.#isActive[i]);
+    this.isActive = slices.map(isActive);
+    const idle = slices.filter((_, i) => !this.isActive[i]);
     const standing = idle.filter(({ wheelDps }) => wheelDps === 0);
-    this.#anchors = [standing, idle].find(({ length }) => length >= MIN_ANCHOR_SLICES) ?? [];
-    const level = this.#levelOf(reference);
-    this.#references = slices.map((slice) => reference(slice) - level);
-    this.#originWeight = this.#anchors.length > 0 ? ANCHOR_WEIGHT : 1;
+    this.anchors = [standing, idle].find(({ length }) => length >= MIN_ANCHOR_SLICES) ?? [];
+    const level = this.levelOf(reference);
+    this.references = slices.map((slice) => reference(slice) - level);
+    this.originWeight = this.anchors.length > 0 ? ANCHOR_WEIGHT : 1;
   }
 
   follow(signal: Measure): Following {
-    const references = this.#references;
-    const level = this.#levelOf(signal);
+    const references = this.references;
+    const level = this.levelOf(signal);
     const signals = this.slices.map((slice) => signal(slice) - level);
     // With no rest to go by, a steady reading this small may be all bias. Only its changes can then show a factor.
-    const mayBeBias = this.#anchors.length === 0 && Math.abs(medianOf(signals)) < MAX_USUAL_BIAS_DPS;
-    const weights = this.#weightsFor(signals);
-    const line = fitLine(references, signals, { weights, originWeight: mayBeBias ? 0 : this.#originWeight });
+    const mayBeBias = this.anchors.length === 0 && Math.abs(medianOf(signals)) < MAX_USUAL_BIAS_DPS;
+    const weights = this.weightsFor(signals);
+    const line = fitLine(references, signals, { weights, originWeight: mayBeBias ? 0 : this.originWeight });
     // A ratio of sums is not flattened by a smoothed signal or a noisy reference, as a slope is.
     const sumAlong = (values: readonly number[]): number =>
       values.reduce(
-        (sum, value, i) => sum + (this.#isActive[i] ? weights[i]! * Math.sign(references[i]!) * value : 0),
+        (sum, value, i) => sum + (this.isActive[i] ? weights[i]! * Math.sign(references[i]!) * value : 0),
         0,
       );
-    const fit = this.#anchors.length > 0 ? { ...line, factor: sumAlong(signals) / sumAlong(references) || 0 } : line;
+    const fit = this.anchors.length > 0 ? { ...line, factor: sumAlong(signals) / sumAlong(references) || 0 } : line;
     const centre = mayBeBias ? medianOf(signals) : fit.offset;
     const ratios: number[] = [];
     let [missed, signalSum, referenceSum, count] = [0, 0, 0, 0];
     signals.forEach((value, i) => {
-      if (!this.#isActive[i]) return;
+      if (!this.isActive[i]) return;
       missed += Math.abs(value - fit.offset - fit.factor * references[i]!);
       signalSum += Math.abs(value - centre);
       ratios.push((value - fit.offset) / references[i]!);
@@ -123,13 +123,13 @@ export class Comparison {
   /** The sensor's offset, with nothing assumed of it. */
   offsetOf(signal: Measure): LineFit {
     const signals = this.slices.map(signal);
-    return fitLine(this.#references, signals, { weights: this.#weightsFor(signals, 1) });
+    return fitLine(this.references, signals, { weights: this.weightsFor(signals, 1) });
   }
 
   /** The delay at which the gyro follows best. `gyro` is its rate with no delay. */
   delay(gyro: Measure): Delay {
-    const [references, originWeight] = [this.#references, this.#originWeight];
-    const level = this.#levelOf(gyro);
+    const [references, originWeight] = [this.references, this.originWeight];
+    const level = this.levelOf(gyro);
     const offsets = this.slices.map((slice) => gyro(slice) - slice.gyroDps() - level);
     const signals = DELAYS.map((ticks) => {
       const values = new Float64Array(references.length);
@@ -142,11 +142,11 @@ export class Comparison {
       return { shares, at: shares.indexOf(Math.min(...shares)) };
     };
     const first = scan();
-    const { shares, at } = scan(this.#weightsFor([...(signals[first.at] ?? [])]));
+    const { shares, at } = scan(this.weightsFor([...(signals[first.at] ?? [])]));
     const [before, best = 0, after] = [shares[at - 1], shares[at], shares[at + 1]];
     if (before === undefined || after === undefined) return { seconds: 0, errorS: Infinity, ticks: 0 };
     // The error is how far the delay can move before the fit is worse by two standard errors, halved.
-    const activeCount = this.#isActive.filter(Boolean).length;
+    const activeCount = this.isActive.filter(Boolean).length;
     const limit = best * (1 + DELAY_NOISE_SHARE + 8 / Math.max(1, activeCount));
     const asGood = DELAYS.filter((_, i) => shares[i]! <= limit);
     const ticks = DELAYS[at]! + ((before - after) / (2 * (before - 2 * best + after)) || 0);
@@ -154,13 +154,13 @@ export class Comparison {
     return { seconds: ticks * TICK_S, errorS, ticks: errorS < MAX_DELAY_ERROR_S ? ticks : 0 };
   }
 
-  #levelOf(signal: Measure): number {
-    return medianOf(this.#anchors.map(signal)) || 0;
+  private levelOf(signal: Measure): number {
+    return medianOf(this.anchors.map(signal)) || 0;
   }
 
   /** Weights that leave out wheel slip, knocks and a robot that was picked up. */
-  #weightsFor(signals: readonly number[], originWeight = this.#originWeight): number[] {
-    const [references, isActive] = [this.#references, this.#isActive];
+  private weightsFor(signals: readonly number[], originWeight = this.originWeight): number[] {
+    const [references, isActive] = [this.references, this.isActive];
     let weights = signals.map(() => 1);
     for (let round = 0; round < ROBUST_ROUNDS; round++) {
       const { factor, offset } = fitLine(references, signals, { weights, originWeight });

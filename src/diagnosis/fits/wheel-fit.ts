@@ -42,46 +42,46 @@ export class WheelFit {
   /** Those with encoders, suspect or not. */
   readonly all: readonly Slice[];
   readonly sound: readonly Slice[];
-  readonly #biasDps: number;
-  readonly #leastDps: number;
-  readonly #turning: Comparison;
-  #delay: Delay | undefined;
-  #turns: Following | undefined;
+  private readonly biasDps: number;
+  private readonly leastDps: number;
+  private readonly turning: Comparison;
+  private cachedDelay: Delay | undefined;
+  private cachedTurns: Following | undefined;
 
   /** `biasDps` is the bias in use now. */
   constructor(slices: readonly Slice[], degPerCount: number, biasDps: number) {
     this.all = withoutLeaps(slices);
     this.sound = this.all.filter(({ isSuspect }) => !isSuspect);
-    this.#biasDps = biasDps;
-    this.#leastDps = (MIN_TURN_COUNTS * degPerCount) / SLICE_S;
-    this.#turning = this.#compare(this.sound, turnOf);
+    this.biasDps = biasDps;
+    this.leastDps = (MIN_TURN_COUNTS * degPerCount) / SLICE_S;
+    this.turning = this.compare(this.sound, turnOf);
   }
 
   /** From the turns' sharp changes alone: on a gentle ramp, slip looks like a delay. */
   get delay(): Delay {
-    if (this.#delay) return this.#delay;
-    const levelDps = medianOf(this.sound.filter((slice) => !this.isTurning(slice)).map(this.#gyroAt(0))) || 0;
+    if (this.cachedDelay) return this.cachedDelay;
+    const levelDps = medianOf(this.sound.filter((slice) => !this.isTurning(slice)).map(this.gyroAt(0))) || 0;
     const turning = this.sound.filter((slice) => this.isTurning(slice));
-    const usualDps = medianOf(turning.map((slice) => Math.abs(this.#gyroAt(0)(slice) - levelDps)));
+    const usualDps = medianOf(turning.map((slice) => Math.abs(this.gyroAt(0)(slice) - levelDps)));
     const telling = this.sound.filter((slice) => slice.wheelDps === 0 || slice.swingDps >= SHARP_SHARE * usualDps);
-    this.#delay = new Comparison(telling, turnOf, (slice) => this.isTurning(slice)).delay(this.#gyroAt(0));
-    return this.#delay;
+    this.cachedDelay = new Comparison(telling, turnOf, (slice) => this.isTurning(slice)).delay(this.gyroAt(0));
+    return this.cachedDelay;
   }
 
   /** The gyro's rate, at the delay that fits best if any does. */
   get gyro(): Measure {
-    return this.#gyroAt(this.delay.ticks);
+    return this.gyroAt(this.delay.ticks);
   }
 
   /** The gyro in the wheels' turns. A positive factor is a gyro that counts clockwise. */
   get turns(): Following {
-    this.#turns ??= this.#turning.follow(this.gyro);
-    return this.#turns;
+    this.cachedTurns ??= this.turning.follow(this.gyro);
+    return this.cachedTurns;
   }
 
   /** What `turns` would be if one encoder counted the other way. */
   get turnsIfReversed(): Following {
-    return this.#compare(this.sound, driveOf).follow(this.gyro);
+    return this.compare(this.sound, driveOf).follow(this.gyro);
   }
 
   /** The gyro against even the gentlest curves. */
@@ -132,16 +132,16 @@ export class WheelFit {
 
   /** Another axis in the wheels' turns. */
   follow(signal: Measure): Following {
-    return this.#turning.follow(signal);
+    return this.turning.follow(signal);
   }
 
   isTurning(slice: Slice): boolean {
-    return this.#isClear(slice.turnDps, slice);
+    return this.isClear(slice.turnDps, slice);
   }
 
   /** The wheel counts nothing, while the other clearly does. */
   isSilent(side: Side, slice: Slice): boolean {
-    return speedOf(side, slice) === 0 && slice.wheelDps >= this.#leastDps;
+    return speedOf(side, slice) === 0 && slice.wheelDps >= this.leastDps;
   }
 
   /** How far a wheel alone would have turned the robot, whichever way. */
@@ -149,17 +149,17 @@ export class WheelFit {
     return SLICE_S * sumOf(this.all, (slice) => Math.abs(speedOf(side, slice)));
   }
 
-  #gyroAt(ticks: number): Measure {
-    return (slice) => slice.gyroDps(ticks) + slice.biasDps - this.#biasDps;
+  private gyroAt(ticks: number): Measure {
+    return (slice) => slice.gyroDps(ticks) + slice.biasDps - this.biasDps;
   }
 
-  #isClear(referenceDps: number, { wheelDps }: Slice): boolean {
-    return Math.abs(referenceDps) >= Math.max(this.#leastDps, MIN_TURN_SHARE * wheelDps);
+  private isClear(referenceDps: number, { wheelDps }: Slice): boolean {
+    return Math.abs(referenceDps) >= Math.max(this.leastDps, MIN_TURN_SHARE * wheelDps);
   }
 
   /** Where the reference is next to nothing, its rounding would only flatten the fit. */
-  #compare(slices: readonly Slice[], reference: Measure): Comparison {
-    const isActive = (slice: Slice): boolean => this.#isClear(reference(slice), slice);
+  private compare(slices: readonly Slice[], reference: Measure): Comparison {
+    const isActive = (slice: Slice): boolean => this.isClear(reference(slice), slice);
     return new Comparison(slices, (slice) => (isActive(slice) ? reference(slice) : 0), isActive);
   }
 }

@@ -21,12 +21,12 @@ export class Rests {
   readonly wandering: readonly Window[];
   /** The run's quietest steady rate, where that is too large to be taken for a bias. */
   readonly doubtfulDps: number | undefined;
-  readonly #biasDps: number;
+  private readonly biasDps: number;
 
   /** `stepDps` is the reading's resolution. An analog gyro's unknown offset can be far larger than a digital one's. */
   constructor(steady: readonly Window[], last: GyroSample, stepDps: number, { isAnalog }: { isAnalog: boolean }) {
     const { biasDps, calibrated } = last;
-    this.#biasDps = biasDps;
+    this.biasDps = biasDps;
     const quiet = quietAmong(steady, biasDps, stepDps).filter(
       ({ hasWheels, deviationDps }) => hasWheels || deviationDps <= VIBRATION_DPS,
     );
@@ -44,7 +44,7 @@ export class Rests {
   /** Those from a time on, at one level. */
   since(timeS: number): Window[] {
     const windows = this.wandering.filter(({ startS }) => startS >= timeS);
-    const lowest = nearestToBias(windows, this.#biasDps);
+    const lowest = nearestToBias(windows, this.biasDps);
     return windows.filter(({ meanDps, deviationDps, count, hasWheels }) => {
       const offDps = meanDps - lowest!.meanDps;
       return isSameLevel(offDps, deviationDps, count) || (hasWheels && Math.abs(offDps) <= STEADY_TURN_DPS);
