@@ -1,10 +1,10 @@
+import { Rests } from '../gyro/rest/rests.js';
 import type { GyroSample } from '../gyro/sample.js';
 import type { Evidence } from './evidence/evidence.js';
 import { SLICE_S } from './evidence/slice.js';
 import { MAX_RATE_INTERVAL_S } from './evidence/slice-maker.js';
 import { type Audience, type Outcome, skipped } from './finding.js';
 import { OwnFit } from './fits/own-fit.js';
-import { Rests } from './fits/rests.js';
 import { WheelFit } from './fits/wheel-fit.js';
 import { cureFirst, NEEDS_SCALE } from './wording.js';
 
@@ -46,11 +46,11 @@ export class Fits {
   readonly wheels: WheelFit | undefined;
   /** Undefined also where the rate is too sparse to be summed. */
   readonly own: OwnFit | undefined;
-  #latestWheels: WheelFit | undefined;
-  readonly #last: GyroSample;
+  private cachedLatest: WheelFit | undefined;
+  private readonly last: GyroSample;
 
   constructor({ slices: { slices }, last }: Evidence) {
-    this.#last = last;
+    this.last = last;
     this.wheels = last.hasWheels ? new WheelFit(slices, last.degPerCount, last.biasDps) : undefined;
     const hasBoth = !Number.isNaN(last.ownTurnDeg) && !last.isRateOfAngle && last.intervalS <= MAX_RATE_INTERVAL_S;
     this.own = hasBoth ? new OwnFit(slices) : undefined;
@@ -59,35 +59,32 @@ export class Fits {
   /** The fit of the latest turns alone, if there were more before them. */
   get latestWheels(): WheelFit | undefined {
     const { wheels } = this;
-    if (!wheels || this.#latestWheels) return this.#latestWheels;
+    if (!wheels || this.cachedLatest) return this.cachedLatest;
     let deg = 0;
     const from = wheels.all.findLastIndex((slice) => {
       if (wheels.isTurning(slice)) deg += Math.abs(slice.turnDps) * SLICE_S;
       return deg >= LATEST_TURN_DEG;
     });
     if (!wheels.all.slice(0, Math.max(0, from)).some((slice) => wheels.isTurning(slice))) return undefined;
-    this.#latestWheels = new WheelFit(
+    this.cachedLatest = new WheelFit(
       wheels.all.filter(({ wheelDps }, at) => at >= from || wheelDps === 0),
-      this.#last.degPerCount,
-      this.#last.biasDps,
+      this.last.degPerCount,
+      this.last.biasDps,
     );
-    return this.#latestWheels;
+    return this.cachedLatest;
   }
 }
 
 /** One judging of a run's evidence. Checks ask it for each other's outcomes, so that one cause gives one finding. */
 export class Examination {
-  readonly evidence: Evidence;
-  readonly setup: GyroSetup;
-  readonly fits: Fits;
-  readonly #outcomes = new Map<GyroCheck, Outcome>();
-  #rests: Rests | undefined;
+  private readonly outcomes = new Map<GyroCheck, Outcome>();
+  private cachedRests: Rests | undefined;
 
-  constructor(evidence: Evidence, fits: Fits, setup: GyroSetup) {
-    this.evidence = evidence;
-    this.fits = fits;
-    this.setup = setup;
-  }
+  constructor(
+    readonly evidence: Evidence,
+    readonly fits: Fits,
+    readonly setup: GyroSetup,
+  ) {}
 
   get last(): GyroSample {
     return this.evidence.last;
@@ -95,8 +92,13 @@ export class Examination {
 
   /** The reading's resolution; 0 until it has changed. */
   get stepDps(): number {
-    const { step } = this.evidence.grain;
+    const { step } = this.evidence.resolution;
     return Number.isFinite(step) ? step * Math.abs(this.setup.dpsPerUnit) : 0;
+  }
+
+  /** The furthest that the rate has got from its bias, spikes aside. */
+  get peakDps(): number {
+    return Math.max(...this.evidence.tops.map(({ height }) => height)) * Math.abs(this.setup.dpsPerUnit);
   }
 
   get areWheelsKnown(): boolean {
@@ -104,21 +106,13 @@ export class Examination {
   }
 
   get rests(): Rests {
-    if (this.#rests) return this.#rests;
-    const { windows } = this.evidence.rests;
-    const { biasDps, calibrated } = this.last;
-    this.#rests = new Rests(windows, {
-      biasDps,
-      stepDps: this.stepDps,
-      isCalibrated: calibrated === true,
-      isAnalog: this.setup.isAnalog,
-    });
-    return this.#rests;
+    this.cachedRests ??= new Rests(this.evidence.rests.windows, this.last, this.stepDps, this.setup);
+    return this.cachedRests;
   }
 
   outcomeOf(check: GyroCheck): Outcome {
-    const outcome = this.#outcomes.get(check) ?? this.#judge(check);
-    this.#outcomes.set(check, outcome);
+    const outcome = this.outcomes.get(check) ?? this.judge(check);
+    this.outcomes.set(check, outcome);
     return outcome;
   }
 
@@ -131,7 +125,7 @@ export class Examination {
     return { current: timeS > this.evidence.resetS };
   }
 
-  #judge(check: GyroCheck): Outcome {
+  private judge(check: GyroCheck): Outcome {
     if (this.evidence.sampleCount === 0) return skipped('Needs gyro data.');
     if (this.setup.unscaledUnit !== undefined && !check.isUnitFree) return skipped(NEEDS_SCALE);
     const cause = check.explainedBy?.find((other) => this.isRaised(other));

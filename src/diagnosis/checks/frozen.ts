@@ -1,9 +1,9 @@
-import { greatestOf, medianOf, sumOf } from '../../gyro/statistics.js';
+import { noiseOf } from '../../gyro/rest/rests.js';
+import { greatestOf, medianOf, sumOf } from '../../statistics.js';
 import type { Hold } from '../evidence/holds.js';
 import type { Examination, GyroCheck } from '../examination.js';
 import { type Outcome, passed, raised, skipped } from '../finding.js';
 import { follows } from '../fits/following.js';
-import { noiseOf } from '../fits/rests.js';
 import { degrees, seconds, times } from '../wording.js';
 import { clippedTops } from './saturation.js';
 
@@ -37,7 +37,7 @@ function witnessDeg({ wheelDeg, ownDeg, dps, seconds: heldS }: Hold, exam: Exami
 
 /** Whether the reading's own noise rules out that it stood so still. */
 function isTooStill({ reading, dps, beforeDps, afterDps }: Hold, exam: Examination): boolean {
-  if (!exam.evidence.grain.isNoisy || exam.last.isRateOfAngle || Number.isNaN(beforeDps)) return false;
+  if (!exam.evidence.resolution.isNoisy || exam.last.isRateOfAngle || Number.isNaN(beforeDps)) return false;
   // Many devices send exactly zero at rest, but a robot does not stop and start within one sample.
   if (reading === 0)
     return Math.min(Math.abs(beforeDps - dps), Math.abs(afterDps - dps)) >= MIN_DROP_DPS && exam.last.intervalS < 0.1;
@@ -75,13 +75,9 @@ function asFreeze(hold: Hold, exam: Examination): Freeze | undefined {
 function byRate(exam: Examination): Outcome | undefined {
   const clipped = clippedTops(exam).map((top) => top.reading);
   const freezes = exam.evidence.holds.holds
+    .filter((hold) => !hold.isExplained && !clipped.includes(hold.reading))
     // A reading that has never changed is stuck.
-    .filter(
-      (hold) =>
-        !hold.isExplained &&
-        !clipped.includes(hold.reading) &&
-        !(Number.isNaN(hold.beforeDps) && Number.isNaN(hold.afterDps)),
-    )
+    .filter(({ beforeDps, afterDps }) => !Number.isNaN(beforeDps) || !Number.isNaN(afterDps))
     .flatMap((hold) => asFreeze(hold, exam) ?? []);
   const longest = greatestOf(freezes, ({ hold }) => hold.seconds)?.hold;
   if (!longest) return undefined;
@@ -118,7 +114,7 @@ export const frozen: GyroCheck = {
     const outcome = byRate(exam) ?? byAngle(exam);
     if (outcome) return outcome;
     const hasWitness = [exam.fits.wheels, exam.fits.own].some((fit) => fit !== undefined && follows(fit.turns));
-    const isTold = hasWitness || (exam.evidence.grain.isNoisy && !exam.last.isRateOfAngle);
+    const isTold = hasWitness || (exam.evidence.resolution.isNoisy && !exam.last.isRateOfAngle);
     return isTold && exam.last.timeS >= MIN_WATCHED_S
       ? passed('The reading never held when it should move.')
       : skipped('Turn the robot.');

@@ -1,13 +1,16 @@
-import { MAX_RESTING_SHAKE_SHARE, VIBRATION_DPS } from '../../gyro/quiet.js';
+import { noiseOf } from '../../gyro/rest/rests.js';
+import { MAX_RESTING_SHAKE_SHARE, VIBRATION_DPS, WHEEL_FLICKER_COUNTS } from '../../gyro/rest/rules.js';
 import { type Peak, spectrumOf } from '../../gyro/spectrum.js';
-import { sumOf } from '../../gyro/statistics.js';
 import { isWithinFactor } from '../../gyro/units.js';
-import { secondsOf, WHEEL_FLICKER_COUNTS, type Window } from '../../gyro/windows.js';
-import { RunSample } from './thinned.js';
+import { secondsOf, type Window } from '../../gyro/windows.js';
+import { sumOf } from '../../statistics.js';
+import { RunSample } from './bounded-lists.js';
 
 const SHAKE_WINDOWS = 3;
 /** Crossings of the mean in one window. */
 const MIN_CROSSINGS = 2;
+/** In white noise, the steps between samples tell the same deviation as the samples do. */
+const WHITE_FACTOR = 1.15;
 const RING_SAMPLES = 2048;
 /** After this many windows of one shake, it is measured only now and then. */
 const CLOSE_WINDOWS = 12;
@@ -42,59 +45,56 @@ function goesOn({ deviationDps, meanDps }: Window, previous: Window): boolean {
 
 /** Finds and measures shaking. Whether the robot stood meanwhile is judged later. */
 export class ShakeFinder {
-  readonly #sample = new RunSample<Shake>(60, 200);
-  readonly #ring = new Float64Array(RING_SAMPLES);
-  #sampleCount = 0;
-  #windows: Window[] = [];
-  #windowCount = 0;
-  #lastedS = 0;
-  #measuredS = 0;
+  private readonly sample = new RunSample<Shake>(60, 200);
+  private readonly ring = new Float64Array(RING_SAMPLES);
+  private sampleCount = 0;
+  private windows: Window[] = [];
+  private windowCount = 0;
+  private lastedS = 0;
+  private measuredS = 0;
 
   get shakes(): Shake[] {
-    return this.#sample.items;
+    return this.sample.items;
   }
 
   addSample(dps: number): void {
-    this.#ring[this.#sampleCount++ % RING_SAMPLES] = dps;
+    this.ring[this.sampleCount++ % RING_SAMPLES] = dps;
   }
 
   addWindow(window: Window): void {
-    const previous = this.#windows.at(-1);
+    const previous = this.windows.at(-1);
     if (previous !== undefined && !(isShaking(window) && goesOn(window, previous))) {
-      this.#windows = [];
-      this.#windowCount = this.#lastedS = this.#measuredS = 0;
+      this.windows = [];
+      this.windowCount = this.lastedS = this.measuredS = 0;
     }
     if (!isShaking(window)) return;
-    this.#windows = [...this.#windows.slice(1 - SHAKE_WINDOWS), window];
-    this.#lastedS += window.endS - window.startS;
-    const count = ++this.#windowCount;
-    if (count >= SHAKE_WINDOWS && (count <= CLOSE_WINDOWS || count % CLOSE_WINDOWS === 0)) this.#measure(window);
+    this.windows = [...this.windows.slice(1 - SHAKE_WINDOWS), window];
+    this.lastedS += window.endS - window.startS;
+    const count = ++this.windowCount;
+    if (count >= SHAKE_WINDOWS && (count <= CLOSE_WINDOWS || count % CLOSE_WINDOWS === 0)) this.measure(window);
   }
 
-  #measure(last: Window): void {
-    const windows = this.#windows;
+  private measure(last: Window): void {
+    const windows = this.windows;
     const meanOver = (measure: (window: Window) => number): number => sumOf(windows, measure) / windows.length;
     const sampleCount = sumOf(windows, ({ count }) => count);
     const length = Math.min(RING_SAMPLES, sampleCount);
-    const rates = Float64Array.from({ length }, (_, i) => this.#ring[(this.#sampleCount - length + i) % RING_SAMPLES]!);
+    const rates = Float64Array.from({ length }, (_, i) => this.ring[(this.sampleCount - length + i) % RING_SAMPLES]!);
     const { peaks, limitHz } = spectrumOf(rates, sampleCount / secondsOf(windows));
-    const rmsDps = Math.sqrt(meanOver(({ deviationDps }) => deviationDps ** 2));
-    this.#sample.add({
+    const rmsDps = noiseOf(windows);
+    const jitterDps = meanOver((window) => window.jitterDps);
+    const shakeShare = meanOver(({ gravity }) => gravity?.shakeShare ?? 0);
+    this.sample.add({
       endS: last.endS,
-      seconds: this.#lastedS - this.#measuredS,
-      lastedS: this.#lastedS,
+      seconds: this.lastedS - this.measuredS,
+      lastedS: this.lastedS,
       levelDps: meanOver(({ meanDps, biasDps }) => meanDps - biasDps),
       rmsDps,
       peak: peaks[0],
       limitHz,
       hasWheels: last.hasWheels,
-      isWhite:
-        isWithinFactor(
-          meanOver(({ jitterDps }) => jitterDps),
-          rmsDps,
-          1.15,
-        ) && meanOver(({ gravity }) => gravity?.shakeShare ?? 0) <= MAX_RESTING_SHAKE_SHARE,
+      isWhite: isWithinFactor(jitterDps, rmsDps, WHITE_FACTOR) && shakeShare <= MAX_RESTING_SHAKE_SHARE,
     });
-    this.#measuredS = this.#lastedS;
+    this.measuredS = this.lastedS;
   }
 }

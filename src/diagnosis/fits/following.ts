@@ -1,8 +1,7 @@
-import { medianOf } from '../../gyro/statistics.js';
 import { isWithinFactor } from '../../gyro/units.js';
+import { fitLine, type LineFit, medianOf, POINTS_PER_ERROR } from '../../statistics.js';
 import { MAX_DELAY_TICKS, SLICE_S, type Slice } from '../evidence/slice.js';
 import { TICK_S } from '../evidence/track.js';
-import { fitLine, type LineFit, robustWeights } from './line-fit.js';
 
 export type Measure = (slice: Slice) => number;
 
@@ -20,6 +19,7 @@ export interface Delay {
   /** Positive where the gyro is late. */
   readonly seconds: number;
   readonly errorS: number;
+  /** The delay to compare the sensors at: 0 where it is too unsure. */
   readonly ticks: number;
 }
 
@@ -49,51 +49,57 @@ export function follows(fit: Following): boolean {
 const DELAYS = Array.from({ length: 2 * MAX_DELAY_TICKS + 1 }, (_, index) => index - MAX_DELAY_TICKS);
 /** Smoothing alone makes one delay fit a little better than another, by up to this share. */
 const DELAY_NOISE_SHARE = 0.02;
+const MAX_DELAY_ERROR_S = 0.15;
 
 const MIN_ANCHOR_SLICES = 4;
 const MAX_USUAL_BIAS_DPS = 5;
 /** Enough to hold the line to the sensor's level at rest. */
 const ANCHOR_WEIGHT = 1e4;
 
+const ROBUST_ROUNDS = 4;
+/** A point this far from the line has half its weight: a share of its own size, plus some usual distances. */
+const HALF_WEIGHT_SHARE = 0.15;
+const HALF_WEIGHT_DISTANCES = 3;
+
 /** A set of slices and their reference. Those that are not `isActive` show where the sensor rests. */
 export class Comparison {
   readonly slices: readonly Slice[];
-  readonly #references: number[];
-  readonly #isActive: boolean[];
-  readonly #anchors: readonly Slice[];
-  readonly #originWeight: number;
+  private readonly references: number[];
+  private readonly isActive: boolean[];
+  private readonly anchors: readonly Slice[];
+  private readonly originWeight: number;
 
   constructor(slices: readonly Slice[], reference: Measure, isActive: (slice: Slice) => boolean) {
     this.slices = slices;
-    this.#isActive = slices.map(isActive);
-    const idle = slices.filter((_, i) => !this.#isActive[i]);
+    this.isActive = slices.map(isActive);
+    const idle = slices.filter((_, i) => !this.isActive[i]);
     const standing = idle.filter(({ wheelDps }) => wheelDps === 0);
-    this.#anchors = [standing, idle].find(({ length }) => length >= MIN_ANCHOR_SLICES) ?? [];
-    const level = this.#levelOf(reference);
-    this.#references = slices.map((slice) => reference(slice) - level);
-    this.#originWeight = this.#anchors.length > 0 ? ANCHOR_WEIGHT : 1;
+    this.anchors = [standing, idle].find(({ length }) => length >= MIN_ANCHOR_SLICES) ?? [];
+    const level = this.levelOf(reference);
+    this.references = slices.map((slice) => reference(slice) - level);
+    this.originWeight = this.anchors.length > 0 ? ANCHOR_WEIGHT : 1;
   }
 
   follow(signal: Measure): Following {
-    const references = this.#references;
-    const level = this.#levelOf(signal);
+    const references = this.references;
+    const level = this.levelOf(signal);
     const signals = this.slices.map((slice) => signal(slice) - level);
     // With no rest to go by, a steady reading this small may be all bias. Only its changes can then show a factor.
-    const mayBeBias = this.#anchors.length === 0 && Math.abs(medianOf(signals)) < MAX_USUAL_BIAS_DPS;
-    const weights = this.#weightsFor(signals);
-    const line = fitLine(references, signals, weights, mayBeBias ? 0 : this.#originWeight);
+    const mayBeBias = this.anchors.length === 0 && Math.abs(medianOf(signals)) < MAX_USUAL_BIAS_DPS;
+    const weights = this.weightsFor(signals);
+    const line = fitLine(references, signals, { weights, originWeight: mayBeBias ? 0 : this.originWeight });
     // A ratio of sums is not flattened by a smoothed signal or a noisy reference, as a slope is.
     const sumAlong = (values: readonly number[]): number =>
       values.reduce(
-        (sum, value, i) => sum + (this.#isActive[i] ? weights[i]! * Math.sign(references[i]!) * value : 0),
+        (sum, value, i) => sum + (this.isActive[i] ? weights[i]! * Math.sign(references[i]!) * value : 0),
         0,
       );
-    const fit = this.#anchors.length > 0 ? { ...line, factor: sumAlong(signals) / sumAlong(references) || 0 } : line;
+    const fit = this.anchors.length > 0 ? { ...line, factor: sumAlong(signals) / sumAlong(references) || 0 } : line;
     const centre = mayBeBias ? medianOf(signals) : fit.offset;
     const ratios: number[] = [];
     let [missed, signalSum, referenceSum, count] = [0, 0, 0, 0];
     signals.forEach((value, i) => {
-      if (!this.#isActive[i]) return;
+      if (!this.isActive[i]) return;
       missed += Math.abs(value - fit.offset - fit.factor * references[i]!);
       signalSum += Math.abs(value - centre);
       ratios.push((value - fit.offset) / references[i]!);
@@ -101,7 +107,7 @@ export class Comparison {
       count++;
     });
     // Slices in motion are noisier than those at rest, which must not make the factor look surer than it is.
-    const scatter = (missed / referenceSum) * Math.sqrt(3 / count);
+    const scatter = (missed / referenceSum) * Math.sqrt(POINTS_PER_ERROR / count);
     return {
       ...fit,
       offset: fit.offset + level,
@@ -117,45 +123,54 @@ export class Comparison {
   /** The sensor's offset, with nothing assumed of it. */
   offsetOf(signal: Measure): LineFit {
     const signals = this.slices.map(signal);
-    return fitLine(this.#references, signals, robustWeights(this.#references, signals, this.#isActive, 1), 0);
+    return fitLine(this.references, signals, { weights: this.weightsFor(signals, 1) });
   }
 
   /** The delay at which the gyro follows best. `gyro` is its rate with no delay. */
   delay(gyro: Measure): Delay {
-    const references = this.#references;
-    const level = this.#levelOf(gyro);
+    const [references, originWeight] = [this.references, this.originWeight];
+    const level = this.levelOf(gyro);
     const offsets = this.slices.map((slice) => gyro(slice) - slice.gyroDps() - level);
     const signals = DELAYS.map((ticks) => {
       const values = new Float64Array(references.length);
       for (let i = 0; i < values.length; i++) values[i] = this.slices[i]!.gyroDps(ticks) + offsets[i]!;
       return values;
     });
-    const scan = (weights: readonly number[]): { shares: number[]; at: number } => {
+    const scan = (weights?: readonly number[]): { shares: number[]; at: number } => {
       // As a share, since a delay at which the gyro shows nothing also leaves nothing unexplained.
-      const shares = signals.map((each) => fitLine(references, each, weights, this.#originWeight).unexplainedShare);
+      const shares = signals.map((each) => fitLine(references, each, { weights, originWeight }).unexplainedShare);
       return { shares, at: shares.indexOf(Math.min(...shares)) };
     };
-    const first = scan(references.map(() => 1));
-    const { shares, at } = scan(this.#weightsFor([...(signals[first.at] ?? [])]));
+    const first = scan();
+    const { shares, at } = scan(this.weightsFor([...(signals[first.at] ?? [])]));
     const [before, best = 0, after] = [shares[at - 1], shares[at], shares[at + 1]];
     if (before === undefined || after === undefined) return { seconds: 0, errorS: Infinity, ticks: 0 };
     // The error is how far the delay can move before the fit is worse by two standard errors, halved.
-    const activeCount = this.#isActive.filter(Boolean).length;
+    const activeCount = this.isActive.filter(Boolean).length;
     const limit = best * (1 + DELAY_NOISE_SHARE + 8 / Math.max(1, activeCount));
     const asGood = DELAYS.filter((_, i) => shares[i]! <= limit);
-    const shift = (before - after) / (2 * (before - 2 * best + after)) || 0;
-    return {
-      seconds: (DELAYS[at]! + shift) * TICK_S,
-      errorS: ((asGood.at(-1)! - asGood[0]! + 0.5) * TICK_S) / 4,
-      ticks: DELAYS[at]! + shift,
-    };
+    const ticks = DELAYS[at]! + ((before - after) / (2 * (before - 2 * best + after)) || 0);
+    const errorS = ((asGood.at(-1)! - asGood[0]! + 0.5) * TICK_S) / 4;
+    return { seconds: ticks * TICK_S, errorS, ticks: errorS < MAX_DELAY_ERROR_S ? ticks : 0 };
   }
 
-  #levelOf(signal: Measure): number {
-    return medianOf(this.#anchors.map(signal)) || 0;
+  private levelOf(signal: Measure): number {
+    return medianOf(this.anchors.map(signal)) || 0;
   }
 
-  #weightsFor(signals: readonly number[]): number[] {
-    return robustWeights(this.#references, signals, this.#isActive, this.#originWeight);
+  /** Weights that leave out wheel slip, knocks and a robot that was picked up. */
+  private weightsFor(signals: readonly number[], originWeight = this.originWeight): number[] {
+    const [references, isActive] = [this.references, this.isActive];
+    let weights = signals.map(() => 1);
+    for (let round = 0; round < ROBUST_ROUNDS; round++) {
+      const { factor, offset } = fitLine(references, signals, { weights, originWeight });
+      const distances = signals.map((signal, i) => Math.abs(signal - offset - factor * references[i]!));
+      const usual = HALF_WEIGHT_DISTANCES * (medianOf(distances.filter((_, i) => isActive[i])) || 0);
+      weights = distances.map(
+        (distance, i) =>
+          1 / (1 + ((distance / (usual + HALF_WEIGHT_SHARE * Math.abs(factor * references[i]!))) ** 2 || 0)),
+      );
+    }
+    return weights;
   }
 }

@@ -1,8 +1,7 @@
-import { medianOf, sumOf } from '../../gyro/statistics.js';
+import { type LineFit, medianOf, POINTS_PER_ERROR, sumOf, valueAtRank } from '../../statistics.js';
 import { SLICE_S, type Slice } from '../evidence/slice.js';
 import { MIN_TURN_SHARE } from '../evidence/slice-store.js';
 import { Comparison, type Delay, type Following, type Measure } from './following.js';
-import type { LineFit } from './line-fit.js';
 
 /** A smaller difference between the wheels, in one slice, may be only their rounding. */
 const MIN_TURN_COUNTS = 2.5;
@@ -20,13 +19,13 @@ export const SIDES = ['left', 'right'] as const;
 export type Side = (typeof SIDES)[number];
 
 export const speedOf = (side: Side, slice: Slice): number => (side === 'left' ? slice.leftDps : slice.rightDps);
+export const isDriving = ({ wheelDps }: Slice): boolean => wheelDps > 0;
+const turnOf: Measure = ({ turnDps }) => turnDps;
+const driveOf: Measure = ({ driveDps }) => driveDps;
 
 function withoutLeaps(slices: readonly Slice[]): Slice[] {
-  const speeds = Float64Array.from(
-    slices.filter(({ wheelDps }) => wheelDps > 0),
-    ({ wheelDps }) => wheelDps,
-  ).sort();
-  const limitDps = LEAP_FACTOR * (speeds[Math.floor(0.9 * (speeds.length - 1))] ?? 0);
+  const speeds = slices.filter(isDriving).map(({ wheelDps }) => wheelDps);
+  const limitDps = LEAP_FACTOR * (valueAtRank(speeds, 0.9 * (speeds.length - 1)) || 0);
   return slices.filter(({ wheelDps }) => wheelDps <= limitDps);
 }
 
@@ -43,84 +42,67 @@ export class WheelFit {
   /** Those with encoders, suspect or not. */
   readonly all: readonly Slice[];
   readonly sound: readonly Slice[];
-  readonly #biasDps: number;
-  readonly #leastDps: number;
-  readonly #turning: Comparison;
-  #delay: Delay | undefined;
-  #turns: Following | undefined;
+  private readonly biasDps: number;
+  private readonly leastDps: number;
+  private readonly turning: Comparison;
+  private cachedDelay: Delay | undefined;
+  private cachedTurns: Following | undefined;
 
   /** `biasDps` is the bias in use now. */
   constructor(slices: readonly Slice[], degPerCount: number, biasDps: number) {
     this.all = withoutLeaps(slices);
     this.sound = this.all.filter(({ isSuspect }) => !isSuspect);
-    this.#biasDps = biasDps;
-    this.#leastDps = (MIN_TURN_COUNTS * degPerCount) / SLICE_S;
-    this.#turning = this.#compare(this.sound, ({ turnDps }) => turnDps);
+    this.biasDps = biasDps;
+    this.leastDps = (MIN_TURN_COUNTS * degPerCount) / SLICE_S;
+    this.turning = this.compare(this.sound, turnOf);
   }
 
   /** From the turns' sharp changes alone: on a gentle ramp, slip looks like a delay. */
   get delay(): Delay {
-    if (this.#delay) return this.#delay;
-    const levelDps = medianOf(this.sound.filter((slice) => !this.isTurning(slice)).map(this.#gyroAt(0))) || 0;
+    if (this.cachedDelay) return this.cachedDelay;
+    const levelDps = medianOf(this.sound.filter((slice) => !this.isTurning(slice)).map(this.gyroAt(0))) || 0;
     const turning = this.sound.filter((slice) => this.isTurning(slice));
-    const usualDps = medianOf(turning.map((slice) => Math.abs(this.#gyroAt(0)(slice) - levelDps)));
+    const usualDps = medianOf(turning.map((slice) => Math.abs(this.gyroAt(0)(slice) - levelDps)));
     const telling = this.sound.filter((slice) => slice.wheelDps === 0 || slice.swingDps >= SHARP_SHARE * usualDps);
-    const comparison = new Comparison(
-      telling,
-      ({ turnDps }) => turnDps,
-      (slice) => this.isTurning(slice),
-    );
-    this.#delay = comparison.delay(this.#gyroAt(0));
-    return this.#delay;
+    this.cachedDelay = new Comparison(telling, turnOf, (slice) => this.isTurning(slice)).delay(this.gyroAt(0));
+    return this.cachedDelay;
   }
 
   /** The gyro's rate, at the delay that fits best if any does. */
   get gyro(): Measure {
-    return this.#gyroAt(this.delay.errorS < 0.15 ? this.delay.ticks : 0);
+    return this.gyroAt(this.delay.ticks);
   }
 
   /** The gyro in the wheels' turns. A positive factor is a gyro that counts clockwise. */
   get turns(): Following {
-    this.#turns ??= this.#turning.follow(this.gyro);
-    return this.#turns;
+    this.cachedTurns ??= this.turning.follow(this.gyro);
+    return this.cachedTurns;
   }
 
   /** What `turns` would be if one encoder counted the other way. */
   get turnsIfReversed(): Following {
-    return this.#compare(this.sound, ({ driveDps }) => driveDps).follow(this.gyro);
+    return this.compare(this.sound, driveOf).follow(this.gyro);
   }
 
   /** The gyro against even the gentlest curves. */
   get curves(): Following {
-    return new Comparison(
-      this.sound,
-      ({ turnDps }) => turnDps,
-      ({ wheelDps }) => wheelDps > 0,
-    ).follow(this.gyro);
+    return new Comparison(this.sound, turnOf, isDriving).follow(this.gyro);
   }
 
   get curvesIfReversed(): Following {
-    return new Comparison(
-      this.sound,
-      ({ driveDps }) => driveDps,
-      ({ wheelDps }) => wheelDps > 0,
-    ).follow(this.gyro);
+    return new Comparison(this.sound, driveOf, isDriving).follow(this.gyro);
   }
 
   /** What the gyro reads when the wheels do not turn the robot. */
   get offset(): LineFit {
-    return new Comparison(
-      this.sound,
-      ({ turnDps }) => turnDps,
-      ({ wheelDps }) => wheelDps > 0,
-    ).offsetOf(this.gyro);
+    return new Comparison(this.sound, turnOf, isDriving).offsetOf(this.gyro);
   }
 
   /** A factor for each wheel. Where the robot only spins or circles, their errors are large. */
   get factors(): WheelFactors {
     const { gyro } = this;
     const { offset } = this.turns;
-    const slices = this.sound.filter(({ wheelDps }) => wheelDps > 0);
+    const slices = this.sound.filter(isDriving);
     const product = (first: Measure, second: Measure): number => sumOf(slices, (slice) => first(slice) * second(slice));
     const l: Measure = ({ leftDps }) => leftDps;
     const r: Measure = ({ rightDps }) => -rightDps;
@@ -128,7 +110,8 @@ export class WheelFit {
     const [ll, rr, lr, lg, rg] = [product(l, l), product(r, r), product(l, r), product(l, g), product(r, g)];
     const determinant = ll * rr - lr * lr;
     const [left, right] = [(lg * rr - rg * lr) / determinant, (rg * ll - lg * lr) / determinant];
-    const variance = (3 * Math.max(0, product(g, g) - left * lg - right * rg)) / Math.max(1, slices.length - 2);
+    const unexplained = Math.max(0, product(g, g) - left * lg - right * rg);
+    const variance = (POINTS_PER_ERROR * unexplained) / Math.max(1, slices.length - 2);
     const errorOf = (squares: number): number =>
       determinant > MIN_INDEPENDENCE * ll * rr ? Math.sqrt((variance * squares) / determinant) : Infinity;
     return { left, right, leftError: errorOf(rr), rightError: errorOf(ll) };
@@ -136,9 +119,9 @@ export class WheelFit {
 
   /** The share of the turning that the gyro read soundly. */
   get soundShare(): number {
-    const turnOf = (slices: readonly Slice[]): number =>
+    const turnedIn = (slices: readonly Slice[]): number =>
       sumOf(slices, (slice) => (this.isTurning(slice) ? Math.abs(slice.turnDps) : 0));
-    return turnOf(this.sound) / turnOf(this.all);
+    return turnedIn(this.sound) / turnedIn(this.all);
   }
 
   /** The wheel that has all but never counted, if one has not. An encoder that rests on an edge flickers. */
@@ -149,16 +132,16 @@ export class WheelFit {
 
   /** Another axis in the wheels' turns. */
   follow(signal: Measure): Following {
-    return this.#turning.follow(signal);
+    return this.turning.follow(signal);
   }
 
   isTurning(slice: Slice): boolean {
-    return this.#isClear(slice.turnDps, slice);
+    return this.isClear(slice.turnDps, slice);
   }
 
   /** The wheel counts nothing, while the other clearly does. */
   isSilent(side: Side, slice: Slice): boolean {
-    return speedOf(side, slice) === 0 && slice.wheelDps >= this.#leastDps;
+    return speedOf(side, slice) === 0 && slice.wheelDps >= this.leastDps;
   }
 
   /** How far a wheel alone would have turned the robot, whichever way. */
@@ -166,17 +149,17 @@ export class WheelFit {
     return SLICE_S * sumOf(this.all, (slice) => Math.abs(speedOf(side, slice)));
   }
 
-  #gyroAt(ticks: number): Measure {
-    return (slice) => slice.gyroDps(ticks) + slice.biasDps - this.#biasDps;
+  private gyroAt(ticks: number): Measure {
+    return (slice) => slice.gyroDps(ticks) + slice.biasDps - this.biasDps;
   }
 
-  #isClear(referenceDps: number, { wheelDps }: Slice): boolean {
-    return Math.abs(referenceDps) >= Math.max(this.#leastDps, MIN_TURN_SHARE * wheelDps);
+  private isClear(referenceDps: number, { wheelDps }: Slice): boolean {
+    return Math.abs(referenceDps) >= Math.max(this.leastDps, MIN_TURN_SHARE * wheelDps);
   }
 
   /** Where the reference is next to nothing, its rounding would only flatten the fit. */
-  #compare(slices: readonly Slice[], reference: Measure): Comparison {
-    const isActive = (slice: Slice): boolean => this.#isClear(reference(slice), slice);
+  private compare(slices: readonly Slice[], reference: Measure): Comparison {
+    const isActive = (slice: Slice): boolean => this.isClear(reference(slice), slice);
     return new Comparison(slices, (slice) => (isActive(slice) ? reference(slice) : 0), isActive);
   }
 }

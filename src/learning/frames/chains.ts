@@ -1,6 +1,7 @@
 import { readUnsigned, unsignedType } from '../../protocol/binary/numbers.js';
 import { CR, LF } from '../../protocol/bytes.js';
-import { groupsOf, numbers, spread, tallyOf } from './counting.js';
+import { greatestOf, groupsOf, sumOf, tallyOf } from '../../statistics.js';
+import { evenSampleOf, numbers } from './counting.js';
 import { areMostlyInLines, isPrinted, lineMaskOf } from './printed.js';
 import { MIN_FRAME_BYTES, type SizeRule, sizeAt } from './size-rule.js';
 
@@ -86,12 +87,10 @@ function lengthRules(bytes: Uint8Array, { lands }: Anchor, voters: readonly numb
   return numbers(1, LAST_HEADER_BYTE).flatMap((at) =>
     LENGTH_FORMS.flatMap(({ type, unit }): SizeRule[] => {
       const votes = new Uint16Array(MAX_OVERHEAD_BYTES + 1);
-      const lengths = new Set<number>();
       for (const place of voters) {
         if (place + at + type.size > bytes.length) break;
         const length = unit * readUnsigned(type, bytes, place + at);
         const last = Math.min(MAX_OVERHEAD_BYTES, bytes.length - 1 - place - length);
-        if (last >= 0) lengths.add(length);
         for (let overhead = Math.max(0, at + 2 - length); overhead <= last; overhead++)
           votes[overhead]! += lands[place + length + overhead]!;
       }
@@ -103,16 +102,16 @@ function lengthRules(bytes: Uint8Array, { lands }: Anchor, voters: readonly numb
 }
 
 function idRules(bytes: Uint8Array, anchor: Anchor): SizeRule[] {
-  const places = spread(anchor.places, 8 * VOTERS);
+  const places = evenSampleOf(anchor.places, 8 * VOTERS);
   if (bytes[places[0]!] === 0) return [];
   return numbers(1, LAST_HEADER_BYTE - 2).flatMap((at): SizeRule[] => {
     const groups = [...groupsOf(places, (place) => bytes[place + at]!)]
       .filter(([, group]) => group.length >= 2)
       .sort(([, one], [, other]) => other.length - one.length)
       .slice(0, MAX_IDS);
-    if (groups.reduce((count, [, group]) => count + group.length, 0) < places.length / 2) return [];
+    if (sumOf(groups, ([, group]) => group.length) < places.length / 2) return [];
     const sizes = groups
-      .map(([id, group]): [number, number] => [id, anchor.commonSize(spread(group, 40), 0.55)])
+      .map(([id, group]): [number, number] => [id, anchor.commonSize(evenSampleOf(group, 40), 0.55)])
       .filter(([, size]) => size > at);
     return new Set(sizes.map(([, size]) => size)).size > 1 ? [{ kind: 'id', at, sizes: new Map(sizes) }] : [];
   });
@@ -160,11 +159,20 @@ function anchorsOf(bytes: Uint8Array): number[][] {
   return [...pairs.slice(0, PAIRS_TRIED), ...often((place) => bytes[place]!)];
 }
 
+/** The best way to step through frames of one size. It takes a fraction of the time of `findChains`. */
+export function findFixedChain(bytes: Uint8Array): Chain | undefined {
+  const chains = anchorsOf(bytes).map((places) => {
+    const anchor = new Anchor(bytes, places);
+    return follow(bytes, anchor, { kind: 'fixed', size: anchor.commonSize(evenSampleOf(places, VOTERS), 0.2) });
+  });
+  return greatestOf(chains, ({ score }) => score);
+}
+
 /** The best ways to step from frame to frame, each cutting the stream differently, and the best of each kind of rule. */
 export function findChains(bytes: Uint8Array, count: number): Chain[] {
   const chains = anchorsOf(bytes).flatMap((places) => {
     const anchor = new Anchor(bytes, places);
-    const voters = spread(places, VOTERS);
+    const voters = evenSampleOf(places, VOTERS);
     const size = anchor.commonSize(voters, 0.2);
     const rules: SizeRule[] = [
       ...(size > 0 ? [{ kind: 'fixed', size } as const] : []),
@@ -177,7 +185,7 @@ export function findChains(bytes: Uint8Array, count: number): Chain[] {
     .filter(({ links, coverage, score }) => links.length >= MIN_LINKS && coverage >= 0.3 && score > 0)
     .sort((one, other) => other.score - one.score);
   const kindOf = ({ rule, links }: Chain): string => {
-    const sizes = tallyOf(spread(links, 100).map(({ size }) => size)).filter(
+    const sizes = tallyOf(evenSampleOf(links, 100).map(({ size }) => size)).filter(
       ([, times]) => times >= Math.min(100, links.length) / 10,
     );
     return `${rule.kind} ${sizes.map(([size]) => size).sort()}`;
