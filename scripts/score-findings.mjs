@@ -2,14 +2,16 @@
 // LOGS.json lists other logs in that folder, as findings/logs.mjs does.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { configure, createMonitor } from '../dist/cli/wiring/configure.js';
+import { configure } from '../dist/cli/wiring/configure.js';
+import { createMonitor } from '../dist/cli/wiring/create-monitor.js';
 import { HEALTHY_LOGS } from './findings/logs.mjs';
 import { isRight, trialsOf } from './findings/score.mjs';
 
 const MIN_SHARE = 0.9;
 const [folder = '../shared/data', list] = process.argv.slice(2);
 const logs = list ? JSON.parse(readFileSync(list, 'utf8')) : HEALTHY_LOGS;
-const monitorWith = (flags, source) => createMonitor(configure({ config: '/dev/null', ...flags }), source);
+const monitorWith = (flags, source) =>
+  createMonitor([{ configuration: configure({ config: '/dev/null', ...flags }), source }]);
 const trials = logs.flatMap((log) => trialsOf(log, join(folder, log.file), monitorWith));
 
 for (const { file, hasEncoders, wanted = 'healthy', fault = '', codes } of trials.filter((trial) => !isRight(trial)))

@@ -4,11 +4,12 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, it } from 'vitest';
-import { configure, configureForRecording, createMonitor } from '../src/cli/wiring/configure.js';
+import { configure } from '../src/cli/wiring/configure.js';
+import { openReplay } from '../src/cli/wiring/replay.js';
 import { Failure } from '../src/errors.js';
 import { summaryOf } from '../src/protocol/describe.js';
 import { MAX_CHANNELS, MAX_LINE_BYTES } from '../src/protocol/limits.js';
-import { deliver, RecordingReader } from '../src/recording/reading/reader.js';
+import { deliver } from '../src/recording/playback.js';
 import { Timeline } from '../src/telemetry/past/timeline.js';
 import { monitorWith } from './support/decode.js';
 import { gyro, motor } from './support/frames.js';
@@ -103,29 +104,27 @@ it('text', () => {
       for (const monitor of [fresh, lasting]) monitor.received(bytes, 0);
       fresh.end({ isComplete: true });
       expect(Buffer.concat(rows).equals(bytes)).toBe(true);
-      expect(lasting.detector.pending().length).toBeLessThanOrEqual(13 * MAX_LINE_BYTES);
-      expect(lasting.robot.catalog.channels.length).toBeLessThanOrEqual(MAX_CHANNELS);
+      expect(lasting.main.detector.pending().length).toBeLessThanOrEqual(13 * MAX_LINE_BYTES);
+      expect(lasting.channels.length).toBeLessThanOrEqual(MAX_CHANNELS);
     }),
     { numRuns: 600 },
   );
   expect(usedBytes() - bytesBefore).toBeLessThan(2 * MAX_GROWTH_BYTES);
-  expect(lasting.health.packetCount).toBeGreaterThan(1000);
+  expect(lasting.main.health.packetCount).toBeGreaterThan(1000);
 });
 
 it('recordings', () => {
   const path = new Place().path('run.mcap');
   fc.assert(
-    fc.property(mutated([1, 2].map((format) => readFileSync(`test/fixtures/format-${format}.mcap`))), (bytes) => {
+    fc.property(mutated([1, 2, 3].map((format) => readFileSync(`test/fixtures/format-${format}.mcap`))), (bytes) => {
       writeFileSync(path, bytes);
       mayRefuse(() => {
-        const reader = new RecordingReader(path);
+        const replay = openReplay({ source: path, config: '/dev/null' });
+        const monitor = replay.createMonitor();
+        const reader = replay.open();
         try {
-          const monitor = createMonitor(
-            configureForRecording({ config: '/dev/null' }, reader.header),
-            reader.header.source,
-          );
           for (let item = reader.next(); item; item = reader.next()) deliver(item, monitor);
-          expect(monitor.health.byteCount).toBeLessThanOrEqual(bytes.length);
+          expect(monitor.main.health.byteCount).toBeLessThanOrEqual(bytes.length);
         } finally {
           reader.close();
         }

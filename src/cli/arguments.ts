@@ -16,6 +16,7 @@ export interface Call {
 
 /** yargs loses a lone dash among positional arguments. */
 const DASH = '\0dash';
+const LISTS = ['arguments', 'others'];
 
 function hintFor(message: string, words: readonly string[]): string {
   const unknown = /^Unknown arguments?: ([^,]+)/.exec(message)?.[1];
@@ -57,9 +58,9 @@ export function parseArguments(words: readonly string[]): Call | undefined {
     if (output) writeOut(`${output}\n`);
   });
   const flags = Object.entries(parsed).map(([name, parsedValue]) => {
+    const values = [parsedValue].flat().map((value) => (value === DASH ? '-' : value));
     // Of a repeated flag the last counts, so that an alias can be overruled.
-    const value = Array.isArray(parsedValue) && name !== 'arguments' ? parsedValue.at(-1) : parsedValue;
-    return [name, value === DASH ? '-' : value];
+    return [name, LISTS.includes(name) ? values.filter((value) => value !== undefined) : values.at(-1)];
   });
   return chosen && { subcommand: chosen, flags: Object.fromEntries(flags) };
 }

@@ -27,25 +27,32 @@ function withSource(parser: Argv, sections = LIVE): Argv {
   return withSettings(parser.positional('source', { type: 'string', describe }), sections).option('seed', SEED);
 }
 
+function withSources(parser: Argv, sections = LIVE): Argv {
+  return withSource(parser, sections)
+    .positional('others', { type: 'string', describe: 'More sources for the same run. NAME=SOURCE names any of them.' })
+    .option('merge', value('Line several files up by their stamps, or from their starts (default: as they suggest)'));
+}
+
 export const SUBCOMMANDS: Readonly<Record<SubcommandName | 'console', Subcommand>> = {
   console: {
-    usage: '$0 [source]',
+    usage: '$0 [source] [others..]',
     describe: 'Open the console',
     build: (parser) =>
-      withSource(parser, EVERY_SECTION)
+      withSources(parser, EVERY_SECTION)
         .options(DUMP_OPTIONS)
         .group(Object.keys(DUMP_OPTIONS), 'When stdout is no terminal, as for dump:')
         .example('$0 sim', 'Try it on a simulated robot')
         .example('$0 /dev/ttyUSB0', 'Watch a robot')
+        .example('$0 imu=/dev/ttyUSB0 base=/dev/ttyACM0', 'A robot on two ports')
         .example('$0 COM3 --rate GyZ --rate-scale 1/131', 'A sketch that prints raw counts')
         .example('$0 run.mcap', 'Replay a recording'),
     load: () => import('./commands/console.js'),
   },
   dump: {
-    usage: 'dump [source]',
+    usage: 'dump [source] [others..]',
     describe: 'Print rows on stdout',
     build: (parser) =>
-      withSource(parser).options(DUMP_OPTIONS).example('$0 dump /dev/ttyUSB0 --format jsonl --count 100', ''),
+      withSources(parser).options(DUMP_OPTIONS).example('$0 dump /dev/ttyUSB0 --format jsonl --count 100', ''),
     load: () => import('./commands/dump.js'),
   },
   send: {
@@ -59,19 +66,19 @@ export const SUBCOMMANDS: Readonly<Record<SubcommandName | 'console', Subcommand
     load: () => import('./commands/send.js'),
   },
   calibrate: {
-    usage: 'calibrate [source]',
+    usage: 'calibrate [source] [others..]',
     describe: 'Calibrate the gyro bias without a screen',
     build: (parser) =>
-      withSource(parser)
+      withSources(parser)
         .options({ seconds: value('How long to average (default 5)'), json: JSON_FLAG })
         .example('$0 calibrate /dev/ttyUSB0 --seconds 10', ''),
     load: () => import('./commands/calibrate.js'),
   },
   analyze: {
-    usage: 'analyze [source]',
+    usage: 'analyze [source] [others..]',
     describe: 'Report on the gyro and the link',
     build: (parser) =>
-      withSource(parser)
+      withSources(parser)
         .options({ duration: value('Seconds to read (default: a whole file, 20 s of a live source)'), json: JSON_FLAG })
         .example('$0 analyze sim:drift', '')
         .example('$0 analyze log.csv --rate gyr_z:deg/s --hz 100', ''),

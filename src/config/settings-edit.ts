@@ -18,12 +18,15 @@ const piecesOf = (text: string): string[] => text.split(/(\r\n|\r|\n)/);
 /** The text of a settings file under edit. Outside UTF-16 it has a character for each byte, so no code page is harmed. */
 class Draft {
   readonly #path: string;
+  /** The stream whose section is edited; empty for the rest of the file. */
+  readonly #stream: string;
   readonly #utf16: ReturnType<typeof utf16Of>;
   readonly #isLatin1: boolean;
   readonly #ending: string;
   #text: string;
 
-  constructor(path: string, bytes: Buffer) {
+  constructor(path: string, bytes: Buffer, stream: string) {
+    this.#stream = stream;
     this.#path = path;
     this.#utf16 = utf16Of(bytes);
     this.#isLatin1 = !isUtf8(bytes);
@@ -62,7 +65,8 @@ class Draft {
   }
 
   #entry(text: string, name: SettingName): Entry | undefined {
-    return readSettingsFile(this.#path, this.bytes(text)).layer.get(name);
+    const { layer, streams } = readSettingsFile(this.#path, this.bytes(text));
+    return (this.#stream ? streams.get(this.#stream.toLowerCase()) : layer)?.get(name);
   }
 
   #readsBack(text: string, name: SettingName, value: string): boolean {
@@ -89,13 +93,19 @@ class Draft {
       (between) =>
         this.#withLine(name, (line) =>
           line.replace(KEY_VALUE_COMMENT, (_, key, comment) => key + form + between + comment),
-        ) ?? this.#withNewLine(specOf(name).section, `${keyOf(name)} = ${form}`),
+        ) ??
+        this.#withNewLine(
+          this.#stream ? `Stream ${this.#encoded(this.#stream).at(-1)}` : specOf(name).section,
+          `${keyOf(name)} = ${form}`,
+        ),
     );
   }
 
   #withNewLine(section: string, line: string): string {
     const [pieces, ending] = [piecesOf(this.#text), this.#ending];
-    const titleAt = pieces.findIndex((piece) => new RegExp(`^[^\\w;#]*\\[\\s*${section}\\s*\\]`, 'i').test(piece));
+    const titleAt = pieces.findIndex((piece) =>
+      new RegExp(`^[^\\w;#]*\\[\\s*${section.replace(' ', '\\s+')}\\s*\\]`, 'i').test(piece),
+    );
     if (titleAt < 0) return `${this.#text}${pieces.at(-1) === '' ? '' : ending}[${section}]${ending}${line}${ending}`;
     pieces[titleAt] += ending + line;
     return pieces.join('');
@@ -103,11 +113,11 @@ class Draft {
 }
 
 /** A settings file with these values in it. Every other byte is kept: comments, order, line endings and encoding. */
-export function editSettings(path: string, bytes: Buffer, values: SettingTexts): Buffer {
-  const draft = new Draft(path, bytes);
+export function editSettings(path: string, bytes: Buffer, values: SettingTexts, stream = ''): Buffer {
+  const draft = new Draft(path, bytes, stream);
   const names = SETTING_NAMES.filter((name) => Object.hasOwn(values, name));
   // A new key goes right under its section's title, so those of one section are added last to first.
-  const placeOf = (name: SettingName): number => SECTIONS.indexOf(specOf(name).section);
+  const placeOf = (name: SettingName): number => (stream ? 0 : SECTIONS.indexOf(specOf(name).section));
   const toSet = names.filter((name) => values[name] !== undefined).reverse();
   toSet.sort((one, other) => placeOf(one) - placeOf(other));
   // Twice, since a new `Line` overrules the classic keys that were set before it.

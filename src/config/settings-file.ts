@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { CLASSIC_KEY_NAMES, CLASSIC_SECTION, classicSettings } from './classic.js';
 import { type Entry, fail, iniText, parseIni, readIniBytes, rejectDuplicates, type Section } from './ini-file.js';
 import type { Layer } from './settings.js';
-import { keyOf, SECTIONS, SETTING_NAMES, type SettingName, settingNamed } from './settings-schema.js';
+import { isOfRun, keyOf, SECTIONS, SETTING_NAMES, type SettingName, settingNamed, specOf } from './settings-schema.js';
 import { suggest } from './suggest.js';
 
 export const SETTINGS_FILE_NAME = 'botscope.ini';
@@ -15,6 +15,8 @@ export interface SettingsFile {
   /** As they were read. */
   readonly bytes: Buffer;
   readonly layer: Layer;
+  /** The `[Stream NAME]` sections, by their names in lower case. */
+  readonly streams: ReadonlyMap<string, Layer>;
   readonly warnings: readonly string[];
 }
 
@@ -47,6 +49,25 @@ export function anchored(name: SettingName, value: string, folder: string): stri
   return isPath && path !== '' ? (isAbsolute(path) ? path : join(folder, path)) : value;
 }
 
+export const STREAM_NAME = /^[\p{L}\p{N}_-]+$/u;
+const isStream = ({ kind }: Section): boolean => kind === 'stream';
+
+function nameOfSetting(entry: Entry): SettingName {
+  return settingNamed(entry.key) ?? fail(entry, `is not a setting. ${suggest(entry.key, SETTING_NAMES.map(keyOf))}`);
+}
+
+function streamLayer(section: Section, folder: string): Layer {
+  if (!STREAM_NAME.test(section.name)) fail(section, 'needs a name of letters and digits, as in [Stream imu].');
+  rejectDuplicates(section.entries, nameOfSetting);
+  return new Map(
+    section.entries.map((entry) => {
+      const name = nameOfSetting(entry);
+      if (isOfRun(name)) fail(entry, `is for the whole run. Put it in [${specOf(name).section}].`);
+      return [name, { ...entry, value: anchored(name, entry.value, folder) }];
+    }),
+  );
+}
+
 /** Keys are unique across sections, so a key counts in whichever section it stands. */
 export function readSettingsFile(path: string, bytes: Buffer = readIniBytes(path)): SettingsFile {
   const text = iniText(bytes, path);
@@ -55,11 +76,11 @@ export function readSettingsFile(path: string, bytes: Buffer = readIniBytes(path
   const sections = parseIni(text, path, (section) => isClassic && !isOurs(section) && section.kind !== CLASSIC_SECTION);
   const classic = sections.find((section) => section.kind === CLASSIC_SECTION);
   const warnings: string[] = [];
-  const stranger = sections.find((section) => !isOurs(section));
-  if (stranger && !classic) fail(stranger, `is not a section of the settings. ${suggest(stranger.kind, SECTIONS)}`);
+  const stranger = sections.find((section) => !isOurs(section) && !isStream(section));
+  if (stranger && !classic)
+    fail(stranger, `is not a section of the settings. ${suggest(stranger.kind, [...SECTIONS, 'Stream'])}`);
 
   const entries = sections.filter(isOurs).flatMap((section) => section.entries);
-  const keys = SETTING_NAMES.map(keyOf);
   for (const entry of classic?.entries ?? []) {
     const first = classic?.find(entry.key) ?? entry;
     if (first !== entry)
@@ -73,11 +94,15 @@ export function readSettingsFile(path: string, bytes: Buffer = readIniBytes(path
     for (const part of ['dataBits', 'parity', 'stopBits'] as const) layer.delete(part);
   }
   for (const entry of entries) {
-    const name = settingNamed(entry.key) ?? fail(entry, `is not a setting. ${suggest(entry.key, keys)}`);
+    const name = nameOfSetting(entry);
     const hidden = classic?.entries.find((other) => other !== entry && other.place === layer.get(name)?.place);
     if (hidden) warnings.push(`${entry.place}: ${entry.key} overrules ${hidden.key} at ${hidden.place}.`);
     layer.set(name, { ...entry, value: anchored(name, entry.value, dirname(path)) });
   }
   rejectDuplicates(entries, (entry) => settingNamed(entry.key) ?? entry.key);
-  return { path, bytes, layer, warnings };
+  // In a classic file, a section of this kind with no port may be another program's.
+  const own = sections.filter((section) => isStream(section) && (!classic || section.find('Port')));
+  rejectDuplicates(own, ({ name }) => name);
+  const streams = new Map(own.map((section) => [section.name, streamLayer(section, dirname(path))]));
+  return { path, bytes, layer, streams, warnings };
 }

@@ -208,3 +208,13 @@ export function settingNamed(key: string): SettingName | undefined {
   const plain = key.toLowerCase().replace(/[\s_-]/g, '');
   return SETTING_NAMES.find((name) => name.toLowerCase() === plain);
 }
+
+/** No stream can have it for itself. */
+export function isOfRun(name: SettingName): boolean {
+  return ['Screen', 'Record'].includes(specOf(name).section);
+}
+
+/** It describes one port, and what is spoken on it. */
+export function isOfPort(name: SettingName): boolean {
+  return ['Link', 'Protocol'].includes(specOf(name).section);
+}

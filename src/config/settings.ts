@@ -37,3 +37,7 @@ export function layerOf(values: Partial<Record<string, string>>, placeOf: (name:
     }),
   );
 }
+
+export function onlyOf(layer: Layer | undefined, isWanted: (name: SettingName) => boolean): Layer {
+  return new Map([...(layer ?? [])].filter(([name]) => isWanted(name)));
+}

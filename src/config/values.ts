@@ -89,3 +89,8 @@ export function hexRanges(text: string, max: number): (readonly [first: number, 
   });
   return ranges.every(([first, last]) => first <= last && last <= max) ? ranges : undefined;
 }
+
+/** The same entries, less those that are undefined. */
+export function defined<Entries extends object>(entries: Entries): Partial<Entries> {
+  return Object.fromEntries(Object.entries(entries).filter(([, value]) => value !== undefined)) as Partial<Entries>;
+}

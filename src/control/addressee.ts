@@ -5,6 +5,7 @@ import { fieldsOf } from '../protocol/describe.js';
 import type { CommandSpec, FieldSpec } from '../protocol/profile.js';
 import type { Row } from '../protocol/rows.js';
 import type { Monitor } from '../telemetry/monitor.js';
+import type { Stream } from '../telemetry/stream.js';
 
 /** A device that has not been heard for this long, while another has, is gone. */
 const FORGOTTEN_S = 5;
@@ -19,15 +20,17 @@ function recent(sightings: Sightings, latestS: number): number[] {
 /** Knows which device commands are for, on a link whose frames name their sender. */
 export class Addressee {
   readonly #monitor: Monitor;
+  readonly #stream: Stream;
   /** By header field: those whose gyro is shown, and those that only make themselves known. */
   #senders = new Map<string, { readonly shown: Sightings; readonly announced: Sightings }>();
   #latestS = 0;
   #stopListening: (() => void) | undefined;
 
-  constructor(monitor: Monitor) {
+  constructor(monitor: Monitor, stream: Stream) {
+    this.#stream = stream;
     this.#monitor = monitor;
     this.#startOver();
-    monitor.listen({ profileChanged: () => this.#startOver() });
+    monitor.listen({ profileChanged: (origin) => origin === stream.catalog.origin && this.#startOver() });
   }
 
   /** Whether a command would go to its default address only because nobody has been heard yet. */
@@ -58,7 +61,7 @@ export class Addressee {
   }
 
   #startOver(): void {
-    const fields = this.#monitor.profile?.commands.flatMap((command) => command.arguments) ?? [];
+    const fields = this.#stream.profile?.commands.flatMap((command) => command.arguments) ?? [];
     const names = fields.filter(({ isSender }) => isSender).map(({ name }) => name);
     this.#senders = new Map(names.map((name) => [name, { shown: new Map(), announced: new Map() }]));
     this.#stopListening?.();
@@ -66,9 +69,11 @@ export class Addressee {
   }
 
   #look(rows: Iterable<Row>): void {
-    const { profile, robot } = this.#monitor;
+    const { profile, catalog } = this.#stream;
+    const shown = this.#monitor.gyro.source?.channel;
     for (const row of rows) {
-      const isShown = !row.sent && row.type.name === robot.gyro.source?.channel.packet;
+      if (row.origin !== catalog.origin) return;
+      const isShown = shown?.catalog === catalog && row.type.name === shown.packet;
       if (!isShown && !isReply(row, profile?.announcement, 0)) continue;
       this.#latestS = row.timeS;
       for (const { channel, value } of fieldsOf(row))

@@ -49,9 +49,9 @@ export class Fits {
   private cachedLatest: WheelFit | undefined;
   private readonly last: GyroSample;
 
-  constructor({ slices: { slices }, last }: Evidence) {
+  constructor({ slices: { slices }, last, hasHadWheels }: Evidence) {
     this.last = last;
-    this.wheels = last.hasWheels ? new WheelFit(slices, last.degPerCount, last.biasDps) : undefined;
+    this.wheels = hasHadWheels ? new WheelFit(slices, last.degPerCount, last.biasDps) : undefined;
     const hasBoth = !Number.isNaN(last.ownTurnDeg) && !last.isRateOfAngle && last.intervalS <= MAX_RATE_INTERVAL_S;
     this.own = hasBoth ? new OwnFit(slices) : undefined;
   }

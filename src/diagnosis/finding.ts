@@ -1,3 +1,5 @@
+import { greatestOf } from '../statistics.js';
+
 export interface Finding {
   readonly code: string;
   /** The evidence in numbers, then what to do. */
@@ -35,3 +37,16 @@ export function findingsOf(checks: readonly Check[]): Finding[] {
 
 /** Who reads the advice: someone at a live console, at a command on a live source, or with a file. */
 export type Audience = 'console' | 'command' | 'file';
+
+/** Of several lists of the same checks, each check as it stands where it is worst. */
+export function worstOfEach(lists: readonly (readonly Check[])[]): Check[] {
+  const gravityOf = (check: Check): number =>
+    check.status === 'raised' ? 2 + Number(check.current) : Number(check.status === 'passed');
+  return (lists[0] ?? []).map(
+    (_, at) =>
+      greatestOf(
+        lists.map((list) => list[at]!),
+        gravityOf,
+      )!,
+  );
+}

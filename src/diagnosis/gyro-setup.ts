@@ -1,13 +1,13 @@
+import { labelOf } from '../protocol/catalog.js';
 import type { Binding } from '../roles/binding.js';
-import type { RobotState } from '../telemetry/robot-state.js';
+import type { Monitor } from '../telemetry/monitor.js';
 import type { GyroSetup } from './examination.js';
-import type { Audience } from './finding.js';
 
 /** What the checks need to know of the roles and the settings. */
-export function gyroSetupOf(robot: RobotState, slipShare: number, audience: Audience): GyroSetup {
-  const { gyro, wheels, catalog, roles, statedWheels } = robot;
+export function gyroSetupOf({ gyro, wheels, roles, wheelStream, audience }: Monitor): GyroSetup {
+  const { statedWheels } = wheelStream.roles;
   const { rateX, rateY, leftEncoder, rightEncoder } = roles.bindings;
-  const nameOf = (binding: Binding | undefined): string => (binding ? catalog.labelOf(binding.channel) : '');
+  const nameOf = (binding: Binding | undefined): string => (binding ? labelOf(binding.channel) : '');
   const isCountKnown = statedWheels.diameterMm !== undefined && statedWheels.countsPerTurn !== undefined;
   return {
     audience,
@@ -21,6 +21,6 @@ export function gyroSetupOf(robot: RobotState, slipShare: number, audience: Audi
     isTravelKnown: isCountKnown || (wheels.left.isLength && wheels.right.isLength),
     isTrackKnown: statedWheels.trackWidthMm !== undefined,
     trackWidthMm: wheels.geometry.trackWidthMm,
-    slipShare,
+    slipShare: wheelStream.options.slipShare,
   };
 }

@@ -1,203 +1,56 @@
-import { wrappedStep } from './units.js';
+import { StampClock } from './stamp-clock.js';
 
-/** Missing time that is still taken for jitter: little on a device's clock, more on a network's. */
-export const CLOCK_TOLERANCE_S = 0.1;
-export const ARRIVAL_TOLERANCE_S = 0.5;
-/** Until the sample rate is known, a longer interval than this is a gap. */
-const MAX_FIRST_INTERVAL_S = 5;
-const GAP_INTERVALS = 4;
-/** A burst lasts this long at most, or this share of the wait before it. */
-const MAX_BURST_SPREAD_S = 0.1;
-const MAX_BURST_SHARE = 0.4;
-/** A stream may open with a burst, so the pace of its first moments says little. */
-const OPENING_S = 0.5;
 const MIN_BUNCHED_SHARE = 0.3;
 const BUNCHING_MEMORY_SAMPLES = 100;
 const EVENING_S = 2;
-/** The mean interval follows about this many of the latest samples. */
-const MEAN_MEMORY_SAMPLES = 2000;
 
-interface Gap {
-  readonly spanS: number;
-  readonly skippedS: number;
-  readonly skippedDeg: number;
-  readonly endedAtS: number;
-  readonly sampleCount: number;
-}
-
-/**
- * Integrates a rate over a clock that wraps, restarts, bunches up, drops out or is wrong for one sample.
- * Samples that come together share the interval before them, and the newest such burst stays open to revision.
- */
-export class RateIntegrator {
-  gapCount = 0;
-  gapS = 0;
-  restartCount = 0;
-  /** The mean, not the median: in a bursty stream most intervals are next to nothing. 0 until it is known. */
-  meanIntervalS = 0;
-  #wrapS: number | undefined;
-  #toleranceS: number;
-  #lastStampS = Number.NaN;
-  /** A stamp that went backwards: a restart if the next follows on from it, else corrupt. */
-  #suspectStampS: number | undefined;
+/** Integrates a rate over the time that its samples' stamps cover. */
+export class RateIntegrator extends StampClock {
   #angleDeg = 0;
-  #activeS = 0;
-  #sampleCount = 0;
-  #meanWeight = 0;
-  #lastGap: Gap | undefined;
+  #burstSumDps = 0;
+  /** What the latest gap would have added. */
+  #skippedDeg = 0;
   /** The share of recent samples that came right after another. */
   #bunchedShare = 0;
   /** Time that bursty stamps have run ahead of the samples' even pace. It is passed on to the angle gradually. */
   #owedS = 0;
-  #burstCount = 0;
-  #burstSumDps = 0;
-  #burstSpanS = 0;
-  #burstSpreadS = 0;
-
-  /** `toleranceS` is how much time may go missing before it counts as a gap. */
-  constructor(toleranceS: number, wrapS?: number) {
-    this.#toleranceS = toleranceS;
-    this.#wrapS = wrapS;
-  }
 
   get angleDeg(): number {
-    if (this.#burstCount === 0) return this.#angleDeg;
-    return this.#angleDeg + (this.#burstSumDps / this.#burstCount) * (this.#creditedS() + this.#owedS);
-  }
-
-  /** Time covered by samples, without the gaps. */
-  get activeS(): number {
-    return this.#activeS + this.#creditedS();
-  }
-
-  /** The latest sample came after missing time. A burst that makes up for it may yet follow. */
-  get isAfterGap(): boolean {
-    return this.#burstCount === 1 && this.#creditedS() !== this.#burstSpanS;
+    return this.burstCount === 0 ? this.#angleDeg : this.#angleDeg + this.#meanDps * (this.creditedS() + this.#owedS);
   }
 
   add(stampS: number, rateDps: number): void {
-    const stepS = wrappedStep(stampS - this.#lastStampS, this.#wrapS);
-    const suspectS = this.#suspectStampS;
-    this.#suspectStampS = undefined;
-    if (Number.isNaN(this.#lastStampS)) {
-      this.#open(0);
-    } else if (
-      suspectS !== undefined &&
-      !this.#isUsual(stepS) &&
-      this.#isUsual(wrappedStep(stampS - suspectS, this.#wrapS))
-    ) {
-      this.restartCount++;
-      this.#open(wrappedStep(stampS - suspectS, this.#wrapS));
-    } else if (suspectS !== undefined && stepS >= 0) {
-      this.#burstSpanS = stepS;
-    } else if (stepS >= 0 && Number.isFinite(stepS)) {
-      this.#advance(stepS);
-    } else if (this.#burstCount === 1 && this.#isUsual(stepS + this.#burstSpanS)) {
-      // This stamp follows on from the one before last, so the last was the corrupt one.
-      this.#burstSpanS += stepS;
-    } else {
-      this.#suspectStampS = stampS;
-      this.#open(this.meanIntervalS);
-    }
-    if (this.#suspectStampS === undefined && Number.isFinite(stampS)) this.#lastStampS = stampS;
-    this.#burstCount++;
-    this.#burstSumDps += rateDps;
+    this.stamp(stampS);
+    this.#burstSumDps = this.burstCount === 1 ? rateDps : this.#burstSumDps + rateDps;
   }
 
-  /** The next stamps come from another clock. */
-  useClock(toleranceS: number, wrapS: number | undefined): void {
-    this.forgetClock();
-    this.#toleranceS = toleranceS;
-    this.#wrapS = wrapS;
-  }
-
-  /** The next stamp has nothing to do with the last. */
-  forgetClock(): void {
+  override forgetClock(): void {
     const { angleDeg } = this;
-    this.#open(0);
+    super.forgetClock();
     this.#angleDeg = angleDeg;
     this.#owedS = 0;
-    this.#lastStampS = Number.NaN;
-  }
-
-  #advance(stepS: number): void {
-    const mostS = Math.max(MAX_BURST_SPREAD_S, MAX_BURST_SHARE * this.#burstSpanS);
-    if (stepS <= this.meanIntervalS / 2 && this.#burstSpreadS < mostS) {
-      this.#burstSpanS += stepS;
-      this.#burstSpreadS += stepS;
-    } else {
-      this.#open(stepS);
-    }
-  }
-
-  #slackS(): number {
-    if (this.meanIntervalS === 0) return MAX_FIRST_INTERVAL_S;
-    return Math.max(this.#toleranceS, GAP_INTERVALS * this.meanIntervalS, this.#activeS < OPENING_S ? OPENING_S : 0);
-  }
-
-  #isUsual(stepS: number): boolean {
-    return stepS >= 0 && stepS <= this.#slackS() + this.meanIntervalS;
-  }
-
-  /** The open burst's share of time: its whole span, unless that holds a gap. */
-  #creditedS(): number {
-    const nominalS = this.#burstCount * this.meanIntervalS;
-    return this.#burstSpanS - nominalS > this.#slackS() ? nominalS : this.#burstSpanS;
-  }
-
-  #open(spanS: number): void {
-    if (this.#burstCount > 0 && this.#burstSpanS > 0) this.#closeBurst();
-    this.#burstCount = 0;
-    this.#burstSumDps = 0;
-    this.#burstSpanS = spanS;
-    this.#burstSpreadS = 0;
-  }
-
-  #closeBurst(): void {
-    const count = this.#burstCount;
-    const spanS = this.#burstSpanS;
-    const meanDps = this.#burstSumDps / count;
-    let creditedS = this.#creditedS();
-    this.#sampleCount += count;
-    if (creditedS === spanS) {
-      this.#meanWeight = Math.min(MEAN_MEMORY_SAMPLES, this.#meanWeight) + count;
-      this.meanIntervalS += (spanS - count * this.meanIntervalS) / this.#meanWeight;
-    } else if (this.#takeAsRhythm(spanS)) {
-      creditedS = spanS;
-    } else {
-      const skippedS = spanS - creditedS;
-      const endedAtS = this.#activeS + creditedS;
-      this.#lastGap = { spanS, skippedS, skippedDeg: meanDps * skippedS, endedAtS, sampleCount: this.#sampleCount };
-      this.gapCount++;
-      this.gapS += skippedS;
-    }
-    this.#angleDeg += meanDps * this.#evenedS(creditedS, count);
-    this.#activeS += creditedS;
   }
 
   /** Stamps that come in bursts tell when samples arrived, and were taken evenly. Other stamps are believed. */
-  #evenedS(creditedS: number, count: number): number {
+  protected override burstClosed(creditedS: number): void {
+    const count = this.burstCount;
     const owedS = this.#owedS + creditedS;
     const evenS = count * this.meanIntervalS;
     this.#bunchedShare += ((count - 1) / count - this.#bunchedShare) * Math.min(1, count / BUNCHING_MEMORY_SAMPLES);
     const keptShare = this.#bunchedShare < MIN_BUNCHED_SHARE ? 0 : Math.max(0, 1 - evenS / EVENING_S);
     this.#owedS = keptShare * (owedS - evenS);
-    return owedS - this.#owedS;
+    this.#angleDeg += this.#meanDps * (owedS - this.#owedS);
   }
 
-  /** Two gaps of one length with little between them are just a slow stream, so neither counts as a gap. */
-  #takeAsRhythm(spanS: number): boolean {
-    const gap = this.#lastGap;
-    if (!gap || spanS > MAX_FIRST_INTERVAL_S) return false;
-    const betweenS = this.#activeS - gap.endedAtS;
-    if (Math.abs(spanS - gap.spanS) > 0.3 * spanS || betweenS > spanS) return false;
-    this.#meanWeight = this.#sampleCount - gap.sampleCount;
-    this.meanIntervalS = (spanS + betweenS) / this.#meanWeight;
-    this.#angleDeg += gap.skippedDeg;
-    this.#activeS += gap.skippedS;
-    this.gapCount--;
-    this.gapS -= gap.skippedS;
-    this.#lastGap = undefined;
-    return true;
+  protected override gapFound(skippedS: number): void {
+    this.#skippedDeg = this.#meanDps * skippedS;
+  }
+
+  protected override gapTakenBack(): void {
+    this.#angleDeg += this.#skippedDeg;
+  }
+
+  get #meanDps(): number {
+    return this.#burstSumDps / this.burstCount;
   }
 }

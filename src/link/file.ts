@@ -6,19 +6,28 @@ import { causeOf, Failure } from '../errors.js';
 import { utf16Of } from '../protocol/bytes.js';
 import type { Connection, ConnectionHandlers, Source } from './source.js';
 
-/** A log saved as UTF-16 is passed on as UTF-8, which is what its device printed. */
-function readStream(stream: Readable, name: string, handlers: ConnectionHandlers): Connection {
+/** Converts a file's pieces in turn. A log saved as UTF-16 becomes UTF-8, which is what its device printed. */
+export function asPrinted(): (bytes: Buffer) => Uint8Array {
   let decoder: TextDecoder | undefined;
+  let isFirst = true;
+  return (bytes) => {
+    const utf16 = isFirst ? utf16Of(bytes) : undefined;
+    if (utf16) decoder = new TextDecoder(utf16);
+    isFirst = false;
+    return decoder ? Buffer.from(decoder.decode(bytes, { stream: true })) : bytes;
+  };
+}
+
+function readStream(stream: Readable, name: string, handlers: ConnectionHandlers): Connection {
+  const convert = asPrinted();
   let isFirst = true;
   stream.on('data', (bytes: Buffer) => {
     if (isFirst && bytes.toString('latin1', 0, 5) === '\x89MCAP') {
       handlers.closed(`${name} holds a recording. Give botscope the file's name, not its contents.`);
       return;
     }
-    const utf16 = isFirst ? utf16Of(bytes) : undefined;
-    if (utf16) decoder = new TextDecoder(utf16);
     isFirst = false;
-    handlers.data(decoder ? Buffer.from(decoder.decode(bytes, { stream: true })) : bytes);
+    handlers.data(convert(bytes));
   });
   stream.on('end', () => handlers.closed(undefined));
   stream.on('error', (error) => handlers.closed(`Cannot read ${name}: ${causeOf(error)}.`));

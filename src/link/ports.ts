@@ -77,3 +77,10 @@ export function devicePath(name: string, platform: NodeJS.Platform = process.pla
   if (number === undefined) return name;
   return platform === 'linux' ? `/dev/ttyS${number - 1}` : `COM${number}`;
 }
+
+/** Also by another name, such as a link in /dev/serial. */
+export function isSameDevice(one: string, other: string): boolean {
+  const deviceOf = (name: string): string =>
+    existsSync(devicePath(name)) ? realpathSync(devicePath(name)) : devicePath(name);
+  return deviceOf(one) === deviceOf(other);
+}

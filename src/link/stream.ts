@@ -39,11 +39,11 @@ export type StreamEvent =
   | { readonly type: 'detect'; readonly candidates: readonly ProfileText[] }
   | ({ readonly type: 'gyro' } & GyroAdjustment);
 
-/** Takes a run as it happens or as it was recorded. Bytes are only valid during the call. */
-export interface StreamSink {
-  received(bytes: Uint8Array, timeS: number): void;
-  sent(bytes: Uint8Array, timeS: number): void;
-  event(event: StreamEvent, timeS: number): void;
+/** Takes a run as it happens or as it was recorded. Bytes are only valid during the call. The stream defaults to the first. */
+export interface RunSink {
+  received(bytes: Uint8Array, timeS: number, streamIndex?: number): void;
+  sent(bytes: Uint8Array, timeS: number, streamIndex?: number): void;
+  event(event: StreamEvent, timeS: number, streamIndex?: number): void;
 }
 
 /** What is known of a source without opening it. */

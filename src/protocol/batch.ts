@@ -1,4 +1,5 @@
 import { viewOf } from './binary/numbers.js';
+import type { Origin } from './origin.js';
 import { JUNK_TYPE, type PacketType, type Row, type RowKind } from './rows.js';
 
 export const BATCH_ROWS = 512;
@@ -48,12 +49,11 @@ export class RowBatch {
   arrivalS = 0;
   /** The numbers of its printed lines, which had to be parsed to find the lines' types. */
   readonly printed = new NumberQueue();
-  /** The bytes went to the device. */
-  readonly isSent: boolean;
+  readonly origin: Origin;
   readonly #deliver: (batch: RowBatch) => void;
 
-  constructor(direction: 'received' | 'sent', deliver: (batch: RowBatch) => void) {
-    this.isSent = direction === 'sent';
+  constructor(origin: Origin, deliver: (batch: RowBatch) => void) {
+    this.origin = origin;
     this.#deliver = deliver;
   }
 
@@ -109,7 +109,7 @@ export class RowBatch {
     return {
       timeS,
       kind: this.kinds[index] as RowKind,
-      sent: this.isSent,
+      origin: this.origin,
       type: this.types[index]!,
       bytes: this.bytes.subarray(this.offsets[index], this.offsets[index + 1]),
     };

@@ -1,4 +1,6 @@
 import { MAX_CHANNELS, MAX_PACKET_TYPES } from './limits.js';
+import type { Origin } from './origin.js';
+import { prefixOf, SOLE_ORIGIN } from './origin.js';
 import { TextFacts } from './text/text-facts.js';
 import type { Channel } from './values.js';
 import { Reading } from './values.js';
@@ -12,14 +14,21 @@ export function nameKey(name: string): string {
     .replace(/[\s_-]+/g, '_');
 }
 
-/** The channels and packet types of one stream. Text streams add to it as they go. */
+/** The channels and packet types of one origin. Text streams add to it as they go. */
 export class Catalog {
+  readonly origin: Origin;
   readonly channels: Channel[] = [];
+  /** Numbered after all that `channels` can hold. */
+  readonly computed: Channel[] = [];
   /** Set once something was left out for lack of room. */
   overflowed = false;
   readonly facts = new TextFacts();
   readonly #byName = new Map<string, Channel>();
   #typeCount = 0;
+
+  constructor(origin: Origin = SOLE_ORIGIN) {
+    this.origin = origin;
+  }
 
   channel(
     packet: string,
@@ -34,19 +43,22 @@ export class Catalog {
       this.overflowed = true;
       return undefined;
     }
-    channel = {
-      index: this.channels.length,
-      packet,
-      name,
-      unit,
-      title,
-      column,
-      spec,
-      reading: new Reading(this.channels.length),
-    };
+    const index = this.channels.length;
+    const reading = new Reading(index);
+    channel = { catalog: this, index, packet, name, unit, title, column, spec, isComputed: false, reading };
     this.channels.push(channel);
     this.#byName.set(key, channel);
     return channel;
+  }
+
+  /** The field of this name that is worked out from `source`'s packets. */
+  computedFrom(source: Channel, name: string, unit: string): Channel {
+    const known = this.computed.find((each) => each.name === name && each.packet === source.packet);
+    if (known) return known;
+    const index = MAX_CHANNELS + this.computed.length;
+    const own = { index, name, unit, title: name, column: undefined, spec: undefined, isComputed: true };
+    this.computed.push({ ...source, ...own, reading: new Reading(index) });
+    return this.computed.at(-1)!;
   }
 
   nextTypeIndex(): number | undefined {
@@ -55,8 +67,15 @@ export class Catalog {
     return undefined;
   }
 
-  /** Every channel that `FIELD`, `PACKET.FIELD`, `cN` or a title can mean, the best kind of match only. */
+  /** Every channel that `FIELD`, `PACKET.FIELD`, `cN` or a title can mean, with or without the origin's prefix. */
   find(reference: string): Channel[] {
+    const prefix = prefixOf(this.origin).toLowerCase();
+    const isOwn = prefix !== '' && reference.toLowerCase().startsWith(prefix);
+    const found = isOwn ? this.#bestMatches(reference.slice(prefix.length)) : [];
+    return found.length > 0 ? found : this.#bestMatches(reference);
+  }
+
+  #bestMatches(reference: string): Channel[] {
     const key = nameKey(reference);
     const dotless = (name: string): string => nameKey(name.replaceAll('.', ' '));
     const isMeant = ({ packet }: Channel, name: string): boolean =>
@@ -71,10 +90,16 @@ export class Catalog {
     ];
     return matchers.map((matches) => this.channels.filter(matches)).find((found) => found.length > 0) ?? [];
   }
+}
 
-  /** The shortest name that means this channel alone. */
-  labelOf(channel: Channel): string {
-    const shared = this.channels.some((other) => other !== channel && other.name === channel.name);
-    return shared ? `${channel.packet}.${channel.name}` : channel.name;
-  }
+/** With its stream and its packet. */
+export function fullNameOf({ catalog, packet, name }: Channel): string {
+  return `${prefixOf(catalog.origin)}${packet}.${name}`;
+}
+
+/** The shortest name that means this channel alone. */
+export function labelOf(channel: Channel): string {
+  const { catalog, name } = channel;
+  const isShared = catalog.channels.some((other) => other !== channel && other.name === name);
+  return isShared ? fullNameOf(channel) : prefixOf(catalog.origin) + name;
 }

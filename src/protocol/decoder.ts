@@ -1,12 +1,12 @@
 import { RowBatch } from './batch.js';
 import { Catalog } from './catalog.js';
-import { CommandMatcher, RAW_SENT_TYPE } from './commands/command-matcher.js';
-import { Exchanges } from './commands/exchanges.js';
 import { createFramer } from './framer.js';
 import { JUNK_ROW_BYTES } from './limits.js';
+import type { Origin } from './origin.js';
+import { SOLE_ORIGIN } from './origin.js';
 import type { Profile } from './profile.js';
 import type { Framer, StreamEnd } from './rows.js';
-import { JUNK, PACKET, plainType } from './rows.js';
+import { JUNK, plainType } from './rows.js';
 
 const GARBLED_TYPE = plainType('garbled');
 
@@ -22,29 +22,20 @@ export interface DecoderListener {
  */
 export class Decoder {
   profile: Profile | undefined;
-  readonly exchanges = new Exchanges();
   readonly #listener: DecoderListener;
   readonly #batch: RowBatch;
-  readonly #sentBatch: RowBatch;
   #framer: Framer | undefined;
-  #matcher: CommandMatcher | undefined;
 
-  constructor(listener: DecoderListener) {
+  constructor(listener: DecoderListener, origin: Origin = SOLE_ORIGIN) {
     this.#listener = listener;
-    const deliver = (batch: RowBatch): void => {
-      this.exchanges.pair(batch);
-      listener.batch(batch);
-    };
-    this.#batch = new RowBatch('received', deliver);
-    this.#sentBatch = new RowBatch('sent', deliver);
+    this.#batch = new RowBatch(origin, (batch) => listener.batch(batch));
   }
 
   /** Changes the profile. Bytes that were waiting for the rest of their row are read by the new one. */
   use(profile: Profile): void {
     if (profile === this.profile) return;
-    const catalog = new Catalog();
+    const catalog = new Catalog(this.#batch.origin);
     this.profile = profile;
-    this.exchanges.use(new CommandMatcher(profile));
     this.#framer = createFramer(profile, catalog, this.#batch);
     this.#listener.profile(profile, catalog);
     this.#framer.scan();
@@ -66,17 +57,6 @@ export class Decoder {
     batch.append(bytes);
     while (batch.uncutAt < batch.size)
       batch.cut(JUNK, GARBLED_TYPE, Math.min(batch.size, batch.uncutAt + JUNK_ROW_BYTES));
-    batch.flush();
-  }
-
-  /** Makes one row of bytes that went to the device, named after the command of `profile` that they are. */
-  sent(bytes: Uint8Array, timeS: number, profile: Profile | undefined): void {
-    if (this.#matcher?.profile !== profile) this.#matcher = profile && new CommandMatcher(profile);
-    const batch = this.#sentBatch;
-    batch.setArrival(timeS);
-    batch.append(bytes);
-    const type = this.#matcher?.typeOf(bytes) ?? RAW_SENT_TYPE;
-    batch.cut(PACKET, type, batch.size);
     batch.flush();
   }
 

@@ -50,3 +50,8 @@ export function summaryOf(row: Row): string {
       .join(' '),
   );
 }
+
+/** A row's name, after that of its stream. */
+export function nameOf({ origin, type }: Row): string {
+  return origin.stream ? `${origin.stream}.${type.name}` : type.name;
+}

@@ -4,6 +4,7 @@ import { BinaryTypes } from './binary/binary-types.js';
 import { StuffedFramer } from './binary/stuffed-framer.js';
 import { stuffingOf } from './binary/stuffing.js';
 import { Catalog } from './catalog.js';
+import { SOLE_ORIGIN } from './origin.js';
 import type { Profile } from './profile.js';
 import { isFramed } from './profile.js';
 import { RawFramer } from './raw-framer.js';
@@ -23,7 +24,7 @@ export function createFramer(profile: Profile, catalog: Catalog, batch: RowBatch
 
 /** Runs a whole piece of a stream through a profile. A row's bytes are only valid during the call. */
 export function forEachRow(profile: Profile, bytes: Uint8Array, listener: (row: Row) => void): void {
-  const batch = new RowBatch('received', () => {
+  const batch = new RowBatch(SOLE_ORIGIN, () => {
     for (let index = 0; index < batch.count; index++) listener(batch.row(index));
   });
   const framer = createFramer(profile, new Catalog(), batch, { isTrial: true });

@@ -1,4 +1,5 @@
 import type { RowBatch } from './batch.js';
+import type { Origin } from './origin.js';
 import type { FieldValue, Reading } from './values.js';
 
 /** Every byte ends up in one row of the first four kinds. A note is the console's own remark and has no wire bytes. */
@@ -14,7 +15,7 @@ export type RowKind = 0 | 1 | 2 | 3 | 4;
 export interface Row {
   readonly timeS: number;
   readonly kind: RowKind;
-  readonly sent: boolean;
+  readonly origin: Origin;
   readonly type: PacketType;
   readonly bytes: Uint8Array;
 }

@@ -1,8 +1,10 @@
+import type { Catalog } from './catalog.js';
 import type { FieldSpec } from './profile.js';
 
 /** One named series of values. */
 export interface Channel {
-  /** Its place in the catalog, or -1 for a command's argument. */
+  readonly catalog: Catalog;
+  /** Its place in the catalog. */
   readonly index: number;
   readonly packet: string;
   readonly name: string;
@@ -12,6 +14,8 @@ export interface Channel {
   /** Counted from 1, for a column of a text line: `c3` finds it whatever its header says. */
   readonly column: number | undefined;
   readonly spec: FieldSpec | undefined;
+  /** It is worked out from other fields, and is in no packet. */
+  readonly isComputed: boolean;
   readonly reading: Reading;
 }
 

@@ -1,30 +1,57 @@
+import type { McapTypes } from '@mcap/core';
 import type { ProfileText, SourceInfo } from '../link/stream.js';
+import type { RoleSettings } from '../roles/role-settings.js';
 import { crc32 } from './mcap-library.js';
 
 /** docs/recording.md describes the format. Every version ever written must stay readable. */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 export const METADATA_NAME = 'botscope';
 export const METADATA_COPY_NAME = 'botscope-copy';
 export const MCAP_MAGIC: Buffer = Buffer.from('\x89MCAP0\r\n', 'latin1');
 
-export const RECEIVED_CHANNEL = 1;
-export const SENT_CHANNEL = 2;
-export const EVENT_CHANNEL = 3;
-export const CHANNELS = [
-  { id: RECEIVED_CHANNEL, topic: '/rx', messageEncoding: 'application/octet-stream' },
-  { id: SENT_CHANNEL, topic: '/tx', messageEncoding: 'application/octet-stream' },
-  { id: EVENT_CHANNEL, topic: '/events', messageEncoding: 'json' },
-].map((channel) => ({ ...channel, schemaId: 0, metadata: new Map<string, string>() }));
+export const MAX_STREAMS = 16;
+const TOPICS = { received: 'rx', sent: 'tx', event: 'events' } as const;
+export type ItemKind = keyof typeof TOPICS;
+const KINDS = Object.keys(TOPICS) as ItemKind[];
 
-/** All that is needed to decode the bytes again. */
-export interface RecordingHeader {
-  /** Since 1970, UTC. Message times count from here. */
-  readonly startMs: number;
+/** Each stream has a channel for each kind of item. They count from 1. */
+export function channelIdOf(streamIndex: number, kind: ItemKind): number {
+  return KINDS.length * streamIndex + KINDS.indexOf(kind) + 1;
+}
+
+export function useOfChannel(channelId: number): { streamIndex: number; kind: ItemKind } {
+  return { streamIndex: Math.floor((channelId - 1) / KINDS.length), kind: KINDS[(channelId - 1) % KINDS.length]! };
+}
+
+export function channelsOf({ streams }: RecordingHeader): McapTypes.Channel[] {
+  return streams.flatMap(({ name }, index) =>
+    KINDS.map((kind) => ({
+      id: channelIdOf(index, kind),
+      topic: `${name ? `/${name}` : ''}/${TOPICS[kind]}`,
+      messageEncoding: kind === 'event' ? 'json' : 'application/octet-stream',
+      schemaId: 0,
+      metadata: new Map<string, string>(),
+    })),
+  );
+}
+
+/** All that is needed to decode one stream's bytes again. */
+export interface StreamHeader {
+  /** Left out for a run's only source, unless that was given a name. */
+  readonly name?: string;
   readonly source: SourceInfo;
   readonly settings: Readonly<Record<string, string>>;
+  /** Those that were stated for this stream alone. */
+  readonly roles?: RoleSettings;
   /** The profile in force from the first byte; without it, one of `candidates` is found by listening. */
   readonly profile?: ProfileText;
   readonly candidates: readonly ProfileText[];
+}
+
+export interface RecordingHeader {
+  /** Since 1970, UTC. Message times count from here. */
+  readonly startMs: number;
+  readonly streams: readonly StreamHeader[];
 }
 
 export function toLogTime(startMs: number, timeS: number): bigint {

@@ -3,6 +3,7 @@ import { Listeners } from '../listeners.js';
 import { isCatchAll } from '../protocol/detection/profile-fit.js';
 import type { RowRange } from '../telemetry/past/history.js';
 import type { RecordingHeader } from './format.js';
+import { Backlog, deliver } from './playback.js';
 import { Recorder } from './recorder.js';
 import { playScrollback } from './scrollback.js';
 
@@ -24,27 +25,35 @@ export class LiveRecording {
     this.#failureListeners.add(listener);
   }
 
-  /** `scrollback` is what came before, to be saved as well. */
-  start(path: string, overwrite: boolean, scrollback?: RowRange): void {
+  /** `past` is what came before, to be saved as well. */
+  start(path: string, overwrite: boolean, past?: RowRange | Backlog): void {
+    const scrollback = past instanceof Backlog ? undefined : past;
     this.stop();
     const session = this.#session;
-    const { detector, profile } = session.monitor;
-    let header = this.#header();
-    const originS = scrollback?.firstId && header.source.timed ? scrollback.row(scrollback.firstId).timeS : 0;
-    header = { ...header, startMs: header.startMs + Math.round(originS * 1000) };
-    // The bytes that the profile was found by may have scrolled away.
-    if (scrollback?.firstId && profile && !isCatchAll(profile)) {
-      header = { ...header, profile: { name: profile.name, source: profile.source }, candidates: [] };
-    }
+    const { streams, clock } = session.monitor;
+    const first = this.#header();
+    const originS = scrollback?.firstId && clock.isTimed ? scrollback.row(scrollback.firstId).timeS : 0;
+    const header = {
+      startMs: first.startMs + Math.round(originS * 1000),
+      streams: first.streams.map((described, index) => {
+        const { profile } = streams[index]!;
+        // The bytes that the profile was found by may have scrolled away.
+        if (!scrollback?.firstId || !profile || isCatchAll(profile)) return described;
+        return { ...described, profile: { name: profile.name, source: profile.source }, candidates: [] };
+      }),
+    };
     const recorder = new Recorder(path, header, {
       overwrite,
       originS,
       failed: (message) => this.#failureListeners.tell((listener) => listener(message)),
     });
-    if (scrollback) playScrollback(scrollback, session.events, recorder);
-    else for (const { event, timeS } of session.events) recorder.event(event, timeS);
-    const pending = detector.pending();
-    if (pending.length > 0) recorder.received(pending, session.monitor.lastByteS);
+    if (past instanceof Backlog) {
+      for (const item of past.items) deliver(item, recorder);
+    } else {
+      if (past) playScrollback(past, session.events, recorder);
+      else for (const { event, timeS, streamIndex } of session.events) recorder.event(event, timeS, streamIndex);
+      for (const { detector, lastByteS, index } of streams) recorder.received(detector.pending(), lastByteS, index);
+    }
     this.recorder = recorder;
     this.#untap = session.tap(recorder);
   }

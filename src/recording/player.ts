@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Monitor } from '../telemetry/monitor.js';
-import { deliver, type RecordedItem, RecordingReader } from './reading/reader.js';
+import type { Playback, RecordedItem } from './playback.js';
+import { deliver } from './playback.js';
 
 export const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 4, 8, 16, 64];
 const TICK_MS = 20;
@@ -14,7 +15,7 @@ export interface Marker {
   readonly timeS: number;
 }
 
-/** Plays a recording into a monitor. A seek decodes everything up to its target, so its values are those of playing through. */
+/** Plays a run from disk into a monitor. A seek decodes everything up to its target, so its values are those of playing through. */
 export class Player {
   positionS = 0;
   speed = 1;
@@ -27,18 +28,18 @@ export class Player {
   surveyed = false;
   warning: string | undefined;
   monitor: Monitor;
-  readonly path: string;
+  readonly #open: () => Playback;
   readonly #createMonitor: () => Monitor;
-  #reader: RecordingReader;
+  #reader: Playback;
   #next: RecordedItem | undefined;
   #tickedMs = performance.now();
   #stopped = false;
 
-  constructor(path: string, createMonitor: () => Monitor) {
-    this.path = path;
+  constructor(open: () => Playback, createMonitor: () => Monitor) {
+    this.#open = open;
     this.#createMonitor = createMonitor;
     this.monitor = createMonitor();
-    this.#reader = new RecordingReader(path);
+    this.#reader = open();
     this.#next = this.#reader.next();
   }
 
@@ -59,7 +60,7 @@ export class Player {
     this.seekTargetS = Math.max(0, targetS);
     if (this.seekTargetS >= this.positionS) return;
     this.#reader.close();
-    this.#reader = new RecordingReader(this.path);
+    this.#reader = this.#open();
     this.#next = this.#reader.next();
     this.monitor = this.#createMonitor();
     this.positionS = 0;
@@ -117,7 +118,7 @@ export class Player {
     while (this.#next && this.#next.timeS <= targetS) {
       if (performance.now() > deadlineMs) return false;
       deliver(this.#next, this.monitor);
-      this.positionS = this.#next.timeS;
+      this.positionS = Math.max(this.positionS, this.#next.timeS);
       this.#next = this.#reader.next();
     }
     if (this.#next) this.positionS = targetS;
@@ -127,10 +128,10 @@ export class Player {
   }
 
   async #survey(): Promise<void> {
-    const reader = new RecordingReader(this.path);
+    const reader = this.#open();
     let deadlineMs = 0;
     for (let item = reader.next(); item && !this.#stopped; item = reader.next()) {
-      this.durationS = item.timeS;
+      this.durationS = Math.max(this.durationS, item.timeS);
       if (item.kind === 'event' && item.event.type === 'marker')
         this.markers.push({ label: item.event.label, timeS: item.timeS });
       if (performance.now() < deadlineMs) continue;

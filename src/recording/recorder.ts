@@ -3,18 +3,11 @@ import type { McapRecordBuilder } from '@mcap/core';
 import { VERSION } from '../config/version.js';
 import { causeOf, Failure } from '../errors.js';
 import { writeAll, writeFlag } from '../files.js';
-import type { StreamEvent, StreamSink } from '../link/stream.js';
-import {
-  CHANNELS,
-  EVENT_CHANNEL,
-  FORMAT_VERSION,
-  metadataCheck,
-  RECEIVED_CHANNEL,
-  type RecordingHeader,
-  SENT_CHANNEL,
-  toLogTime,
-} from './format.js';
-import { closing, opening } from './layout.js';
+import type { RunSink, StreamEvent } from '../link/stream.js';
+import type { ItemKind } from './format.js';
+import { channelIdOf, channelsOf, FORMAT_VERSION, metadataCheck, type RecordingHeader, toLogTime } from './format.js';
+import type { IndexedMessage } from './layout.js';
+import { closing, messageIndexes, opening } from './layout.js';
 import { crc32, mcap } from './mcap-library.js';
 
 /** A chunk is what damage or a crash costs, so it is kept short. */
@@ -32,81 +25,98 @@ export interface RecorderOptions {
 }
 
 /** Writes a run to MCAP, in short chunks that each have a CRC. */
-export class Recorder implements StreamSink {
+export class Recorder implements RunSink {
   readonly path: string;
   readonly originS: number;
   /** Why it has stopped, if a write failed. */
   problem: string | undefined;
-  readonly #startMs: number;
+  readonly #header: RecordingHeader;
   readonly #failed: RecorderOptions['failed'];
   readonly #metadata: Map<string, string>;
   readonly #messages: McapRecordBuilder = new (mcap().McapRecordBuilder)();
   readonly #chunk: McapRecordBuilder = new (mcap().McapRecordBuilder)();
-  readonly #counts = new Map(CHANNELS.map(({ id }) => [id, 0]));
+  readonly #chunkIndexes: McapRecordBuilder = new (mcap().McapRecordBuilder)();
+  readonly #counts: Map<number, number>;
+  /** By stream: one whose bytes were held back may be behind the others. */
+  readonly #lastTimesS: number[];
+  #inChunk: IndexedMessage[] = [];
   #descriptor: number | undefined;
   #timer: NodeJS.Timeout | undefined;
   #writtenBytes = 0;
   #chunkCount = 0;
-  #firstS: number | undefined;
-  #chunkStartS = 0;
-  #lastS = 0;
+  #firstS = Infinity;
+  #chunkStartS = Infinity;
+  #chunkEndS = 0;
   #syncedMs = performance.now();
 
   constructor(path: string, header: RecordingHeader, options: RecorderOptions) {
     this.path = path;
     this.originS = options.originS ?? 0;
-    this.#startMs = header.startMs;
+    this.#header = header;
+    this.#counts = new Map(channelsOf(header).map(({ id }) => [id, 0]));
+    this.#lastTimesS = header.streams.map(() => 0);
     this.#failed = options.failed;
     try {
       this.#descriptor = openSync(path, writeFlag(path, options.overwrite));
     } catch (error) {
       throw new Failure(`Cannot record to ${path}: ${causeOf(error)}.`);
     }
-    const entries = Object.entries({ format: FORMAT_VERSION, library: `botscope ${VERSION}`, ...header });
+    const { startMs, streams } = header;
+    const described = streams[0]!.name ? { streams } : streams[0];
+    const entries = Object.entries({ format: FORMAT_VERSION, library: `botscope ${VERSION}`, startMs, ...described });
     this.#metadata = new Map(
       entries.flatMap(([key, value]) => (value === undefined ? [] : [[key, JSON.stringify(value)]])),
     );
     this.#metadata.set('crc', metadataCheck(this.#metadata));
-    this.#write(opening(this.#metadata).bytes);
+    this.#write(opening(this.#metadata, header).bytes);
   }
 
-  received(bytes: Uint8Array, timeS: number): void {
-    for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
-      this.#add(RECEIVED_CHANNEL, bytes.subarray(at, at + CHUNK_BYTES), timeS);
+  received(bytes: Uint8Array, timeS: number, streamIndex = 0): void {
+    this.#add(streamIndex, 'received', bytes, timeS);
   }
 
-  sent(bytes: Uint8Array, timeS: number): void {
-    this.#add(SENT_CHANNEL, bytes, timeS);
+  sent(bytes: Uint8Array, timeS: number, streamIndex = 0): void {
+    this.#add(streamIndex, 'sent', bytes, timeS);
   }
 
-  event(event: StreamEvent, timeS: number): void {
-    this.#add(EVENT_CHANNEL, Buffer.from(JSON.stringify(event)), timeS);
+  event(event: StreamEvent, timeS: number, streamIndex = 0): void {
+    this.#addMessage(streamIndex, 'event', Buffer.from(JSON.stringify(event)), timeS);
   }
 
   close(): void {
     this.#endChunk();
-    const firstS = this.#firstS;
+    const isEmpty = this.#chunkCount === 0;
     const statistics = {
       chunkCount: this.#chunkCount,
-      messageStartTime: firstS === undefined ? 0n : toLogTime(this.#startMs, firstS),
-      messageEndTime: firstS === undefined ? 0n : toLogTime(this.#startMs, this.#lastS),
+      messageStartTime: isEmpty ? 0n : this.#logTime(this.#firstS),
+      messageEndTime: isEmpty ? 0n : this.#logTime(Math.max(...this.#lastTimesS)),
       channelMessageCounts: new Map([...this.#counts].map(([id, count]) => [id, BigInt(count)])),
     };
-    this.#write(closing(this.#metadata, statistics, this.#writtenBytes));
+    this.#write(closing(this.#metadata, this.#header, this.#chunkIndexes.buffer, statistics, this.#writtenBytes));
     this.#release();
   }
 
-  #add(channelId: number, data: Uint8Array, runS: number): void {
+  #logTime(timeS: number): bigint {
+    return toLogTime(this.#header.startMs, timeS);
+  }
+
+  #add(streamIndex: number, kind: ItemKind, bytes: Uint8Array, timeS: number): void {
+    for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
+      this.#addMessage(streamIndex, kind, bytes.subarray(at, at + CHUNK_BYTES), timeS);
+  }
+
+  #addMessage(streamIndex: number, kind: ItemKind, data: Uint8Array, runS: number): void {
     if (this.#descriptor === undefined) return;
-    const timeS = Math.max(this.#lastS, runS - this.originS);
+    const timeS = Math.max(this.#lastTimesS[streamIndex]!, runS - this.originS);
     // The timer alone would not do for a run that is written faster than it happened.
     if (timeS - this.#chunkStartS > 2 * CHUNK_S) this.#endChunk();
-    if (this.#messages.length === 0) this.#chunkStartS = timeS;
-    this.#firstS ??= timeS;
-    this.#lastS = timeS;
-    const logTime = toLogTime(this.#startMs, timeS);
+    this.#lastTimesS[streamIndex] = timeS;
+    this.#chunkStartS = Math.min(this.#chunkStartS, timeS);
+    this.#chunkEndS = Math.max(this.#chunkEndS, timeS);
+    const [channelId, logTime] = [channelIdOf(streamIndex, kind), this.#logTime(timeS)];
     const sequence = this.#counts.get(channelId) ?? 0;
     this.#counts.set(channelId, sequence + 1);
+    this.#inChunk.push({ channelId, logTime, offset: this.#messages.length });
     this.#messages.writeMessage({ channelId, sequence: sequence >>> 0, logTime, publishTime: logTime, data });
     if (this.#messages.length >= CHUNK_BYTES) this.#endChunk();
     else this.#timer ??= setTimeout(() => this.#endChunk(), 1000 * CHUNK_S);
@@ -117,18 +127,29 @@ export class Recorder implements StreamSink {
     this.#timer = undefined;
     const records = this.#messages.buffer;
     if (records.length === 0) return;
-    this.#chunk.writeChunk({
-      messageStartTime: toLogTime(this.#startMs, this.#chunkStartS),
-      messageEndTime: toLogTime(this.#startMs, this.#lastS),
+    const span = {
+      messageStartTime: this.#logTime(this.#chunkStartS),
+      messageEndTime: this.#logTime(this.#chunkEndS),
       uncompressedSize: BigInt(records.length),
-      uncompressedCrc: crc32(records),
       compression: '',
-      records,
+    };
+    const chunkLength = this.#chunk.writeChunk({ ...span, uncompressedCrc: crc32(records), records });
+    const indexes = messageIndexes(this.#inChunk);
+    const indexesAt = BigInt(this.#writtenBytes) + chunkLength;
+    this.#chunkIndexes.writeChunkIndex({
+      ...span,
+      chunkStartOffset: BigInt(this.#writtenBytes),
+      chunkLength,
+      compressedSize: span.uncompressedSize,
+      messageIndexOffsets: new Map([...indexes.offsets].map(([id, offset]) => [id, indexesAt + BigInt(offset)])),
+      messageIndexLength: BigInt(indexes.bytes.length),
     });
     this.#chunkCount++;
-    this.#write(this.#chunk.buffer);
+    this.#firstS = Math.min(this.#firstS, this.#chunkStartS);
+    this.#write(Buffer.concat([this.#chunk.buffer, indexes.bytes]));
     this.#chunk.reset();
     this.#messages.reset();
+    [this.#inChunk, this.#chunkStartS, this.#chunkEndS] = [[], Infinity, 0];
   }
 
   #write(bytes: Uint8Array): void {

@@ -1,14 +1,15 @@
-import type { StreamEvent, StreamSink } from '../link/stream.js';
+import type { RunSink, StreamEvent } from '../link/stream.js';
 import { NOTE } from '../protocol/rows.js';
 import type { RowRange } from '../telemetry/past/history.js';
 
 export interface TimedEvent {
   readonly event: StreamEvent;
   readonly timeS: number;
+  readonly streamIndex: number;
 }
 
 /** Plays the rows still on hand into `sink`. Rows hold every byte in order, so this is the run as it came. */
-export function playScrollback(rows: RowRange, events: readonly TimedEvent[], sink: StreamSink): void {
+export function playScrollback(rows: RowRange, events: readonly TimedEvent[], sink: RunSink): void {
   const startS = rows.firstId > 0 ? rows.row(rows.firstId).timeS : 0;
   // Older markers point at nothing, but a bias or a role that was set long ago still holds.
   const waiting = events.filter(
@@ -16,22 +17,24 @@ export function playScrollback(rows: RowRange, events: readonly TimedEvent[], si
   );
   let chunk: Uint8Array[] = [];
   let chunkS = 0;
+  let chunkStream = 0;
   const flush = (): void => {
-    if (chunk.length > 0) sink.received(Buffer.concat(chunk), chunkS);
+    if (chunk.length > 0) sink.received(Buffer.concat(chunk), chunkS, chunkStream);
     chunk = [];
   };
   for (let id = rows.firstId; id < rows.endId; id++) {
-    const { kind, sent, bytes, timeS } = rows.row(id);
+    const { kind, origin, bytes, timeS } = rows.row(id);
+    const { isSent, streamIndex } = origin;
     if (kind === NOTE) continue;
-    if (sent || timeS !== chunkS || chunk.length >= 1024) flush();
+    if (isSent || timeS !== chunkS || streamIndex !== chunkStream || chunk.length >= 1024) flush();
     for (let next = waiting[0]; next && next.timeS < timeS; next = waiting[0]) {
-      sink.event(next.event, next.timeS);
+      sink.event(next.event, next.timeS, next.streamIndex);
       waiting.shift();
     }
-    chunkS = timeS;
-    if (sent) sink.sent(bytes, timeS);
+    [chunkS, chunkStream] = [timeS, streamIndex];
+    if (isSent) sink.sent(bytes, timeS, streamIndex);
     else chunk.push(bytes);
   }
   flush();
-  for (const { event, timeS } of waiting) sink.event(event, timeS);
+  for (const { event, timeS, streamIndex } of waiting) sink.event(event, timeS, streamIndex);
 }

@@ -1,8 +1,9 @@
 import { degreesPer, secondsPer } from '../gyro/units.js';
 import type { Channel, Reading } from '../protocol/values.js';
 import { unitInName } from './guessing/meaning.js';
+import type { QuaternionHeading } from './quaternion-heading.js';
 import type { Role, RoleName } from './role.js';
-import { kindOf } from './role.js';
+import { kindOf, ROLE_NAMES } from './role.js';
 
 /** Counts packets, so that a binding can tell whether its value came in the latest. */
 export interface PacketCounter {
@@ -84,6 +85,7 @@ export class Binding {
   readsAs(other: Binding | undefined): boolean {
     return (
       other?.channel.name === this.channel.name &&
+      other.channel.catalog.origin === this.channel.catalog.origin &&
       other.scale === this.scale &&
       other.isUnscaled === this.isUnscaled &&
       other.wrap === this.wrap &&
@@ -94,3 +96,45 @@ export class Binding {
 
 /** Undefined for a role that no field has. */
 export type Bindings = Readonly<Record<RoleName, Binding | undefined>>;
+
+/** Roles as they are tied to fields at one moment. */
+export interface BoundRoles {
+  readonly bindings: Bindings;
+  /** The device's own angle, where that is not the one shown. */
+  readonly sideAngle?: Binding;
+  /** Where the angle, or the side angle, is a quaternion's. */
+  readonly heading?: QuaternionHeading;
+  /** 1 where clockwise is stated to be positive, -1 for counterclockwise. */
+  readonly statedSense?: number;
+  readonly isOwnGyro: boolean;
+  readonly hz?: number;
+  /** Fields that were asked for but have not been seen. */
+  readonly missing: readonly string[];
+  /** A field that was asked for, and those that it could mean. */
+  readonly ambiguity?: { readonly field: string; readonly choices: readonly string[] };
+  /** The fields that tell whose sequence number a packet has. */
+  readonly senders: readonly Binding[];
+}
+
+export function bindingsBy(bind: (name: RoleName) => Binding | undefined): Bindings {
+  return Object.fromEntries(ROLE_NAMES.map((name) => [name, bind(name)])) as Bindings;
+}
+
+export const NO_ROLES: BoundRoles = {
+  bindings: bindingsBy(() => undefined),
+  isOwnGyro: false,
+  missing: [],
+  senders: [],
+};
+
+/** Whether the same packets would give the same samples under both. */
+export function readAlike(one: BoundRoles, other: BoundRoles): boolean {
+  const areAlike = (a: Binding | undefined, b: Binding | undefined): boolean =>
+    a?.channel === b?.channel && (a?.readsAs(b) ?? true);
+  return (
+    ROLE_NAMES.every((name) => areAlike(one.bindings[name], other.bindings[name])) &&
+    areAlike(one.sideAngle, other.sideAngle) &&
+    one.hz === other.hz &&
+    one.statedSense === other.statedSense
+  );
+}

@@ -1,5 +1,5 @@
 import { wrappedStep } from '../gyro/units.js';
-import { type Channel, Reading } from '../protocol/values.js';
+import type { Channel } from '../protocol/values.js';
 import type { Binding } from './binding.js';
 
 /** A rate worked out from the angle turned in each packet, as a field that a role can be bound to. */
@@ -12,7 +12,8 @@ export class DeltaRate {
   constructor(delta: Binding, time: Binding) {
     this.#delta = delta;
     this.#time = time;
-    this.channel = { ...delta.channel, index: -1, spec: undefined, reading: new Reading(-1) };
+    const { channel, unit } = delta;
+    this.channel = channel.catalog.computedFrom(channel, `${channel.name}_rate`, unit && `${unit}/s`);
   }
 
   follow(packetNumber: number): void {

@@ -1,5 +1,5 @@
 import { headingDeg, pitchDeg, rollDeg } from '../gyro/quaternion.js';
-import { type Channel, Reading } from '../protocol/values.js';
+import type { Channel } from '../protocol/values.js';
 import type { Binding, Bindings } from './binding.js';
 
 type Parts = readonly [w: Binding, x: Binding, y: Binding, z: Binding];
@@ -7,32 +7,22 @@ type Parts = readonly [w: Binding, x: Binding, y: Binding, z: Binding];
 /** A quaternion's heading, as a field that the angle can be bound to. */
 export class QuaternionHeading {
   readonly channel: Channel;
-  #parts: Parts;
+  readonly #parts: Parts;
 
-  /** Undefined unless all four parts are bound. An `earlier` one is kept, with its latest value. */
-  static of(
-    { quaternionW: w, quaternionX: x, quaternionY: y, quaternionZ: z }: Bindings,
-    earlier: QuaternionHeading | undefined,
-  ): QuaternionHeading | undefined {
-    if (!w || !x || !y || !z) return undefined;
-    if (!earlier || earlier.#parts[0].channel !== w.channel) return new QuaternionHeading([w, x, y, z]);
-    earlier.#parts = [w, x, y, z];
-    return earlier;
+  /** Undefined unless all four parts are bound. */
+  static of({
+    quaternionW: w,
+    quaternionX: x,
+    quaternionY: y,
+    quaternionZ: z,
+  }: Bindings): QuaternionHeading | undefined {
+    return w && x && y && z && new QuaternionHeading([w, x, y, z]);
   }
 
   private constructor(parts: Parts) {
-    const name = 'quaternion';
+    const { channel } = parts[0];
     this.#parts = parts;
-    this.channel = {
-      ...parts[0].channel,
-      index: -1,
-      name,
-      title: name,
-      unit: 'deg',
-      column: undefined,
-      spec: undefined,
-      reading: new Reading(-1),
-    };
+    this.channel = channel.catalog.computedFrom(channel, 'quaternion', 'deg');
   }
 
   get rollDeg(): number {

@@ -1,8 +1,10 @@
+import { defined } from '../config/values.js';
+import { COUNT_SCALES } from '../gyro/count-scales.js';
 import { degreesPer, secondsPer } from '../gyro/units.js';
-import type { Catalog } from '../protocol/catalog.js';
+import { fullNameOf, labelOf } from '../protocol/catalog.js';
 import { UNTAGGED_PACKET } from '../protocol/text/line-fields.js';
 import type { Channel } from '../protocol/values.js';
-import type { RobotState } from '../telemetry/robot-state.js';
+import type { Monitor } from '../telemetry/monitor.js';
 import type { Binding } from './binding.js';
 import { NO_FIELD } from './role.js';
 import type { RoleSettings } from './role-settings.js';
@@ -13,31 +15,36 @@ export type ChosenRole = (typeof CHOSEN_ROLES)[number];
 /** A unit, and for a rate in counts how many make one of it. */
 type Reading = readonly [unit: string, counts?: number];
 
+/** Gyros start up in this range or a wider one, so the narrower ones are offered last. */
+const USUAL_RANGE_DPS = 250;
+
 const READINGS: Readonly<Record<'rate' | 'angle' | 'time', readonly Reading[]>> = {
   rate: [
     ['deg/s'],
     ['rad/s'],
     ['mdps'],
     ['mrad/s'],
-    ...[131, 65.5, 32.8, 16.4, 114.3, 57.14, 14.29].map((counts): Reading => ['deg/s', counts]),
+    ...[...COUNT_SCALES]
+      .sort((one, other) => Number(one.rangeDps < USUAL_RANGE_DPS) - Number(other.rangeDps < USUAL_RANGE_DPS))
+      .map(({ countsPerDps }): Reading => ['deg/s', countsPerDps]),
   ],
   angle: [['deg'], ['rad'], ['mrad'], ['tenths'], ['cdeg']],
   time: [['ms'], ['us'], ['s'], ['ns']],
 };
 
 /** The name that a setting finds this field by, and no other, even after more fields have come. */
-export function referenceTo(channel: Channel, catalog: Catalog): string {
+export function referenceTo(channel: Channel): string {
   const isPlain = channel.packet === UNTAGGED_PACKET || channel.spec !== undefined;
   // A settings file reads every kind of space as the plain one, and so does a search for a field.
-  return (isPlain ? catalog.labelOf(channel) : `${channel.packet}.${channel.name}`).replace(/\s/g, ' ');
+  return (isPlain ? labelOf(channel) : fullNameOf(channel)).replace(/\s/g, ' ');
 }
 
 /** Works out the role settings after each choice that is made on screen. */
 export class RoleChoice {
-  readonly #robot: RobotState;
+  readonly #monitor: Monitor;
 
-  constructor(robot: RobotState) {
-    this.#robot = robot;
+  constructor(monitor: Monitor) {
+    this.#monitor = monitor;
   }
 
   rolesOf(channel: Channel): ChosenRole[] {
@@ -46,32 +53,34 @@ export class RoleChoice {
 
   /** The settings with what is only guessed written out, since naming one gyro field ends the guessing of others. */
   pinned(): RoleSettings {
-    const { roleSettings, roles, isGuessing } = this.#robot;
+    const { roleSettings, roles, main, wheelStream } = this.#monitor;
     const { rate, angle, time, leftEncoder: left, rightEncoder: right, quaternionW } = roles.bindings;
-    if (!isGuessing) return roleSettings;
+    if (!this.#isGuessing) return roleSettings;
     const named = (binding: Binding | undefined): string | undefined =>
-      binding && !binding.isUnscaled && binding.channel.index >= 0
-        ? `${this.#name(binding.channel)}:${binding.unit}`
+      binding && !binding.isUnscaled && !binding.channel.isComputed
+        ? `${referenceTo(binding.channel)}:${binding.unit}`
         : undefined;
     const perUnit = rate && degreesPer(rate.unit);
     const counts = perUnit && Number((perUnit / rate.scale).toPrecision(4));
     // No setting names a quaternion, so its gyro is left to be guessed again.
-    const gyro = quaternionW
-      ? {}
-      : {
-          rate: named(rate),
-          rateScale: counts && counts !== 1 ? `1/${counts}` : undefined,
-          angle: named(angle),
-          angleWrap: angle?.wrap?.toString(),
-        };
+    const gyro =
+      quaternionW || !main.roles.isGuessing
+        ? {}
+        : {
+            rate: named(rate),
+            rateScale: counts && counts !== 1 ? `1/${counts}` : undefined,
+            angle: named(angle),
+            angleWrap: angle?.wrap?.toString(),
+          };
     const guessed = {
       ...gyro,
-      time: named(time),
+      time: main.roles.isGuessing ? named(time) : undefined,
       encoders:
-        left && right && left.unit === left.channel.unit
-          ? `${this.#name(left.channel)},${this.#name(right.channel)}`
+        wheelStream.roles.isGuessing && left && right && left.unit === left.channel.unit
+          ? `${referenceTo(left.channel)},${referenceTo(right.channel)}`
           : undefined,
-      rotation: this.#robot.wheels.isCounterclockwise ? 'counterclockwise' : undefined,
+      rotation:
+        roles.statedSense === undefined && this.#monitor.wheels.isCounterclockwise ? 'counterclockwise' : undefined,
     };
     return { ...guessed, ...defined(roleSettings) };
   }
@@ -81,11 +90,11 @@ export class RoleChoice {
     const hasIt = this.#binding(role)?.channel === channel;
     if (role === 'leftEncoder' || role === 'rightEncoder') {
       const sides = this.#sides();
-      sides[role === 'leftEncoder' ? 0 : 1] = hasIt ? NO_FIELD : this.#name(channel);
+      sides[role === 'leftEncoder' ? 0 : 1] = hasIt ? NO_FIELD : referenceTo(channel);
       return this.#withEncoders(sides, this.#isDelta());
     }
     // A profile has a field of its own for the role to go back to.
-    const isOwnChoice = this.#robot.roleSettings[role] !== undefined && !this.#robot.isGuessing;
+    const isOwnChoice = this.#monitor.roleSettings[role] !== undefined && !this.#isGuessing;
     if (hasIt) return { ...this.#withReading(role, channel, ['deg']), [role]: isOwnChoice ? undefined : NO_FIELD };
     const isKnown = (role === 'time' ? secondsPer(channel.unit) : degreesPer(channel.unit)) !== undefined;
     return this.#withReading(role, channel, isKnown ? [channel.unit] : READINGS[role][0]!);
@@ -110,19 +119,19 @@ export class RoleChoice {
   /** Turns an encoder's direction around, or else the gyro's sense of rotation. */
   reversed(role: ChosenRole | undefined): RoleSettings {
     if (role !== 'leftEncoder' && role !== 'rightEncoder')
-      return { ...this.pinned(), rotation: this.#robot.wheels.isCounterclockwise ? 'clockwise' : 'counterclockwise' };
+      return { ...this.pinned(), rotation: this.#monitor.wheels.isCounterclockwise ? 'clockwise' : 'counterclockwise' };
     const sides = this.#sides();
     const at = role === 'leftEncoder' ? 0 : 1;
     sides[at] = sides[at]!.startsWith('-') ? sides[at]!.slice(1) : `-${sides[at]}`;
     return this.#withEncoders(sides, this.#isDelta());
   }
 
-  #binding(role: ChosenRole): Binding | undefined {
-    return this.#robot.roles.bindings[role];
+  get #isGuessing(): boolean {
+    return [this.#monitor.main, this.#monitor.wheelStream].some(({ roles }) => roles.isGuessing);
   }
 
-  #name(channel: Channel): string {
-    return referenceTo(channel, this.#robot.catalog);
+  #binding(role: ChosenRole): Binding | undefined {
+    return this.#monitor.roles.bindings[role];
   }
 
   #isDelta(): boolean {
@@ -131,12 +140,12 @@ export class RoleChoice {
 
   #sides(): string[] {
     return [this.#binding('leftEncoder'), this.#binding('rightEncoder')].map((side) =>
-      side ? (side.scale < 0 ? '-' : '') + this.#name(side.channel) : NO_FIELD,
+      side ? (side.scale < 0 ? '-' : '') + referenceTo(side.channel) : NO_FIELD,
     );
   }
 
   #withEncoders(sides: readonly string[], isDelta: boolean): RoleSettings {
-    const unit = /:(counts|[cm]?m|ft|in)\b/i.exec(this.#robot.roleSettings.encoders ?? '')?.[0] ?? '';
+    const unit = /:(counts|[cm]?m|ft|in)\b/i.exec(this.#monitor.roleSettings.encoders ?? '')?.[0] ?? '';
     return { ...this.pinned(), encoders: `${sides.join()}${unit}:${isDelta ? 'delta' : 'total'}` };
   }
 
@@ -146,10 +155,6 @@ export class RoleChoice {
       angle: { angleWrap: undefined },
       time: { hz: undefined },
     };
-    return { ...this.pinned(), ...others[role], [role]: `${this.#name(channel)}:${unit}` };
+    return { ...this.pinned(), ...others[role], [role]: `${referenceTo(channel)}:${unit}` };
   }
-}
-
-export function defined(settings: RoleSettings): RoleSettings {
-  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
 }

@@ -44,6 +44,10 @@ const ROLES = {
 export type RoleName = keyof typeof ROLES;
 export const ROLE_NAMES = Object.keys(ROLES) as readonly RoleName[];
 
+/** A stream with any of these has a gyro; the first that is filled is its source. */
+export const GYRO_ROLES: readonly RoleName[] = ['rawGyro', 'rate', 'angle', 'quaternionW'];
+export const WHEEL_ROLES: readonly RoleName[] = ['leftEncoder', 'rightEncoder', 'leftPower', 'rightPower'];
+
 export function kindOf(name: RoleName): RoleKind {
   return ROLES[name];
 }

@@ -1,5 +1,5 @@
 import type { Source } from '../link/source.js';
-import type { SourceInfo, StreamSink } from '../link/stream.js';
+import type { RunSink, SourceInfo } from '../link/stream.js';
 import { UPDATE_S } from './analog-gyro.js';
 import { SIM_BYTES_PER_S, type SimulatedRobot } from './robot.js';
 
@@ -18,7 +18,7 @@ export function runInRealTime(robot: SimulatedRobot, output: (bytes: Uint8Array)
 }
 
 /** Runs the robot as fast as it goes. */
-export function runAtOnce(robot: SimulatedRobot, durationS: number, sink: Pick<StreamSink, 'received'>): void {
+export function runAtOnce(robot: SimulatedRobot, durationS: number, sink: Pick<RunSink, 'received'>): void {
   while (robot.timeS < durationS) sink.received(robot.step(), robot.timeS);
 }
 

@@ -1,23 +1,32 @@
+import type { Audience } from '../diagnosis/finding.js';
+import { sentences } from '../errors.js';
+import { labelOf } from '../protocol/catalog.js';
 import { diagnose } from '../protocol/detection/diagnose.js';
 import { MAX_CHANNELS } from '../protocol/limits.js';
 import { framesOf } from '../protocol/profile.js';
 import type { Monitor } from './monitor.js';
+import type { Stream } from './stream.js';
 
 const MAX_LISTED_FIELDS = 40;
 
-/** Why frames keep failing, if they do, and which file chose their profile. This takes some milliseconds. */
-export function framingProblem(monitor: Monitor): string | undefined {
-  const failure = framingFailure(monitor);
-  return failure && `${chosenBy(monitor)}${failure}`;
+/** Why a stream's frames keep failing, if they do, and which file chose their profile. This takes some milliseconds. */
+export function streamProblem(stream: Stream, audience: Audience): string | undefined {
+  const failure = framingFailure(stream);
+  return failure && stream.about(`${chosenBy(stream, audience)}${failure}`);
+}
+
+/** The same for every stream. */
+export function framingProblem({ streams, audience }: Monitor): string | undefined {
+  return sentences(...streams.map((stream) => streamProblem(stream, audience))) || undefined;
 }
 
 /** For a profile that does not fit: the settings file that chose it, and the way out. Empty if none did. */
-function chosenBy({ detector: { choice }, audience }: Monitor): string {
+function chosenBy({ detector: { choice } }: Stream, audience: Audience): string {
   const cure = audience === 'console' ? 'Press l to detect or learn afresh' : '--profile auto detects afresh';
   return choice.namedAt ? `Profile ${choice.named?.name} was chosen by ${choice.namedAt}. ${cure}. ` : '';
 }
 
-function framingFailure({ profile, detector, health, options }: Monitor): string | undefined {
+function framingFailure({ profile, detector, health, options }: Stream): string | undefined {
   const { choice, recentBytes } = detector;
   // Whoever asks for raw bytes expects no frames.
   if (!profile || recentBytes.length === 0 || choice.named?.framing === 'raw') return undefined;
@@ -27,37 +36,45 @@ function framingFailure({ profile, detector, health, options }: Monitor): string
 }
 
 export function noPacketsReason(monitor: Monitor): string {
-  if (!monitor.profile && !Number.isNaN(monitor.lastByteS)) return 'The baud rate was not found in time.';
-  const isText = monitor.profile?.framing === 'text';
+  if (monitor.streams.every(({ profile }) => !profile) && !Number.isNaN(monitor.lastByteS))
+    return 'The baud rate was not found in time.';
+  const isText = monitor.main.profile?.framing === 'text';
   return (
     framingProblem(monitor) ??
-    monitor.robot.catalog.facts.leftOut[0] ??
+    leftOutLines(monitor)[0] ??
     (isText ? 'It is text, but no line holds values: see docs/text.md.' : '')
   );
 }
 
+/** Printed lines that gave no values, and why. */
+export function leftOutLines({ streams }: Monitor): string[] {
+  return streams.flatMap((stream) => stream.catalog.facts.leftOut.map((sentence) => stream.about(sentence)));
+}
+
 /** Values that came, and could not be used. */
-export function lossWarnings({ robot, detector }: Monitor): string[] {
-  const { untiedCount } = detector.exchanges;
-  const replies = untiedCount === 1 ? '1 reply' : `${untiedCount} replies`;
-  return [
-    ...(robot.catalog.overflowed ? [`More than ${MAX_CHANNELS} fields: the rest give no values.`] : []),
-    ...(untiedCount > 0 ? [`${replies} could not be tied to a request, and gave no values.`] : []),
-  ];
+export function lossWarnings({ streams }: Monitor): string[] {
+  return streams.flatMap((stream) => {
+    const { untiedCount } = stream.exchanges;
+    const replies = untiedCount === 1 ? '1 reply' : `${untiedCount} replies`;
+    return [
+      ...(stream.catalog.overflowed ? [`More than ${MAX_CHANNELS} fields: the rest give no values.`] : []),
+      ...(untiedCount > 0 ? [`${replies} could not be tied to a request, and gave no values.`] : []),
+    ].map((sentence) => stream.about(sentence));
+  });
 }
 
 /** Fields that were asked for and have not come. */
 export function fieldProblem(monitor: Monitor): string | undefined {
-  if (monitor.health.packetCount === 0) return undefined;
-  const { roles } = monitor.robot;
+  if (monitor.total('packetCount') === 0) return undefined;
+  const { roles } = monitor;
   if (roles.ambiguity) return `"${roles.ambiguity.field}" could be ${roles.ambiguity.choices.join(' or ')}. Name one.`;
   return roles.missing.length > 0
-    ? `No field "${roles.missing[0]}". ${chosenBy(monitor)}${fieldsSentence(monitor)}`
+    ? `No field "${roles.missing[0]}". ${chosenBy(monitor.main, monitor.audience)}${fieldsSentence(monitor)}`
     : undefined;
 }
 
 /** How to ask a device for its gyro, if its profile knows. */
-export function startAdvice({ profile, audience }: Monitor): string {
+export function startAdvice({ profile }: Stream, audience: Audience): string {
   const start = profile?.start;
   if (!start) return '';
   if (audience === 'console')
@@ -68,26 +85,22 @@ export function startAdvice({ profile, audience }: Monitor): string {
 
 /** Why there is no gyro data, and what to do. */
 export function noGyroSentence(monitor: Monitor): string {
-  if (monitor.profile?.start) return `No gyro data has come. ${startAdvice(monitor)}`;
-  const expected = monitor.robot.gyro.source;
+  if (monitor.main.profile?.start) return `No gyro data has come. ${startAdvice(monitor.main, monitor.audience)}`;
+  const expected = monitor.gyro.source;
   if (expected) {
-    const { packet, name } = expected.channel;
-    const hasCome = monitor.robot.catalog.channels.some(
-      (each) => each.packet === packet && each.reading.packetNumber >= 0,
-    );
+    const { packet, name, catalog } = expected.channel;
+    const hasCome = catalog.channels.some((each) => each.packet === packet && each.reading.packetNumber >= 0);
     return hasCome
       ? `No gyro data: its ${packet} packets hold no ${name}. Set the device to send a rate or an angle.`
       : `No gyro data: this robot has sent no ${packet} packets.`;
   }
-  if (monitor.health.packetCount === 0) return 'No gyro data has come.';
+  if (monitor.total('packetCount') === 0) return 'No gyro data has come.';
   return `No gyro data. If a field holds it, press g, or name it with --rate or --angle. ${fieldsSentence(monitor)}`;
 }
 
-export function fieldsSentence({ robot: { catalog } }: Monitor): string {
+export function fieldsSentence({ channels }: Monitor): string {
   // A profile declares fields that this device may never send.
-  const seen = catalog.channels.filter(({ reading }) => reading.packetNumber >= 0);
-  const labels = (seen.length > 0 ? seen : catalog.channels)
-    .slice(0, MAX_LISTED_FIELDS)
-    .map((channel) => catalog.labelOf(channel));
+  const seen = channels.filter(({ reading }) => reading.packetNumber >= 0);
+  const labels = (seen.length > 0 ? seen : channels).slice(0, MAX_LISTED_FIELDS).map((channel) => labelOf(channel));
   return labels.length > 0 ? `The fields are: ${labels.join(', ')}.` : 'No fields were found.';
 }

@@ -9,6 +9,8 @@ const MAX_SENDERS = 1024;
 const IMPOSSIBLE_SHARE = 1.1;
 const MIN_IMPOSSIBLE_SECONDS = 2;
 
+export type LinkCount = Extract<keyof LinkHealth, `${string}Count`>;
+
 /** Counts what comes over the link, and says when it is full or noisy. */
 export class LinkHealth {
   byteCount = 0;

@@ -1,97 +1,178 @@
-import { parseProfile } from '../config/profile/profile-reader.js';
-import { type Audience, type Check, type Finding, findingsOf } from '../diagnosis/finding.js';
-import type { GyroDiagnosis } from '../diagnosis/gyro-doctor.js';
+import type { Audience, Check, Finding } from '../diagnosis/finding.js';
+import { findingsOf, worstOfEach } from '../diagnosis/finding.js';
+import type { GyroDiagnosis, GyroDoctor } from '../diagnosis/gyro-doctor.js';
 import { gyroSetupOf } from '../diagnosis/gyro-setup.js';
-import { Failure } from '../errors.js';
-import type { StreamEvent, StreamSink } from '../link/stream.js';
+import type { RunSink, StreamEvent } from '../link/stream.js';
 import { Listeners } from '../listeners.js';
 import type { RowBatch } from '../protocol/batch.js';
-import type { Catalog } from '../protocol/catalog.js';
-import { Decoder } from '../protocol/decoder.js';
-import { Detector } from '../protocol/detection/detector.js';
-import { framesOf, type Profile } from '../protocol/profile.js';
+import { OPEN_NUMBERS_QUIET_S } from '../protocol/limits.js';
 import type { PacketType, RowKind, StreamEnd } from '../protocol/rows.js';
 import { PACKET } from '../protocol/rows.js';
-import { LinkHealth } from './link-health.js';
+import type { Channel } from '../protocol/values.js';
+import type { PacketCounter } from '../roles/binding.js';
+import type { Assumption } from '../roles/guessing/assumptions.js';
+import type { RoleSettings } from '../roles/role-settings.js';
+import type { RunRoles } from '../roles/run-roles.js';
+import { sumOf } from '../statistics.js';
+import type { LinkCount } from './link-health.js';
+import type { MonitorListener } from './monitor-listener.js';
 import type { Note } from './notes.js';
-import { baudNote, detectionNote, GapNotes, RESTART_NOTE } from './notes.js';
-import type { MonitorOptions } from './options.js';
-import type { PacketUpdate } from './packet-update.js';
-import { RobotState } from './robot-state.js';
+import { RESTART_NOTE } from './notes.js';
+import type { StreamOptions } from './options.js';
+import { RobotModel } from './robot-model.js';
+import type { RunClock } from './run-clock.js';
+import type { StreamHost } from './stream.js';
+import { Stream } from './stream.js';
 import { TimedRows } from './timed-rows.js';
+import type { GyroTracker } from './trackers/gyro-tracker.js';
+import type { WheelTracker } from './trackers/wheel-tracker.js';
 
 const WORKED_OUT_SENSE = 'By the wheels, counterclockwise is positive. To correct it: --rotation clockwise.';
-
-export interface MonitorListener {
-  /** Rows and notes come in the order in which they happened. */
-  rows?(rows: TimedRows): void;
-  note?(note: Note, timeS: number): void;
-  /** The values of each packet, ahead of its row. */
-  packet?(update: PacketUpdate): void;
-  /** The next rows are decoded by another profile, whose fields and packet types are numbered anew. */
-  profileChanged?(): void;
-  /** The fields are now read in another way, so the samples so far no longer count. */
-  gyroChanged?(change: { readonly isSameReading: boolean }): void;
-  /** After such a change, a printed stream's earlier packets come again, read in the new way. */
-  replayed?(update: PacketUpdate): void;
-}
+/** Several streams are told of silence at these fixed steps, so that a replay has their rows in the same order. */
+export const TICK_S = 0.025;
 
 /**
- * The pipeline: bytes -> detector -> frames -> values -> trackers -> listeners.
+ * A run's pipeline: each stream's bytes -> rows -> values -> the robot's model -> listeners.
  * The console, the replay and the headless commands all use it.
  */
-export class Monitor implements StreamSink {
-  readonly options: MonitorOptions;
-  /** Replaced when the bytes so far turn out to have been garbled. */
-  health: LinkHealth;
-  readonly robot: RobotState;
-  readonly detector: Detector;
-  /** Undefined until one is named or found. */
-  profile: Profile | undefined;
-  /** Set once one has been put to use. */
-  learnedProfile: Profile | undefined;
-  /** When bytes last came; NaN before any. */
-  lastByteS = Number.NaN;
-  /** The baud rate that is being tried, while one is. Bytes then become rows, and count for nothing. */
-  triedBaud: number | undefined;
+export class Monitor implements RunSink {
+  readonly streams: readonly Stream[];
   /** Whom the findings' advice is for. */
   audience: Audience = 'file';
+  /** How its streams were put on one clock, where they come from several files. */
+  alignment: string | undefined;
+  readonly #robot: RobotModel;
   readonly #listeners = new Listeners<MonitorListener>();
   /** Kept apart, since they are called for every packet. */
   #packetListeners: readonly MonitorListener[] = [];
-  #gaps = new GapNotes();
-  #rows: TimedRows | undefined;
-  #wasDown = false;
+  /** By origin. */
+  readonly #rows: TimedRows[] = [];
+  #tickCount = 0;
+  #busyUntilS = 0;
 
-  constructor(options: MonitorOptions) {
-    this.options = options;
-    this.health = new LinkHealth(options.source.capacityBytesPerS);
-    this.robot = new RobotState(options);
-    const decoder = new Decoder({
-      profile: (profile, catalog) => this.#useProfile(profile, catalog),
-      batch: (batch) => this.#track(batch),
-    });
-    this.detector = new Detector(options.profiles, decoder);
+  constructor(streams: readonly StreamOptions[], roles: RoleSettings) {
+    const packets: PacketCounter = { count: 0 };
+    const host: StreamHost = {
+      catalogChanged: (stream, origin) => {
+        if (!origin.isSent) this.#robot.useProfile(stream);
+        this.#listeners.tell((listener) => listener.profileChanged?.(origin));
+      },
+      batch: (stream, batch) => this.#track(stream, batch),
+      note: (note, timeS) => this.#note(note, timeS),
+      ended: (stream) => {
+        if (stream.roles.isBehind) this.#robot.rebind([stream]);
+        this.doctor.catchUp();
+      },
+    };
+    this.streams = streams.map((options, index) => new Stream(index, options, packets, host));
+    this.#robot = new RobotModel(this.streams, packets, roles, this.#listeners);
+    for (const { detector } of this.streams) detector.start();
+  }
+
+  /** The stream that the gyro is read from, else the first. */
+  get main(): Stream {
+    return this.streams[this.roles.gyroAt]!;
+  }
+
+  get wheelStream(): Stream {
+    return this.streams[this.roles.wheelsAt]!;
+  }
+
+  get clock(): RunClock {
+    return this.#robot.clock;
+  }
+
+  get roles(): RunRoles {
+    return this.#robot.roles;
+  }
+
+  get roleSettings(): RoleSettings {
+    return this.#robot.roleSettings;
+  }
+
+  /** These three are replaced when the fields are read in another way. */
+  get gyro(): GyroTracker {
+    return this.#robot.trackers.gyro;
+  }
+
+  get wheels(): WheelTracker {
+    return this.#robot.trackers.wheels;
+  }
+
+  get doctor(): GyroDoctor {
+    return this.#robot.trackers.doctor;
+  }
+
+  /** The fields that the devices send. */
+  get channels(): Channel[] {
+    return this.streams.flatMap(({ catalog }) => catalog.channels);
+  }
+
+  /** Those, the computed ones, and those that are sent to the devices. */
+  get allChannels(): Channel[] {
+    return this.streams.flatMap(({ catalog, sentCatalog }) => [
+      ...catalog.channels,
+      ...catalog.computed,
+      ...sentCatalog.channels,
+    ]);
+  }
+
+  /** When bytes last came on any stream; NaN before any. */
+  get lastByteS(): number {
+    const timesS = this.streams.map(({ lastByteS }) => lastByteS).filter((timeS) => !Number.isNaN(timeS));
+    return timesS.length > 0 ? Math.max(...timesS) : Number.NaN;
+  }
+
+  get isFindingBaud(): boolean {
+    return this.streams.some(({ triedBaud }) => triedBaud !== undefined);
+  }
+
+  /** Over all streams. */
+  total(count: LinkCount): number {
+    return sumOf(this.streams, ({ health }) => health[count]);
   }
 
   get gyroDiagnosis(): GyroDiagnosis {
-    return this.robot.doctor.diagnose(gyroSetupOf(this.robot, this.options.slipShare, this.audience));
+    return this.doctor.diagnose(gyroSetupOf(this));
+  }
+
+  /** Each of the links' checks, as it stands on the stream where it is worst. */
+  get linkChecks(): Check[] {
+    return worstOfEach(
+      this.streams.map((stream) =>
+        stream.health.checks.map((check) => ({ ...check, reason: stream.about(check.reason) })),
+      ),
+    );
   }
 
   /** Every check, the worst faults' first. */
   get checks(): Check[] {
-    return [...this.gyroDiagnosis.checks, ...this.health.checks];
+    return [...this.gyroDiagnosis.checks, ...this.linkChecks];
   }
 
   get findings(): Finding[] {
     return findingsOf(this.checks);
   }
 
-  /** What is only guessed, and how to correct it. */
+  /** The guesses that the gyro and the wheels rest on. */
+  get assumptions(): Assumption[] {
+    const isOfWheels = ({ about }: Assumption): boolean => about === 'encoders';
+    return [
+      ...this.main.roles.assumed.filter((each) => !isOfWheels(each)),
+      ...this.wheelStream.roles.assumed.filter(isOfWheels),
+    ];
+  }
+
+  /** All that is only guessed, and how to correct it. */
   get assumed(): string[] {
-    const { assumed, catalog, roles, wheels } = this.robot;
-    const sense = roles.statedSense === undefined && wheels.isCounterclockwise ? [WORKED_OUT_SENSE] : [];
-    return [...assumed.map(({ sentence }) => sentence), ...sense, ...catalog.facts.assumed];
+    const { roles, wheels } = this;
+    return [
+      ...(this.alignment ? [this.alignment] : []),
+      ...roles.choices,
+      ...this.assumptions.map(({ sentence }) => sentence),
+      ...(roles.statedSense === undefined && wheels.isCounterclockwise ? [WORKED_OUT_SENSE] : []),
+      ...this.streams.flatMap((stream) => stream.catalog.facts.assumed.map((each) => stream.about(each))),
+    ];
   }
 
   /** Returns the way to stop listening. */
@@ -107,151 +188,90 @@ export class Monitor implements StreamSink {
     };
   }
 
-  received(bytes: Uint8Array, timeS: number): void {
-    this.lastByteS = timeS;
-    if (this.triedBaud === undefined) this.detector.received(bytes, timeS);
-    else this.detector.garbled(bytes, timeS);
+  received(bytes: Uint8Array, timeS: number, streamIndex = 0): void {
+    this.#busyAt(timeS);
+    this.streams[streamIndex]!.received(bytes, timeS);
   }
 
-  sent(bytes: Uint8Array, timeS: number): void {
-    this.detector.sent(bytes, timeS);
+  sent(bytes: Uint8Array, timeS: number, streamIndex = 0): void {
+    this.#busyAt(timeS);
+    this.streams[streamIndex]!.sent(bytes, timeS);
   }
 
-  /** Lets time pass, so that what was waiting on a silent line is shown. */
-  tick(timeS: number): void {
-    this.detector.tick(timeS);
+  event(event: StreamEvent, timeS: number, streamIndex = 0): void {
+    this.tick(timeS);
+    if (event.type === 'end') this.end({ isComplete: false });
+    else if (event.type === 'marker') this.#note({ kind: 'marker', text: event.label }, timeS);
+    else if (event.type === 'gyro') this.#robot.adjust(event);
+    else if (event.type === 'roles') this.#robot.assign(event.settings);
+    else this.streams[streamIndex]!.event(event, timeS);
+  }
+
+  /** Lets time pass, so that what was waiting on a silent line is shown. Returns whether anything may still wait. */
+  tick(timeS: number): boolean {
+    const { streams } = this;
+    const dueCount = Math.floor(timeS / TICK_S);
+    if (streams.length === 1) streams[0]!.tick(timeS);
+    else
+      while (this.#tickCount < dueCount && this.#tickCount * TICK_S <= this.#busyUntilS) {
+        this.#tickCount++;
+        for (const stream of streams) stream.tick(this.#tickCount * TICK_S);
+      }
+    this.#tickCount = Math.max(this.#tickCount, dueCount);
+    return timeS <= this.#busyUntilS + TICK_S;
   }
 
   /** Makes rows of all that is waiting. */
   end(ending: StreamEnd): void {
-    this.detector.end(ending);
-    this.#rebind(() => this.robot.settle());
-    this.robot.doctor.catchUp();
+    for (const stream of this.streams) stream.end(ending);
   }
 
-  event(event: StreamEvent, timeS: number): void {
-    this.tick(timeS);
-    if (event.type === 'end') {
-      this.end({ isComplete: false });
-    } else if (event.type === 'damage') {
-      this.end({ isComplete: false, resumesMidway: true });
-      this.health.interrupt();
-      this.#note({ kind: 'damage', text: event.detail }, timeS);
-    } else if (event.type === 'marker') {
-      this.#note({ kind: 'marker', text: event.label }, timeS);
-    } else if (event.type === 'link') {
-      const isDown = event.state === 'down';
-      if (isDown) {
-        this.end({ isComplete: event.complete ?? false });
-        this.health.interrupt();
-      }
-      // The link's first opening is no news.
-      if (this.#wasDown || isDown) this.#note({ kind: 'link', text: event.detail }, timeS);
-      this.#wasDown = isDown;
-    } else if (event.type === 'gyro') {
-      this.robot.adjust(event);
-    } else if (event.type === 'baud') {
-      this.#changeBaud(event, timeS);
-    } else if (event.type === 'roles') {
-      this.#rebind(() => this.robot.assign(event.settings));
-    } else if (event.type === 'profile') {
-      this.#adopt(event.source, timeS);
-    } else if (event.type === 'detect' && !this.options.profiles.isOverruling) {
-      this.learnedProfile = undefined;
-      this.health = new LinkHealth(this.health.capacityBytesPerS);
-      this.detector.detectAfresh(event.candidates.map(({ source, name }) => parseProfile(source, name)));
-    }
+  #busyAt(timeS: number): void {
+    if (this.streams.length > 1) this.tick(timeS);
+    this.#busyUntilS = Math.max(this.#busyUntilS, timeS + OPEN_NUMBERS_QUIET_S);
   }
 
-  #adopt(source: string, timeS: number): void {
-    // A profile that is named for a replay overrules the one that was learned.
-    if (this.detector.choice.named?.frame) return;
-    try {
-      this.learnedProfile = parseProfile(source, 'learned.ini');
-    } catch (error) {
-      if (!(error instanceof Failure)) throw error;
-      this.#note({ kind: 'profile', text: `The learned profile cannot be used: ${error.message}` }, timeS);
-      return;
-    }
-    this.health = new LinkHealth(this.health.capacityBytesPerS);
-    this.detector.adopt(this.learnedProfile);
-    this.#note({ kind: 'profile', text: 'The learned profile is in use.' }, timeS);
-  }
-
-  #changeBaud({ state, baud, capacityBytesPerS }: Extract<StreamEvent, { type: 'baud' }>, timeS: number): void {
-    this.detector.startOver();
-    if (this.health.packetCount === 0) this.health = new LinkHealth(capacityBytesPerS);
-    this.health.capacityBytesPerS = capacityBytesPerS;
-    this.health.interrupt();
-    this.triedBaud = state === 'lost' || state === 'trying' ? baud : undefined;
-    const note = baudNote(state, baud);
-    if (note) this.#note(note, timeS);
-  }
-
-  #useProfile(profile: Profile, catalog: Catalog): void {
-    this.profile = profile;
-    this.#rebind(() => this.robot.useProfile(profile, catalog));
-    // A raw capture does not say how fast its line was; the profile's usual rate is the best guess.
-    if (!this.options.source.timed && profile.baud) this.health.capacityBytesPerS ??= profile.baud / 10;
-    this.health.hasChecks = framesOf(profile).some(({ check }) => check.size > 0);
-    this.#listeners.tell((listener) => listener.profileChanged?.());
-    if (profile !== this.options.profiles.named && profile !== this.learnedProfile)
-      this.#note(detectionNote(profile), this.lastByteS);
-  }
-
-  #rebind(bind: () => void): void {
-    const { gyro } = this.robot;
-    bind();
-    if (gyro === this.robot.gyro) return;
-    const [before, now] = [gyro.source, this.robot.gyro.source];
-    const isSameReading = before?.channel === now?.channel && before?.scale === now?.scale;
-    this.#gaps = new GapNotes();
-    this.#listeners.tell((listener) => listener.gyroChanged?.({ isSameReading }));
-    for (const update of this.robot.replay()) {
-      this.#gaps.next(this.robot.gyro);
-      this.#listeners.tell((listener) => listener.replayed?.(update));
-    }
-  }
-
-  #track(batch: RowBatch): void {
-    const { robot, health } = this;
-    this.#rebind(() => robot.foresee(batch));
-    this.#rows ??= new TimedRows(batch);
-    const rows = this.#rows;
+  #track(stream: Stream, batch: RowBatch): void {
+    const { kinds, types, offsets, origin } = batch;
+    if (!origin.isSent && stream.roles.lookAhead(batch)) this.#robot.rebind([stream]);
+    this.#rows[origin.index] ??= new TimedRows(batch);
+    const rows = this.#rows[origin.index]!;
     rows.batch = batch;
     rows.from = rows.to = 0;
-    const { kinds, types, offsets } = batch;
-    const { clock } = robot;
-    const isReceived = !batch.isSent && this.triedBaud === undefined;
+    const { clock } = this.#robot;
+    const { health } = stream;
+    const isReceived = !origin.isSent && stream.triedBaud === undefined;
     clock.setArrival(batch.arrivalS);
     for (let index = 0, start = offsets[0]!; index < batch.count && !clock.isPastLimit; index++) {
       const kind = kinds[index] as RowKind;
       const end = offsets[index + 1]!;
-      const note = isReceived && kind === PACKET ? this.#trackPacket(types[index]!, batch, start, end) : undefined;
+      const note =
+        isReceived && kind === PACKET ? this.#trackPacket(stream, types[index]!, batch, start, end) : undefined;
       if (isReceived) health.count(kind, end - start, clock.nowS);
       rows.timesS[index] = clock.nowS;
       rows.to = index + 1;
       start = end;
       if (note === undefined) continue;
       this.#deliver(rows);
-      this.#note(note, clock.nowS);
+      this.#note({ kind: note.kind, text: stream.about(note.text), streamIndex: stream.index }, clock.nowS);
     }
     this.#deliver(rows);
   }
 
   /** Returns the note that is to follow the packet, if there is one. */
-  #trackPacket(type: PacketType, batch: RowBatch, start: number, end: number): Note | undefined {
-    const { robot, health } = this;
-    if (robot.decode(type, batch, start, end) === true) this.#rebind(() => robot.rebind());
-    const update = robot.track();
-    const { sequence } = robot.roles.bindings;
-    if (sequence?.isFresh === true) health.sequence(sequence, robot.roles.senders);
+  #trackPacket(stream: Stream, type: PacketType, batch: RowBatch, start: number, end: number): Note | undefined {
+    const robot = this.#robot;
+    const update = robot.read(stream, type, batch, start, end);
+    const { health } = stream;
+    const { bindings, senders } = stream.roles.bound;
+    if (bindings.sequence?.isFresh === true) health.sequence(bindings.sequence, senders);
     const listeners = this.#packetListeners;
     for (let i = 0; i < listeners.length; i++) listeners[i]!.packet?.(update);
-    if (type.isRestart !== true) return update.sample === undefined ? undefined : this.#gaps.next(robot.gyro);
+    const { gaps, gyro } = robot.trackers;
+    if (type.isRestart !== true) return update.sample === undefined ? undefined : gaps.next(gyro);
     health.restartCount++;
     health.interrupt();
-    robot.interrupt();
+    robot.interrupt(stream);
     return RESTART_NOTE;
   }
 
@@ -261,7 +281,7 @@ export class Monitor implements StreamSink {
   }
 
   #note(note: Note, arrivalS: number): void {
-    const timeS = this.options.source.timed ? arrivalS : this.robot.clock.nowS;
+    const timeS = this.clock.isTimed ? arrivalS : this.clock.nowS;
     this.#listeners.tell((listener) => listener.note?.(note, timeS));
   }
 }

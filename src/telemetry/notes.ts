@@ -6,6 +6,8 @@ import type { GyroTracker } from './trackers/gyro-tracker.js';
 export interface Note {
   readonly kind: 'profile' | 'restart' | 'gap' | 'link' | 'marker' | 'damage' | 'baud';
   readonly text: string;
+  /** The stream that it is about, unless it is about the whole run. */
+  readonly streamIndex?: number;
 }
 
 export const RESTART_NOTE: Note = { kind: 'restart', text: 'The robot has restarted.' };

@@ -2,6 +2,7 @@ import type { AnalogSensor, Wheels } from '../gyro/sensor.js';
 import type { SourceInfo } from '../link/stream.js';
 import type { ProfileChoice } from '../protocol/detection/detector.js';
 import type { Role, RoleName } from '../roles/role.js';
+import type { RoleSettings } from '../roles/role-settings.js';
 
 /** Roles given in the settings or by flags. They beat the profile's. */
 export interface RoleOverrides {
@@ -20,11 +21,13 @@ export interface GyroOptions {
   readonly factor: number;
 }
 
-export interface MonitorOptions {
+export interface StreamOptions {
+  /** Empty for a run's only source, unless that was given a name. */
+  readonly name: string;
   readonly source: SourceInfo;
   readonly profiles: ProfileChoice;
-  /** The `[Roles]` settings to start with, as they are written. */
-  readonly roles: Readonly<Partial<Record<string, string>>>;
+  /** Those that are stated for this stream alone. */
+  readonly roles: RoleSettings;
   readonly gyro: GyroOptions;
   /** As far as they are stated. */
   readonly wheels: Partial<Wheels>;

@@ -1,11 +1,15 @@
 import type { GyroSample } from '../gyro/sample.js';
+import type { Origin } from '../protocol/origin.js';
+import { SOLE_ORIGIN } from '../protocol/origin.js';
 import type { Reading } from '../protocol/values.js';
 
 /** What one packet brought. It is reused from packet to packet. */
 export class PacketUpdate {
   /** On the run's clock. */
   timeS = 0;
+  origin: Origin = SOLE_ORIGIN;
   readings: readonly Reading[] = [];
+  computed: readonly Reading[] = [];
   /** Undefined where the packet made none. */
   sample: GyroSample | undefined;
   /** Since the encoder's last value; NaN where the packet did not have it. */

@@ -1,4 +1,5 @@
 import type { GyroDiagnosis } from '../diagnosis/gyro-doctor.js';
+import { sentences } from '../errors.js';
 import { ANGLE_UNITS, type AngleUnit } from '../gyro/units.js';
 import { printable } from '../protocol/bytes.js';
 import { fieldProblem, lossWarnings } from '../telemetry/advice.js';
@@ -54,7 +55,8 @@ export class App implements Scene {
   readonly #host: AppHost;
   readonly #main: MainView;
   readonly #views: Pane[];
-  readonly #diagnosis = new Diagnosis();
+  /** By stream. */
+  readonly #diagnoses: Diagnosis[];
   readonly #gyroDiagnosis = new PacedDiagnosis();
   readonly #filters: string[] = [];
   #viewIndex = 0;
@@ -65,7 +67,8 @@ export class App implements Scene {
   constructor(runView: RunView, unit: AngleUnit, host: AppHost) {
     this.#runView = runView;
     this.#unit = unit;
-    if (runView.live?.session.link.source.timed) runView.monitor.audience = 'console';
+    this.#diagnoses = runView.monitor.streams.map(() => new Diagnosis());
+    if (runView.live && runView.monitor.clock.isTimed) runView.monitor.audience = 'console';
     this.#host = host;
     const messages = new Messages(host.redraw);
     const open = (overlay: Overlay): void => {
@@ -90,13 +93,13 @@ export class App implements Scene {
     runView.live?.session.tap({ received: host.wake, sent: host.wake, event: host.wake });
     let baudNews = '';
     runView.live?.session.monitor.listen({
-      note({ kind, text }) {
+      note({ kind, text, streamIndex = 0 }) {
         // A hello that opens the run has its row in the list, and is no cause for alarm.
         const isNews =
           kind === 'profile' ||
           kind === 'baud' ||
           kind === 'gap' ||
-          (kind === 'restart' && runView.monitor.health.packetCount > 1);
+          (kind === 'restart' && runView.monitor.streams[streamIndex]!.health.packetCount > 1);
         // The profile is found right after the baud rate, and must not push that news aside.
         const before = kind === 'profile' && messages.current?.text === baudNews ? `${baudNews} ` : '';
         if (kind === 'baud') baudNews = text;
@@ -111,9 +114,9 @@ export class App implements Scene {
 
   restMs(): number {
     const { player, live, monitor, nowS } = this.#viewState();
-    const silentS = monitor.options.source.timed
+    const silentS = monitor.clock.isTimed
       ? nowS - (monitor.lastByteS || 0)
-      : live?.session.link.state === 'ended'
+      : live?.session.main.link.state === 'ended'
         ? Infinity
         : 0;
     const isPlaying =
@@ -175,11 +178,13 @@ export class App implements Scene {
     const run = this.#runView;
     const { monitor, timeline } = run;
     const clockS = run.player ? run.player.positionS : run.live.session.nowS();
-    const nowS = monitor.options.source.timed ? clockS : timeline.endS;
+    const nowS = monitor.clock.isTimed ? clockS : timeline.endS;
     const diagnosis = (): GyroDiagnosis => {
-      const isStreaming = run.player ? !run.player.paused && !run.player.ended : run.live.session.link.state === 'live';
+      const isStreaming = run.player
+        ? !run.player.paused && !run.player.ended
+        : run.live.session.main.link.state === 'live';
       const gyro = this.#gyroDiagnosis.of(monitor, { isStreaming });
-      return { ...gyro, checks: [...gyro.checks, ...monitor.health.checks] };
+      return { ...gyro, checks: [...gyro.checks, ...monitor.linkChecks] };
     };
     return { ...run, unit: this.#unit, nowS, historyEndS: Math.min(nowS, timeline.endS + SETTLE_S), diagnosis };
   }
@@ -207,12 +212,13 @@ export class App implements Scene {
       return;
     }
     const words = viewState.timeline.history.latestOfEachType().map(({ row }) => row.type.name);
+    const streams = viewState.monitor.streams.flatMap(({ name }) => name || []);
     const submit = (text: string): void => this.#main.setFilter(text, this.#viewState());
     this.#prompt = new Prompt({
       sign: '/',
       history: this.#filters,
-      words: [...new Set(words), 'bad'],
-      help: () => FILTER_HELP,
+      words: [...new Set([...streams, ...words]), 'bad'],
+      help: () => sentences(FILTER_HELP, streams.length > 1 && `Streams: ${streams.join(', ')}.`),
       submit,
     });
   }
@@ -222,7 +228,9 @@ export class App implements Scene {
     const { theme } = footer;
     const problems = [
       ...this.controls.problems(),
-      this.controls.offer?.() ?? this.#diagnosis.of(monitor),
+      ...monitor.streams.map(
+        (stream, at) => this.controls.offer?.(stream) ?? this.#diagnoses[at]!.of(stream, monitor.audience),
+      ),
       fieldProblem(monitor),
       ...lossWarnings(monitor),
     ];

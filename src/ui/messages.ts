@@ -1,6 +1,7 @@
+import type { Audience } from '../diagnosis/finding.js';
 import { Failure } from '../errors.js';
-import { framingProblem } from '../telemetry/advice.js';
-import type { Monitor } from '../telemetry/monitor.js';
+import { streamProblem } from '../telemetry/advice.js';
+import type { Stream } from '../telemetry/stream.js';
 
 export type Tone = 'plain' | 'good' | 'warning' | 'bad';
 
@@ -49,19 +50,19 @@ export class Diagnosis {
   #dueMs = 0;
   #byteCount = 0;
   #failedCount = 0;
-  #profile: Monitor['profile'];
+  #profile: Stream['profile'];
 
-  of(monitor: Monitor): string | undefined {
-    const { byteCount, badCount, junkByteCount, packetCount } = monitor.health;
+  of(stream: Stream, audience: Audience): string | undefined {
+    const { byteCount, badCount, junkByteCount, packetCount } = stream.health;
     const isSame = performance.now() < this.#dueMs || byteCount === this.#byteCount;
-    if (isSame && monitor.profile === this.#profile) return this.#text;
-    this.#profile = monitor.profile;
+    if (isSame && stream.profile === this.#profile) return this.#text;
+    this.#profile = stream.profile;
     const isFailing =
       badCount + junkByteCount !== this.#failedCount ||
       packetCount < FIRST_PACKETS ||
       this.#byteCount === 0 ||
       this.#text !== undefined;
-    this.#text = isFailing ? framingProblem(monitor) : undefined;
+    this.#text = isFailing ? streamProblem(stream, audience) : undefined;
     this.#dueMs = performance.now() + DIAGNOSE_EVERY_MS;
     this.#byteCount = byteCount;
     this.#failedCount = badCount + junkByteCount;

@@ -27,7 +27,8 @@ export interface LiveRun {
   readonly recording: LiveRecording;
   /** Where `w` records to. */
   newRecordingPath(): string;
-  readonly lineEnding: LineEnding;
+  /** By stream. */
+  readonly lineEndings: readonly LineEnding[];
   readonly setup: SetupFile;
 }
 
@@ -37,7 +38,10 @@ export type RunView = {
   readonly timeline: Timeline;
   /** Since 1970, at time zero. */
   readonly startMs: number;
-} & ({ readonly live: LiveRun; readonly player?: undefined } | { readonly player: Player; readonly live?: undefined });
+} & (
+  | { readonly live: LiveRun; readonly player?: undefined }
+  | { readonly player: Player; readonly label: string; readonly live?: undefined }
+);
 
 /** What a widget draws from. */
 export type ViewState = RunView & {
@@ -55,8 +59,8 @@ const STALE_S = 1;
 /** How old a value from `lastS` is, if that makes it stale. A slow device gets three of its intervals. */
 export function staleAgeS(viewState: ViewState, lastS: number): number | undefined {
   const ageS = viewState.nowS - lastS;
-  const intervalS = viewState.monitor.robot.gyro.integrator.meanIntervalS;
-  return viewState.monitor.options.source.timed && ageS > Math.max(STALE_S, 3 * intervalS) ? ageS : undefined;
+  const intervalS = viewState.monitor.gyro.integrator.meanIntervalS;
+  return viewState.monitor.clock.isTimed && ageS > Math.max(STALE_S, 3 * intervalS) ? ageS : undefined;
 }
 
 /** A key and what it does, for the key line. */

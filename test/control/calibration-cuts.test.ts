@@ -41,7 +41,7 @@ async function toldAfterCut(command, moment, { profile = 'robot', cancels = fals
   );
   const { gyro, monitor } = live.session;
   await live.start();
-  await until(() => monitor.robot.gyro.sampleCount > 3);
+  await until(() => monitor.gyro.sampleCount > 3);
   const ended = gyro.calibrate(cancels ? 60 : 1, cancel.signal).catch((error) => error.message);
   if (cancels) await until(() => gyro.runningS > 0.2).then(() => cancel.abort());
   const told = await ended;

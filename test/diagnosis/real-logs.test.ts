@@ -16,7 +16,7 @@ function analyze(name, flags = {}) {
   const analysis = new Analysis(monitor);
   monitor.received(readFileSync(dataPath(`robots/${name}`)), 0);
   monitor.end({ isComplete: true });
-  const report = analysis.report(monitor.robot.gyro.source.channel);
+  const report = analysis.report(monitor.gyro.source.channel);
   return { ...report, messages: report.findings.map(({ code, message }) => `${code}: ${message}`) };
 }
 

@@ -127,7 +127,7 @@ it('names a tilted sensor, and its tilt', () => {
 it('finds a gyro that dies late in a long run, in bounded memory', () => {
   const lines = withWheels(({ dps, timeS }) => (timeS < 1584 ? dps : 0), { seconds: 1602, hz: 20 });
   const { codes, monitor } = examine(lines, WHEELS);
-  const { slices, rests } = monitor.robot.doctor.evidence;
+  const { slices, rests } = monitor.doctor.evidence;
   expect(codes).toEqual(['stuck']);
   expect(slices.slices.length).toBeLessThan(1300);
   expect(rests.windows.length).toBeLessThan(750);

@@ -182,7 +182,10 @@ describe('packets that came in bunches', () => {
   /** 600 cycles, delivered five at a time, each bunch a little late. */
   async function exportedBunches(cycle, source = { capacityBytesPerS: 1920 }) {
     const place = new Place();
-    const header = { startMs: 1.8e12, source: { label: 'usb', timed: true, ...source }, settings: {}, candidates: [] };
+    const header = {
+      startMs: 1.8e12,
+      streams: [{ source: { label: 'usb', timed: true, ...source }, settings: {}, candidates: [] }],
+    };
     const recorder = new Recorder(place.path('run.mcap'), header, { overwrite: false });
     for (let first = 0; first < 600; first += 5) {
       const bytes = Buffer.concat([0, 1, 2, 3, 4].map((i) => cycle(first + i)));

@@ -59,7 +59,7 @@ describe.skipIf(!haveData())('real captures', () => {
 
   it.each([...CAPTURES, ['neato_xv11.bin']])('without its profile, %s is an unknown protocol', (file, name) => {
     const monitor = monitorWith();
-    monitor.detector.choice.shipped.splice(0, Infinity, ...SHIPPED.filter((profile) => profile.name !== name));
+    monitor.main.detector.choice.shipped.splice(0, Infinity, ...SHIPPED.filter((profile) => profile.name !== name));
     monitor.received(capture(file).subarray(0, 20_000), 0);
     monitor.end({ isComplete: true });
     expect(framingProblem(monitor)).toMatch(/^This is an unknown protocol(?!.*baud)/);
@@ -69,7 +69,7 @@ describe.skipIf(!haveData())('real captures', () => {
     '%s moves the gauges, and gets no hint',
     (file) => {
       const monitor = monitorOn(capture(file));
-      expect(monitor.robot.gyro.sampleCount).toBeGreaterThan(20);
+      expect(monitor.gyro.sampleCount).toBeGreaterThan(20);
       expect(framingProblem(monitor)).toBeUndefined();
     },
   );
@@ -103,7 +103,7 @@ it('does not take Dynamixel packets for the built-in protocol', () => {
   for (const step of [0, 1, 7]) {
     const bytes = Buffer.from(Array.from({ length: 300 }, (_, i) => status((500 + step * i) % 1024)).flat());
     const monitor = monitorOn(bytes, {}, {});
-    expect(monitor.profile.name).toBe('raw');
+    expect(monitor.main.profile.name).toBe('raw');
     expect(framingProblem(monitor)).toMatch(/unknown protocol/);
   }
 });
@@ -112,6 +112,6 @@ it('gives no hint for a good stream that is cut inside a long frame', () => {
   const long = [0xfa, 0xff, 0x91, 0xff, 0x07, 0x00, ...Array.from({ length: 0x700 }, (_, i) => (i * i) % 251)];
   const frame = Buffer.from([...long, -long.slice(1).reduce((sum, byte) => sum + byte) & 0xff]);
   const monitor = monitorOn(Buffer.concat([frame, frame, frame, frame.subarray(0, 1700)]), { profile: 'xsens' }, {});
-  expect(monitor.health.packetCount).toBe(3);
+  expect(monitor.total('packetCount')).toBe(3);
   expect(framingProblem(monitor)).toBeUndefined();
 });

@@ -1,17 +1,19 @@
 import { expect, it } from 'vitest';
-import { decoding, profileOf } from '../support/decode.js';
+import { monitorWith, rowsOf } from '../support/decode.js';
 import { reply, request, TWO_REGISTERS } from '../support/modbus.js';
+import { Place } from '../support/run.js';
 
 /** `>1@0` asks for register 1 at 0 ms, and `<1@5` is its reply. Returns the replies' names. */
 function namesOf(script, { isOverheard = false } = {}) {
-  const { decoder, rows } = decoding(profileOf(TWO_REGISTERS));
+  const monitor = monitorWith({ profile: new Place({ 'two.ini': TWO_REGISTERS }).path('two.ini') });
+  const rows = rowsOf(monitor);
   for (const [, way, register, ms] of script.matchAll(/([<>])(\d)@(\d+)/g)) {
     const bytes = (way === '>' ? request : reply)(Number(register));
-    decoder[way === '>' && !isOverheard ? 'sent' : 'received'](bytes, ms / 1000);
+    monitor[way === '>' && !isOverheard ? 'sent' : 'received'](bytes, ms / 1000);
   }
-  decoder.end({ isComplete: true });
+  monitor.end({ isComplete: true });
   const names = rows.map(({ name }) => name).filter((name) => !/^(read-|request|raw)/.test(name));
-  expect(decoder.exchanges.untiedCount).toBe(names.filter((name) => name === 'id-03').length);
+  expect(monitor.main.exchanges.untiedCount).toBe(names.filter((name) => name === 'id-03').length);
   return names.join(' ');
 }
 

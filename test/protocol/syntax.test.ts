@@ -112,7 +112,7 @@ describe('gauges', () => {
     ['msp', (i) => [['attitude', { yaw: Math.round(360 - 0.2865 * i) % 360 }]]],
   ])('%s %#: half a radian to the left', (name, packets) => {
     const monitor = run(name, packets);
-    const clockwiseDeg = monitor.robot.gyro.angleDeg * monitor.robot.roles.statedSense;
+    const clockwiseDeg = monitor.gyro.angleDeg * monitor.roles.statedSense;
     expect(Math.abs(clockwiseDeg + 28.4)).toBeLessThan(1);
   });
 
@@ -121,6 +121,6 @@ describe('gauges', () => {
       ['heartbeat', { system: 1, component: 1, seq: i }],
       ...(i === 50 ? [] : [['heartbeat', { system: 1, component: 154, seq: (200 + i) % 256 }, 'v2']]),
     ]);
-    expect(monitor.health.lostCount).toBe(1);
+    expect(monitor.main.health.lostCount).toBe(1);
   });
 });

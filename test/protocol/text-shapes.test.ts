@@ -93,7 +93,7 @@ it('reads back values that are printed in any of these shapes, and finds the gyr
       );
       const fields = [...read].filter(([{ name }]) => name !== 'log_time').map(([{ unit }, values]) => [unit, values]);
       expect(fields, text).toEqual(printed);
-      const { gyro } = monitor.robot;
+      const { gyro } = monitor;
       expect(gyro.sample.rateDps, text).toBeCloseTo(shape.cycles[3][2] * SENSORS[0].units[shape.sensors[0].unit], 6);
       if (shape.prefix(0) !== '') expect(gyro.rateHz, text).toBeCloseTo(10, 6);
     }),

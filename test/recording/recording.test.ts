@@ -15,7 +15,10 @@ import { monitorWith, shipped } from '../support/decode.js';
 import { hex, numbered } from '../support/frames.js';
 import { Place, until } from '../support/run.js';
 
-const HEADER = { startMs: 1_800_000_000_000, source: { label: 'test', timed: true }, settings: {}, candidates: [] };
+const HEADER = {
+  startMs: 1_800_000_000_000,
+  streams: [{ source: { label: 'test', timed: true }, settings: {}, candidates: [] }],
+};
 
 function record(write) {
   const path = new Place().path('run.mcap');
@@ -68,9 +71,9 @@ it.each([0, 0xff])('stops with a warning at a tail of %i bytes, as a power cut l
 
 it('refuses a later format by name', () => {
   const path = recordChunks();
-  const metadata = new Map([['format', '3']]);
-  writeFileSync(path, opening(metadata.set('crc', metadataCheck(metadata))).bytes);
-  expect(() => new RecordingReader(path)).toThrow(/has format 3.*Update botscope/);
+  const metadata = new Map([['format', '4']]);
+  writeFileSync(path, opening(metadata.set('crc', metadataCheck(metadata)), HEADER).bytes);
+  expect(() => new RecordingReader(path)).toThrow(/has format 4.*Update botscope/);
 });
 
 it("keeps to the MCAP specification, as Foxglove's reader sees it", async () => {
@@ -87,6 +90,10 @@ it("keeps to the MCAP specification, as Foxglove's reader sees it", async () => 
   const indexed = await McapIndexedReader.Initialize({ readable });
   const names = [];
   for await (const { name } of indexed.readMetadata()) names.push(name);
+  const indexedTimes = [];
+  for await (const { logTime } of indexed.readMessages({ startTime: times[3], topics: ['/rx'] }))
+    indexedTimes.push(logTime);
+  expect(indexedTimes).toEqual(times.slice(3));
   expect(stream.done()).toBe(true);
   expect(indexed.statistics).toMatchObject({
     messageCount: 12n,
@@ -109,15 +116,18 @@ describe('a flipped bit', () => {
     }
   }
 
-  it('anywhere in format 2 is reported with its place, invents nothing, and costs at most one chunk', () => {
+  it('anywhere in the current format is reported with its place, invents nothing, and costs at most one chunk', () => {
     const path = recordChunks();
     const whole = readAll(path).items.map(keyOf);
+    const summaryAt = Number(readFileSync(path).subarray(-28).readBigUInt64LE());
     for (const at of flips(path)) {
       const { items, warning } = readAll(path);
       const kept = items.filter(({ event }) => event?.type !== 'damage').map(keyOf);
       expect(isMcapFile(path)).toBe(true);
       expect(warning, `at ${at}`).toMatch(/is damaged at byte \d+/);
-      expect(Math.abs(/byte (\d+)/.exec(warning)[1] - at), `at ${at}`).toBeLessThan(500);
+      // The summary has one CRC, so damage anywhere in it is placed at its start.
+      const place = Number(/byte (\d+)/.exec(warning)[1]);
+      expect(at >= summaryAt && place === summaryAt ? 0 : Math.abs(place - at), `at ${at}`).toBeLessThan(500);
       expect(kept).toEqual(whole.filter((key) => kept.includes(key)));
       expect(kept.length).toBeGreaterThanOrEqual(whole.length - 5);
     }
@@ -154,14 +164,20 @@ it('has the same values after a seek, either way, as after stepping through', as
   const path = record((recorder) =>
     runAtOnce(new SimulatedRobot(shipped('robot'), SCENARIOS.saturation, 1), 30, recorder),
   );
-  const stateOf = ({ monitor: { robot, health, findings } }) => [
-    robot.gyro.angleDeg,
-    robot.gyro.peakDps,
-    robot.wheels.pose.xM,
-    health.packetCount,
+  const stateOf = ({ monitor: { gyro, wheels, main, findings } }) => [
+    gyro.angleDeg,
+    gyro.peakDps,
+    wheels.pose.xM,
+    main.health.packetCount,
     findings,
   ];
-  const [stepped, sought] = [0, 1].map(() => new Player(path, () => monitorWith()));
+  const [stepped, sought] = [0, 1].map(
+    () =>
+      new Player(
+        () => new RecordingReader(path),
+        () => monitorWith(),
+      ),
+  );
   while (stepped.positionS < 11) stepped.step();
   sought.paused = true;
   sought.start();

@@ -12,7 +12,7 @@ function read(text, flags = {}, size = Infinity) {
   const analysis = new Analysis(monitor);
   for (let at = 0; at < text.length; at += size) monitor.received(Buffer.from(text.slice(at, at + size).join('')), 0);
   monitor.end({ isComplete: true });
-  return { monitor, gyro: monitor.robot.gyro, report: () => analysis.report(monitor.robot.gyro.source.channel) };
+  return { monitor, gyro: monitor.gyro, report: () => analysis.report(monitor.gyro.source.channel) };
 }
 
 /** A link on which a line comes every `stepS`. */
@@ -22,7 +22,7 @@ function live(text, stepS, flags = {}) {
   return monitor;
 }
 
-const fieldOf = (monitor, role) => monitor.robot.roles.bindings[role]?.channel.name;
+const fieldOf = (monitor, role) => monitor.roles.bindings[role]?.channel.name;
 
 it.each([
   ['Yaw:40.5', 'angle', 'Yaw'],
@@ -130,7 +130,7 @@ describe("a rate's unit", () => {
     );
     monitor.event({ type: 'gyro', reset: true }, 4.95);
     for (let i = 0; i < 20; i++) monitor.received(Buffer.from('gz:50.000\n'), 5 + i / 10);
-    expect(monitor.robot.gyro.angleDeg).toBeCloseTo(100, 6);
+    expect(monitor.gyro.angleDeg).toBeCloseTo(100, 6);
   });
 });
 
@@ -178,7 +178,7 @@ describe('the clock', () => {
   });
 
   it('takes its unit from the pace of a live link', () => {
-    const { robot } = live(
+    const robot = live(
       lines(2000, (i) => `t:${1000 * i} gz:1.5`),
       0.001,
     );
@@ -186,14 +186,14 @@ describe('the clock', () => {
   });
 
   it("gives way to the link's pace where a banner claims another", () => {
-    const { robot } = live(['Gyroscope sample rate = 104 Hz\n', ...lines(100, () => 'gz:1.5')], 0.025);
+    const robot = live(['Gyroscope sample rate = 104 Hz\n', ...lines(100, () => 'gz:1.5')], 0.025);
     expect(robot.gyro.rateHz).toBeCloseTo(40, 3);
   });
 });
 
 it('takes encoders in metres, and the sense of rotation from them', () => {
   const { monitor } = read(['t,lpos,rpos,gz\n', ...lines(300, (i) => [i / 100, -i / 1000, i / 1000, 22.92].join())]);
-  expect([monitor.robot.wheels.isCounterclockwise, monitor.robot.gyro.sample.wheelAngleDeg]).toEqual([
+  expect([monitor.wheels.isCounterclockwise, monitor.gyro.sample.wheelAngleDeg]).toEqual([
     true,
     expect.closeTo(299 * 0.2292, 1),
   ]);

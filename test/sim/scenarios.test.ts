@@ -63,12 +63,12 @@ describe('findings', () => {
 it('drifts before calibration and not after, and stands still during it', () => {
   const { robot, monitor, run, codes } = start('still');
   run(10);
-  expect(monitor.robot.gyro.angleDeg).toBeLessThan(-10);
+  expect(monitor.gyro.angleDeg).toBeLessThan(-10);
   robot.receive(frame(0x10, 1));
   run(3);
   robot.receive(Buffer.concat([frame(0x11, 2), frame(0x12, 3)]));
   run(30);
-  expect(Math.abs(monitor.robot.gyro.angleDeg)).toBeLessThan(0.1);
+  expect(Math.abs(monitor.gyro.angleDeg)).toBeLessThan(0.1);
   expect(codes()).toEqual([]);
 
   const driving = start('course');
@@ -123,7 +123,7 @@ it.each([
   for (const seed of SEEDS) {
     const { robot, monitor, run } = start(scenario, seed);
     while (robot.chassis.lapCount === 0) run(0.1);
-    const [truth, { pose, isSteeredByGyro }] = [robot.chassis.pose, monitor.robot.wheels];
+    const [truth, { pose, isSteeredByGyro }] = [robot.chassis.pose, monitor.wheels];
     expect(Math.hypot(truth.xM, truth.yM)).toBeLessThan(0.02 * truth.distanceM);
     expect(Math.hypot(pose.xM - truth.xM, pose.yM - truth.yM)).toBeLessThan(0.02 * truth.distanceM);
     expect([Math.round(pose.distanceM), isSteeredByGyro]).toEqual([16, byGyro]);

@@ -1,4 +1,5 @@
-import { configure, createMonitor } from '../../src/cli/wiring/configure.js';
+import { configure, configureStream, settingsFile } from '../../src/cli/wiring/configure.js';
+import { createMonitor } from '../../src/cli/wiring/create-monitor.js';
 import { parseProfile } from '../../src/config/profile/profile-reader.js';
 import { shippedNames, shippedProfile } from '../../src/config/profile-store.js';
 import { lineText, toHex } from '../../src/protocol/bytes.js';
@@ -32,7 +33,9 @@ export function decoding(profile?) {
       for (let i = 0; i < batch.count; i++) rows.push(plainRow(batch.row(i), fieldsOf(batch.row(i))));
     },
   });
-  return { decoder: new Detector({ named: profile, shipped: SHIPPED }, decoder), rows, profiles };
+  const detector = new Detector({ named: profile, shipped: SHIPPED }, decoder);
+  detector.start();
+  return { decoder: detector, rows, profiles };
 }
 
 /** The rows of a whole stream, fed in chunks whose sizes cycle through `sizes`. */
@@ -51,5 +54,29 @@ export const packetsOf = (rows) => rows.filter((row) => row.kind === 'packet');
 
 /** A monitor as these flags would set it up, with no settings file. */
 export function monitorWith(flags = {}, source = {}) {
-  return createMonitor(configure({ config: '/dev/null', ...flags }), { label: 'test', timed: true, ...source });
+  const configuration = configure({ config: '/dev/null', ...flags });
+  return createMonitor([{ configuration, source: { label: 'test', timed: true, ...source } }]);
+}
+
+/** The same for several streams, by their names. */
+export function monitorOf(names, flags = {}, source = {}) {
+  const all = { config: '/dev/null', ...flags };
+  const file = settingsFile(all);
+  return createMonitor(
+    names.map((name) => ({
+      configuration: configureStream(all, file, name),
+      source: { label: name, timed: true, ...source },
+    })),
+  );
+}
+
+/** A list that fills with a monitor's rows. */
+export function rowsOf(monitor) {
+  const rows = [];
+  monitor.listen({
+    rows(timed) {
+      for (const row of timed) rows.push({ ...plainRow(row, fieldsOf(row)), ...row.origin, timeS: row.timeS });
+    },
+  });
+  return rows;
 }

@@ -13,11 +13,8 @@ export function course(timeS) {
   return { speed: 0.5 * (eased(3, 6) + eased(9, 12)), dps: 60 * (eased(6.3, 8.5) - eased(12.3, 14.5)) };
 }
 
-/**
- * Printed lines of a made-up robot. `print` gets the truth at each sample, a source of noise, and the truth at any
- * other time, and returns the line's fields.
- */
-export function drive({ seconds = 32, hz = 50, motion = course, print, seed = 1 }) {
+/** What a robot that moves so has done at any time. */
+export function truthOf(motion, seconds) {
   const truths = [{ left: 0, right: 0, deg: 0, dps: 0 }];
   for (let timeS = 0; timeS < seconds + 1; timeS += FINE_S) {
     const [{ speed, dps }, last] = [motion(timeS), truths.at(-1)];
@@ -25,7 +22,15 @@ export function drive({ seconds = 32, hz = 50, motion = course, print, seed = 1 
     const mm = 1000 * speed * FINE_S;
     truths.push({ left: last.left + mm + turnMm, right: last.right + mm - turnMm, deg: last.deg + dps * FINE_S, dps });
   }
-  const at = (timeS) => ({ ...truths[Math.max(0, Math.round(timeS / FINE_S))], timeS });
+  return (timeS) => ({ ...truths[Math.max(0, Math.round(timeS / FINE_S))], timeS });
+}
+
+/**
+ * Printed lines of a made-up robot. `print` gets the truth at each sample, a source of noise, and the truth at any
+ * other time, and returns the line's fields.
+ */
+export function drive({ seconds = 32, hz = 50, motion = course, print, seed = 1 }) {
+  const at = truthOf(motion, seconds);
   const random = new Random(seed);
   return Array.from({ length: Math.round(seconds * hz) }, (_, i) => {
     const fields = { t: i / hz, ...print(at(i / hz), (deviation = 0.1) => random.normal(deviation), at) };
@@ -42,7 +47,7 @@ export function examine(lines, flags = {}) {
   const analysis = new Analysis(monitor);
   monitor.received(Buffer.from(lines.join('')), 0);
   monitor.end({ isComplete: true });
-  const report = analysis.report(monitor.robot.gyro.source.channel);
+  const report = analysis.report(monitor.gyro.source.channel);
   return {
     ...report,
     monitor,

@@ -43,3 +43,10 @@ export function homeMade(index) {
   body.writeInt32LE(Math.round(81_000 * Math.sin(index / 9)), 7);
   return Buffer.from([0xc5, 0x9a, ...body, body.reduce((sum, byte) => sum + byte) % 256]);
 }
+
+/** Counterclockwise, as the device counts. */
+export function witmotionRate(dps) {
+  const body = Buffer.from([0x55, 0x52, 1, 0, 2, 0, 0, 0, 0x2a, 0x0a]);
+  body.writeInt16LE(Math.round((dps * 32_768) / 2000), 6);
+  return Buffer.from([...body, body.reduce((sum, byte) => sum + byte, 0) & 255]);
+}

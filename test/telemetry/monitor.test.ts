@@ -16,16 +16,18 @@ function fed(flags, pieces, stepS = 0.02) {
 }
 
 it('counts gaps in seq as lost, across its wrap but not across a restart', () => {
-  const { health } = fed({}, [...[250, 251, 254, 255, 1].map((seq) => gyro({ seq })), HELLO, gyro({ seq: 0 })]);
+  const {
+    main: { health },
+  } = fed({}, [...[250, 251, 254, 255, 1].map((seq) => gyro({ seq })), HELLO, gyro({ seq: 0 })]);
   expect([health.lostCount, health.restartCount]).toEqual([3, 1]);
 });
 
 it('forgets a factor that was sent when the robot restarts', () => {
   const monitor = fed({}, [gyro()]);
   monitor.event({ type: 'gyro', factor: 800 }, 1);
-  expect(monitor.robot.gyro.factor).toBe(800);
+  expect(monitor.gyro.factor).toBe(800);
   monitor.received(HELLO, 2);
-  expect(monitor.robot.gyro.factor).toBe(1000);
+  expect(monitor.gyro.factor).toBe(1000);
 });
 
 describe('a change of profile', () => {
@@ -37,9 +39,9 @@ describe('a change of profile', () => {
     monitor.event({ type: 'gyro', bias: 25 }, 0);
     const packet = new Encoder(shipped('witmotion')).packet('rate', { rate_z: 125 });
     monitor.received(Buffer.concat(Array(100).fill(packet)), 1);
-    expect([monitor.profile.name, monitor.robot.gyro.sampleCount]).toEqual(['witmotion', 200]);
-    expect(monitor.robot.gyro.consoleBias).toBe(25);
-    expect(monitor.robot.gyro.integrator.angleDeg).toBeCloseTo(235, 6);
+    expect([monitor.main.profile.name, monitor.gyro.sampleCount]).toEqual(['witmotion', 200]);
+    expect(monitor.gyro.consoleBias).toBe(25);
+    expect(monitor.gyro.integrator.angleDeg).toBeCloseTo(235, 6);
   });
 
   it('starts the gyro afresh when it is another field, and tells its listeners', () => {
@@ -48,7 +50,7 @@ describe('a change of profile', () => {
     monitor.listen({ gyroChanged: () => changeCount++ });
     monitor.event({ type: 'gyro', bias: 50 }, 1);
     monitor.received(Buffer.concat([0, 1, 2].map((seq) => gyro({ seq }))), 2);
-    expect([changeCount, monitor.robot.gyro.sampleCount, monitor.robot.gyro.consoleBias]).toEqual([1, 3, undefined]);
+    expect([changeCount, monitor.gyro.sampleCount, monitor.gyro.consoleBias]).toEqual([1, 3, undefined]);
   });
 });
 
@@ -58,12 +60,12 @@ describe('a reported angle', () => {
       fed(
         {},
         Array.from({ length: 50 }, (_, seq) => gyro({ seq, rate: 1000, angle: 12_654 })),
-      ).robot.gyro.angleDeg,
+      ).gyro.angleDeg,
     ).toBeCloseTo(725, 1);
   });
 
   it("has the demo's 16-bit wrap undone", () => {
-    const { robot } = fed(
+    const robot = fed(
       {},
       [30_000, 32_000, -31_536].map((angle) => `Gyro Angle=${angle}\r\n`),
       1,
@@ -77,7 +79,7 @@ describe('a reported angle', () => {
       [170, 65_530],
       [-170, 4],
     ].map(([angle, total]) => encoder.packet('feedback', { angle, left_encoder: total, right_encoder: 0 }));
-    const { robot } = fed({}, packets);
+    const robot = fed({}, packets);
     expect([robot.gyro.angleDeg, robot.wheels.left.counts]).toEqual([190, 10]);
   });
 });
@@ -87,7 +89,7 @@ describe('the console-side gyro', () => {
 
   it('integrates on the clock, on a stated rate, or on arrival, in that order of trust', () => {
     const input = lines(101, (i) => `t:${5 * i},gz:131`);
-    const angleWith = (flags) => fed({ rate: 'gz', 'rate-scale': '1/131', ...flags }, input).robot.gyro.angleDeg;
+    const angleWith = (flags) => fed({ rate: 'gz', 'rate-scale': '1/131', ...flags }, input).gyro.angleDeg;
     expect(angleWith({ time: 't:ms' })).toBeCloseTo(0.5, 6);
     expect(angleWith({ hz: '101' })).toBeCloseTo(1, 6);
     expect(angleWith({})).toBeCloseTo(2, 6);
@@ -105,7 +107,7 @@ describe('the console-side gyro', () => {
       fed(
         { raw: 'adc', hz: '50', ...flags },
         lines(50, () => 'adc:2052'),
-      ).robot.gyro.angleDeg,
+      ).gyro.angleDeg,
     ).toBeCloseTo(wantedDps, 6);
   });
 
@@ -139,7 +141,7 @@ describe('the console-side gyro', () => {
       ...encoder.packet('rate', { rate_x: 125 }),
       ...encoder.packet('angle', { yaw: 45 }),
     ]);
-    expect(fed({ profile: 'witmotion', rate: 'rate_x', hz: '100' }, packets).robot.gyro.angleDeg).toBeCloseTo(125, 6);
+    expect(fed({ profile: 'witmotion', rate: 'rate_x', hz: '100' }, packets).gyro.angleDeg).toBeCloseTo(125, 6);
     expect(() => monitorWith({ profile: 'witmotion', rate: 'rate_w' })).toThrow(/has no field "rate_w". Did you mean/);
   });
 });
@@ -189,7 +191,7 @@ describe.runIf(haveData())('against outside data', () => {
     const monitor = fed({ rate: `gyr_${axis}`, hz: '102.4', bias }, [
       [header, ...lines.slice(start, end), ''].join('\n'),
     ]);
-    expect(Math.abs(monitor.robot.gyro.angleDeg - wantedDeg)).toBeLessThan(0.1);
+    expect(Math.abs(monitor.gyro.angleDeg - wantedDeg)).toBeLessThan(0.1);
   });
 });
 
@@ -223,10 +225,10 @@ describe('the timeline', () => {
       rows: Array.from({ length: history.now().endId }, (_, id) => history.now().row(id)).map(
         ({ kind, bytes }) => `${kind} ${bytes}`,
       ),
-      counts: [monitor.health.packetCount, monitor.health.badCount, monitor.health.byteCount],
-      pose: [monitor.robot.wheels.pose.xM, monitor.robot.wheels.pose.yM],
-      roles: Object.values(monitor.robot.roles.bindings).map((binding) => binding?.value),
-      series: [timeline.tracked.left, timeline.seriesOf(monitor.robot.catalog.channels[3])].map((series) => [
+      counts: [monitor.total('packetCount'), monitor.main.health.badCount, monitor.main.health.byteCount],
+      pose: [monitor.wheels.pose.xM, monitor.wheels.pose.yM],
+      roles: Object.values(monitor.roles.bindings).map((binding) => binding?.value),
+      series: [timeline.tracked.left, timeline.seriesOf(monitor.channels[3])].map((series) => [
         series.last,
         series.columns(0, 1, 1),
       ]),
@@ -246,6 +248,6 @@ it.each([513, 1200])('gives the first 512 of %d columns their values, and says s
   const names = ['t', 'gz', ...Array.from({ length: count - 2 }, (_, i) => `v${i}`)];
   const rows = Array.from({ length: 50 }, (_, row) => `${names.map((_, i) => (i === 0 ? row / 50 : (row + i) % 7))}\n`);
   const { samples, warnings, monitor } = examine([`${names}\n`, ...rows]);
-  expect([samples, monitor.robot.catalog.channels.length]).toEqual([50, 512]);
+  expect([samples, monitor.channels.length]).toEqual([50, 512]);
   expect(warnings).toContain('More than 512 fields: the rest give no values.');
 });

@@ -18,11 +18,11 @@ afterAll(() => screen.destroy());
 function consoleOn(input, flags = {}, ascii = false) {
   const source = { kind: 'file', label: 'test', timed: false };
   const monitor = monitorWith(flags, source);
-  const session = new Session(source, monitor, {}, false);
+  const session = new Session(monitor, [{ source, policy: {}, readOnly: false }]);
   const runView = {
     monitor,
     timeline: new Timeline(monitor),
-    live: { session, recording: new LiveRecording(session, () => {}) },
+    live: { session, recording: new LiveRecording(session, () => {}), lineEndings: ['lf'] },
   };
   const app = new App(runView, 'deg', { redraw() {}, wake() {}, ring() {}, quit() {} });
   monitor.received(Buffer.from(input), 0);

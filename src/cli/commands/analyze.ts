@@ -6,16 +6,19 @@ import {
   fieldProblem,
   fieldsSentence,
   framingProblem,
+  leftOutLines,
   noGyroSentence,
   noPacketsReason,
 } from '../../telemetry/advice.js';
 import type { Monitor } from '../../telemetry/monitor.js';
-import { type Flags, textFlag } from '../flags.js';
+import { type Flags, requiredFlag } from '../flags.js';
 import { reportText } from '../formats/report-text.js';
 import { print, printJson, reportBaud, say, stopController } from '../output.js';
-import { configure, createMonitor, flagValue } from '../wiring/configure.js';
+import { configure, flagValue } from '../wiring/configure.js';
+import { createMonitor } from '../wiring/create-monitor.js';
 import { type Feed, openFeed } from '../wiring/feed.js';
 import { createRobot, scenarioIn } from '../wiring/sources.js';
+import { givenSources } from '../wiring/stream-list.js';
 
 const LIVE_DURATION_S = 20;
 const SIM_DURATION_S = 60;
@@ -26,7 +29,7 @@ const MAX_ARRIVAL_HZ = 20_000;
 async function instantSimFeed(scenario: string, flags: Flags): Promise<Feed> {
   const { runAtOnce, simInfo } = await import('../../sim/source.js');
   const robot = await createRobot(scenario, flags);
-  const monitor = createMonitor(configure(flags), simInfo(scenario));
+  const monitor = createMonitor([{ configuration: configure(flags), source: simInfo(scenario) }]);
   const run: Feed['run'] = async ({ durationS }) => {
     runAtOnce(robot, durationS ?? SIM_DURATION_S, monitor);
     return undefined;
@@ -36,20 +39,22 @@ async function instantSimFeed(scenario: string, flags: Flags): Promise<Feed> {
 
 /** Returns the field that the gyro was read from. */
 function demandGyro(monitor: Monitor): Channel {
-  const { gyro, roles, catalog } = monitor.robot;
+  const { gyro, roles, streams } = monitor;
   const { sampleCount } = gyro;
-  if (monitor.health.packetCount === 0)
-    throw new Failure(`No packets came from ${monitor.options.source.label}. ${noPacketsReason(monitor)}`.trim());
+  if (monitor.total('packetCount') === 0)
+    throw new Failure(
+      `No packets came from ${streams.map(({ options }) => options.source.label).join(' or ')}. ${noPacketsReason(monitor)}`.trim(),
+    );
   const problem = roles.missing.length > 0 || roles.ambiguity ? fieldProblem(monitor) : undefined;
   if (problem) throw new UsageError(problem);
   if (!gyro.source || sampleCount === 0) {
     throw new UsageError(
       [
-        gyro.source || monitor.profile?.start
+        gyro.source || monitor.main.profile?.start
           ? noGyroSentence(monitor)
           : 'Cannot tell which field is the gyro. Name it with --rate FIELD[:UNIT].',
         fieldsSentence(monitor),
-        ...catalog.facts.leftOut,
+        ...leftOutLines(monitor),
       ].join('\n'),
     );
   }
@@ -71,7 +76,10 @@ function demandGyro(monitor: Monitor): Channel {
 }
 
 export async function run(flags: Flags): Promise<number> {
-  const scenario = flags.record === undefined ? scenarioIn(textFlag(flags, 'source') ?? '') : undefined;
+  const scenario =
+    flags.record === undefined && givenSources(flags).length === 1
+      ? scenarioIn(requiredFlag(flags, 'source'))
+      : undefined;
   const givenS = flagValue(flags, 'duration', positive);
   const feed = scenario ? await instantSimFeed(scenario, flags) : await openFeed(flags);
   const durationS = givenS ?? (feed.isFile ? undefined : LIVE_DURATION_S);
@@ -81,6 +89,8 @@ export async function run(flags: Flags): Promise<number> {
   if (!feed.isFile) say(`Listening for ${durationS} s; Ctrl-C reports sooner.`);
   const warning = await feed.run({ signal: stopController().signal, durationS, waitsForBaud: true });
   if (warning) say(warning);
+  const silence = feed.monitor.streams.length > 1 && feed.silenceWarning?.();
+  if (silence) say(silence);
   const report = analysis.report(demandGyro(feed.monitor));
   if (flags.json) printJson(report);
   else print(reportText(report));

@@ -24,10 +24,11 @@ function report(verdict: Verdict): string[] {
 export async function run(flags: Flags): Promise<number> {
   const seconds = flagValue(flags, 'seconds', between(0.1, 3600)) ?? DEFAULT_SECONDS;
   const live = await createLive(flags, OPEN_ONCE);
-  const { monitor, gyro, link } = live.session;
-  if (!link.source.timed)
+  const { session } = live;
+  const { monitor, gyro } = session;
+  if (!monitor.clock.isTimed)
     throw new UsageError(
-      `${link.source.label} is a file, and this needs a live source. "botscope analyze" gives a file's bias.`,
+      `${session.main.link.source.label} is a file, and this needs a live source. "botscope analyze" gives a file's bias.`,
     );
   const stop = stopController();
   // However the process ends, even at a second Ctrl-C or in a crash, a robot that may be frozen is not left unsaid.
@@ -36,17 +37,26 @@ export async function run(flags: Flags): Promise<number> {
   reportBaud(monitor);
   await live.start();
   try {
-    const hasGyro = (): boolean => monitor.robot.gyro.sampleCount > 0 || link.state === 'ended' || stop.signal.aborted;
-    await waitUntil(() => hasGyro() || monitor.triedBaud !== undefined, FIRST_DATA_MS);
-    if (live.session.baud.isInDoubt) {
+    const hasGyro = (): boolean =>
+      monitor.gyro.sampleCount > 0 || session.ports.every(({ link }) => link.state === 'ended') || stop.signal.aborted;
+    await waitUntil(() => hasGyro() || monitor.isFindingBaud, FIRST_DATA_MS);
+    if (session.ports.some(({ baud }) => baud.isInDoubt)) {
       await live.session.baudSettled(stop.signal);
       await waitUntil(hasGyro, FIRST_DATA_MS);
     }
     if (Number.isNaN(monitor.lastByteS))
-      throw new Failure(`No data from ${link.source.label}. ${live.session.silenceAdvice()}`);
-    const diagnosis = monitor.robot.gyro.sampleCount ? undefined : framingProblem(monitor);
+      throw new Failure(`No data from ${session.main.link.source.label}. ${session.main.silenceAdvice()}`);
+    // The first stream to speak may not have the best gyro, nor the wheels that vouch for stillness.
+    await waitUntil(
+      () =>
+        monitor.streams.every(({ health }) => health.packetCount > 0) ||
+        monitor.streams.length === 1 ||
+        stop.signal.aborted,
+      FIRST_DATA_MS,
+    );
+    const diagnosis = monitor.gyro.sampleCount ? undefined : framingProblem(monitor);
     if (diagnosis) throw new Failure(`No gyro data. ${diagnosis}`);
-    if (monitor.robot.gyro.sampleCount) say(`Keep the robot still for ${seconds} s...`);
+    if (monitor.gyro.sampleCount) say(`Keep the robot still for ${seconds} s...`);
     // A guess firms up with the first values, and a change of it would end the calibration.
     await waitUntil(() => monitor.assumed.length === 0 || stop.signal.aborted, GUESS_SETTLES_MS);
     for (const sentence of monitor.assumed) say(sentence);
@@ -55,6 +65,7 @@ export async function run(flags: Flags): Promise<number> {
     else print(report(verdict));
     return verdict.accepted ? 0 : 1;
   } catch (error) {
+    const { link } = session.main;
     const lastTry = link.state === 'live' ? await gyro.leave() : undefined;
     if (!(error instanceof Failure)) throw error;
     hasWarned = true;

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readIniText } from '../../config/ini-file.js';
 import { shippedNames } from '../../config/profile-store.js';
+import type { SettingName } from '../../config/settings-schema.js';
 import { keyOf, SECTIONS, SETTING_NAMES, specOf } from '../../config/settings-schema.js';
 import { linesWarning } from '../../link/modem-lines.js';
 import { devicePath } from '../../link/ports.js';
@@ -10,7 +11,8 @@ import { comesIn, type FieldSpec, framesOf, type PacketSpec, type Profile } from
 import { ROLE_NAMES, type Role } from '../../roles/role.js';
 import { type Flags, textFlag } from '../flags.js';
 import { print, say } from '../output.js';
-import { type Configuration, configure, createMonitor, serialOptions } from '../wiring/configure.js';
+import { type Configuration, configure, configureStream, serialOptions } from '../wiring/configure.js';
+import { createMonitor } from '../wiring/create-monitor.js';
 
 function fieldList(fields: readonly FieldSpec[]): string {
   return fields.map(({ name, unit }) => (unit ? `${name} (${unit})` : name)).join(', ');
@@ -53,6 +55,15 @@ function profileLines(profile: Profile): string[] {
   ];
 }
 
+function settingLine(name: SettingName, value: string, place: string): string {
+  return `${`${keyOf(name)} = ${value}`.padEnd(30)} ; ${place}`;
+}
+
+function streamLines({ name, file }: Configuration): string[] {
+  const entries = [...(file?.streams.get(name) ?? [])];
+  return [`[Stream ${name}]`, ...entries.map(([each, { value, place }]) => settingLine(each, value, place))];
+}
+
 function settingsLines(configuration: Configuration): string[] {
   const { settings, file } = configuration;
   const lines = SECTIONS.flatMap((section) => {
@@ -60,7 +71,7 @@ function settingsLines(configuration: Configuration): string[] {
       const given = settings.given.get(name);
       const isOverruled = name === 'line' && (settings.dataBits ?? settings.parity ?? settings.stopBits) !== undefined;
       const value = given?.value ?? (isOverruled ? undefined : specOf(name).fallback);
-      return value === undefined ? [] : [`${`${keyOf(name)} = ${value}`.padEnd(30)} ; ${given?.place ?? 'default'}`];
+      return value === undefined ? [] : [settingLine(name, value, given?.place ?? 'default')];
     });
     return entries.length > 0 ? [`[${section}]`, ...entries] : [];
   });
@@ -86,9 +97,20 @@ export async function run(flags: Flags): Promise<number> {
     return 0;
   }
   const configuration = configure(name === undefined ? flags : { ...flags, config: name });
-  createMonitor(configuration, { label: '', timed: true });
+  const { file } = configuration;
+  const streams = [...(file?.streams.keys() ?? [])].map((stream) => configureStream(flags, file, stream));
+  createMonitor(
+    (streams.length > 0 ? streams : [configuration]).map((each) => ({
+      configuration: each,
+      source: { label: '', timed: true },
+    })),
+  );
   const { named } = configuration.profiles;
-  print([...settingsLines(configuration), ...(named ? ['', ...profileLines(named).map((line) => `; ${line}`)] : [])]);
+  print([
+    ...settingsLines(configuration),
+    ...streams.flatMap(streamLines),
+    ...(named ? ['', ...profileLines(named).map((line) => `; ${line}`)] : []),
+  ]);
   const line = serialOptions(configuration);
   const warning = linesWarning(line);
   if (warning) say(warning);

@@ -4,20 +4,21 @@ import { Failure, UsageError } from '../../errors.js';
 import { freshRecordingPath } from '../../files.js';
 import { listPorts } from '../../link/ports.js';
 import { Player } from '../../recording/player.js';
-import { RecordingReader } from '../../recording/reading/reader.js';
 import { Timeline } from '../../telemetry/past/timeline.js';
 import { App } from '../../ui/app.js';
 import { PortPicker } from '../../ui/port-picker.js';
 import { Terminal } from '../../ui/terminal/terminal.js';
 import { chooseTheme } from '../../ui/theme.js';
 import type { RunView } from '../../ui/view-state.js';
-import { type Flags, textFlag } from '../flags.js';
+import type { Flags } from '../flags.js';
 import { aborted, exit, say, stopController } from '../output.js';
-import { type Configuration, configure, configureForRecording, createMonitor } from '../wiring/configure.js';
-import { refuseRecordFlag } from '../wiring/feed.js';
+import { configureStream, warnedSettingsFile } from '../wiring/configure.js';
 import { KEEP_OPEN, Live } from '../wiring/live.js';
+import type { Replay } from '../wiring/replay.js';
+import { openReplay } from '../wiring/replay.js';
 import { SetupSaver } from '../wiring/save-setup.js';
-import { createSource, isRecording } from '../wiring/sources.js';
+import type { ListedStream } from '../wiring/stream-list.js';
+import { listStreams } from '../wiring/stream-list.js';
 
 /** A port that cannot be closed must not keep the user waiting. */
 const CLOSE_WAIT_MS = 1000;
@@ -29,20 +30,17 @@ interface Run {
   close(): Promise<(string | undefined)[]>;
 }
 
-function replayRun(path: string, flags: Flags): { configuration: Configuration; run: Run } {
-  refuseRecordFlag(flags);
-  const reader = new RecordingReader(path);
-  reader.close();
-  const configuration = configureForRecording(flags, reader.header);
+function replayRun(replay: Replay): Run {
   let timeline: Timeline;
-  const player = new Player(path, () => {
-    const monitor = createMonitor(configuration, reader.header.source);
+  const player = new Player(replay.open, () => {
+    const monitor = replay.createMonitor();
     timeline = new Timeline(monitor);
     return monitor;
   });
   const runView: RunView = {
     player,
-    startMs: reader.header.startMs,
+    label: replay.label,
+    startMs: replay.startMs,
     get monitor() {
       return player.monitor;
     },
@@ -50,13 +48,13 @@ function replayRun(path: string, flags: Flags): { configuration: Configuration; 
       return timeline;
     },
   };
-  return { configuration, run: { runView, start: () => player.start(), close: async () => [] } };
+  return { runView, start: () => player.start(), close: async () => [] };
 }
 
-async function liveRun(name: string, flags: Flags, configuration: Configuration): Promise<Run> {
-  const live = new Live(flags, configuration, await createSource(name, flags, configuration), KEEP_OPEN);
+async function liveRun(streams: readonly ListedStream[], flags: Flags): Promise<Run> {
+  const live = await Live.of(flags, streams, KEEP_OPEN);
   const { session, recording } = live;
-  const newRecordingPath = (): string => freshRecordingPath(configuration.settings.recordFolder ?? '.');
+  const newRecordingPath = (): string => freshRecordingPath(streams[0]!.configuration.settings.recordFolder ?? '.');
   return {
     runView: {
       monitor: session.monitor,
@@ -66,8 +64,8 @@ async function liveRun(name: string, flags: Flags, configuration: Configuration)
         session,
         recording,
         newRecordingPath,
-        lineEnding: configuration.settings.lineEnding,
-        setup: new SetupSaver(name, session, configuration),
+        lineEndings: streams.map(({ configuration }) => configuration.settings.lineEnding),
+        setup: new SetupSaver(streams, session),
       },
     },
     start: () => live.start(),
@@ -98,14 +96,13 @@ export async function run(flags: Flags): Promise<number> {
   if (!process.stdout.isTTY || process.env.TERM === 'dumb') return (await import('./dump.js')).run(flags);
   const dumpFlag = ['format', 'count', 'duration'].find((name) => flags[name] !== undefined);
   if (dumpFlag) throw new UsageError(`--${dumpFlag} is for printed rows. Use "botscope dump".`);
-  const given = textFlag(flags, 'source');
-  const replay = isRecording(given) ? replayRun(given, flags) : undefined;
-  const configuration = replay?.configuration ?? configure(flags);
-  const { settings } = configuration;
-  const name = given ?? settings.port;
-  if (name === '-' && process.stdin.isTTY)
+  const replay = openReplay(flags);
+  const file = replay ? replay.configuration.file : warnedSettingsFile(flags);
+  const streams = replay ? [] : listStreams(flags, file);
+  const { settings } = (replay ?? streams[0])?.configuration ?? configureStream(flags, file, '');
+  if (streams.some(({ sourceName }) => sourceName === '-') && process.stdin.isTTY)
     throw new Failure('stdin is the terminal. Pipe the bytes in, as in: nc robot 23 | botscope -');
-  let current = replay?.run ?? (name === undefined ? undefined : await liveRun(name, flags, configuration));
+  let current = replay ? replayRun(replay) : streams.length > 0 ? await liveRun(streams, flags) : undefined;
 
   const stop = stopController();
   let failure: unknown;
@@ -119,7 +116,7 @@ export async function run(flags: Flags): Promise<number> {
   let app: App | undefined;
   try {
     const picked = current ? undefined : await pickPort(terminal, stop.signal);
-    if (picked !== undefined) current = await liveRun(picked, flags, configuration);
+    if (picked !== undefined) current = await liveRun(listStreams({ ...flags, source: picked }, file), flags);
     if (current) {
       app = new App(current.runView, settings.units, {
         redraw: () => terminal.redraw(),
@@ -127,7 +124,7 @@ export async function run(flags: Flags): Promise<number> {
         ring: () => terminal.ring(),
         quit: () => stop.abort(),
       });
-      const [warning] = configuration.file?.warnings ?? [];
+      const warning = file?.warnings[0] ?? current.runView.monitor.alignment;
       if (warning) app.messages.say(warning, 'warning');
       terminal.show(app);
       keepMemoryLevel();

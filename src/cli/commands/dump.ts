@@ -1,6 +1,6 @@
 import { integer, lookUp, positive } from '../../config/values.js';
 import { setBlocking } from '../../link/nonblocking.js';
-import { fieldProblem, framingProblem, lossWarnings, startAdvice } from '../../telemetry/advice.js';
+import { fieldProblem, framingProblem, leftOutLines, lossWarnings, startAdvice } from '../../telemetry/advice.js';
 import type { Flags } from '../flags.js';
 import { ROW_FORMATS } from '../formats/row-formats.js';
 import { say, stopController, whenStdoutCloses, writeOut, written } from '../output.js';
@@ -61,18 +61,17 @@ export async function run(flags: Flags): Promise<number> {
   // The closing remarks belong after the last row.
   if (!isStdoutGone && status === 0) await written();
   if (isStdoutGone) return 0;
-  const silence =
-    Number.isNaN(monitor.lastByteS) && !feed.isFile ? `No data came. ${feed.silenceAdvice?.()}` : undefined;
-  const { facts } = monitor.robot.catalog;
+  const isUnasked = !feed.isFile && monitor.main.health.packetCount > 0 && monitor.gyro.sampleCount === 0;
   for (const message of [
     warning,
-    silence,
-    !feed.isFile && monitor.health.packetCount > 0 && monitor.robot.gyro.sampleCount === 0 && startAdvice(monitor),
+    monitor.alignment,
+    feed.silenceWarning?.(),
+    isUnasked && startAdvice(monitor.main, monitor.audience),
     framingProblem(monitor),
     fieldProblem(monitor),
     ...lossWarnings(monitor),
-    ...facts.assumed,
-    ...facts.leftOut,
+    ...monitor.streams.flatMap((stream) => stream.catalog.facts.assumed.map((each) => stream.about(each))),
+    ...leftOutLines(monitor),
   ])
     if (message) say(message);
   return status;

@@ -53,22 +53,24 @@ async function writeRows(
     }
   };
   const { monitor } = feed;
-  const times = new ExportTimes({ isTimed: monitor.options.source.timed, bytesPerS }, add);
+  const times = new ExportTimes({ isTimed: monitor.clock.isTimed, bytesPerS }, add);
   const stamps: (DeviceStamp | undefined)[] = [];
   monitor.listen({
     packet() {
-      const { time } = monitor.robot.roles.bindings;
-      stamps.push(time?.isFresh ? { timeS: time.scaled, wrapS: time.scaledWrap } : undefined);
+      const { time } = monitor.roles.bindings;
+      stamps.push(
+        time?.isFresh && monitor.streams.length === 1 ? { timeS: time.scaled, wrapS: time.scaledWrap } : undefined,
+      );
     },
     rows(rows) {
       let packetCount = 0;
       for (const row of rows)
-        times.add(tables.convert(row), row.kind === PACKET && !row.sent ? stamps[packetCount++] : undefined);
+        times.add(tables.convert(row), row.kind === PACKET && !row.origin.isSent ? stamps[packetCount++] : undefined);
       stamps.length = 0;
       rowCount += rows.to - rows.from;
     },
     note({ kind: name, text }, timeS) {
-      if (name === 'profile' || name === 'restart' || (name === 'link' && !monitor.options.source.timed)) return;
+      if (name === 'profile' || name === 'restart' || (name === 'link' && !monitor.clock.isTimed)) return;
       times.add({ timeS, dir: '', kind: 'event', name, text, bytes: new Uint8Array(0), values: [] });
     },
   });
@@ -114,10 +116,11 @@ export async function run(flags: Flags): Promise<number> {
     writeFileSync(draft, '');
     const exporter = await (await format()).createExporter(draft, tables.all, survey.startMs);
     const { monitor } = survey;
-    const { timed } = monitor.options.source;
-    const isClockless = !timed && monitor.robot.clock.nowS === 0;
+    const timed = monitor.clock.isTimed;
+    const isClockless = !timed && monitor.clock.nowS === 0;
     // A raw file's speed is only a guess, which must not outweigh the device's own clock.
-    const bytesPerS = timed || isClockless ? monitor.health.capacityBytesPerS : undefined;
+    const bytesPerS =
+      (timed && monitor.streams.length === 1) || isClockless ? monitor.main.health.capacityBytesPerS : undefined;
     const rowCount = await writeRows(await openFeed(flags), tables, exporter, bytesPerS, stop, progress);
     replaceWith(draft, target);
     const spacing = bytesPerS ? `as if they filled a line of ${bytesPerS.toFixed(0)} B/s` : '1 µs apart';

@@ -1,6 +1,6 @@
 import { statSync, writeFileSync } from 'node:fs';
 import { positive } from '../../config/values.js';
-import { causeOf, Failure } from '../../errors.js';
+import { causeOf, Failure, UsageError } from '../../errors.js';
 import { refuseToOverwrite, refuseToReplaceInput, writeWhole } from '../../files.js';
 import { learnInBackground } from '../../learning/background.js';
 import type { Learning } from '../../learning/learn.js';
@@ -25,10 +25,10 @@ async function withProgress<Result>(work: Promise<Result>, text: () => string): 
 async function listen(feed: Feed, durationS: number | undefined): Promise<Sample> {
   const { monitor } = feed;
   const sampler = new Sampler();
-  const isTimed = monitor.options.source.timed;
+  const isTimed = monitor.clock.isTimed;
   monitor.listen({
     rows(rows) {
-      if (monitor.triedBaud !== undefined || rows.batch.isSent) return;
+      if (monitor.isFindingBaud || rows.batch.origin.isSent) return;
       for (const { kind, bytes } of rows) if (kind !== NOTE) sampler.add(bytes, isTimed ? rows.batch.arrivalS : 0);
     },
   });
@@ -39,7 +39,7 @@ async function listen(feed: Feed, durationS: number | undefined): Promise<Sample
     () => `${feed.isFile ? 'Reading' : 'Listening'}: ${sampler.byteCount} bytes.`,
   );
   if (warning) say(warning);
-  if (sampler.byteCount === 0 && !feed.isFile) throw new Failure(`No data came. ${feed.silenceAdvice?.()}`);
+  if (sampler.byteCount === 0 && !feed.isFile) throw new Failure(feed.silenceWarning?.() || 'No data came.');
   return sampler.sample;
 }
 
@@ -63,8 +63,13 @@ export async function run(flags: Flags): Promise<number> {
   if (output !== undefined) refuseToOverwrite(output, overwrite);
   const durationS = flagValue(flags, 'duration', positive);
   const feed = await openFeed({ ...flags, 'read-only': true });
+  if (feed.monitor.streams.length > 1)
+    throw new UsageError('learn takes one source, and this run has several. Name one port.');
   const sample = await listen(feed, durationS ?? (feed.isFile ? undefined : LIVE_S));
-  const shipped = detectDevice(feed.monitor.detector.choice.shipped, sample.bytes.subarray(0, DETECTED_BYTES))?.name;
+  const shipped = detectDevice(
+    feed.monitor.main.detector.choice.shipped,
+    sample.bytes.subarray(0, DETECTED_BYTES),
+  )?.name;
   if (shipped) say(`The shipped profile ${shipped} fits these bytes, and has their names and scales.`);
   const learning: Learning = await withProgress(
     learnInBackground(sample),

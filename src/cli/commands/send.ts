@@ -29,7 +29,7 @@ async function deviceUp(session: Session, openedS: number): Promise<void> {
       hasSpoken ||= timeS >= openedS + STALE_S;
     },
   });
-  await waitUntil(() => hasSpoken || session.link.state !== 'live', 1000 * (openedS + BOOT_S - session.nowS()));
+  await waitUntil(() => hasSpoken || session.main.link.state !== 'live', 1000 * (openedS + BOOT_S - session.nowS()));
   stopListening();
 }
 
@@ -37,8 +37,14 @@ export async function run(flags: Flags): Promise<number> {
   const name = requiredFlag(flags, 'command');
   const line = [name, ...((flags.arguments as string[] | undefined) ?? [])].join(' ');
   const live = await createLive(flags, OPEN_ONCE);
-  const { monitor, commander, gyro, link } = live.session;
-  const { detector } = monitor;
+  const { monitor, gyro } = live.session;
+  const {
+    commander,
+    link,
+    addressee,
+    readOnly,
+    stream: { detector },
+  } = live.session.main;
   // Opening a port resets many boards, so a mistyped command is caught before that.
   const likely =
     detector.choice.named ??
@@ -46,7 +52,7 @@ export async function run(flags: Flags): Promise<number> {
       each?.commands.some((command) => command.name === name),
     );
   let request: Request = parseRequest(line, likely ?? detector.commandProfile);
-  if (live.session.readOnly) throw new Failure(`${name} not sent: the link is read-only.`);
+  if (readOnly) throw new Failure(`${name} not sent: the link is read-only.`);
   reportBaud(monitor);
   await live.start({ polls: false });
   const openedS = live.session.nowS();
@@ -64,8 +70,7 @@ export async function run(flags: Flags): Promise<number> {
       await deviceUp(live.session, openedS);
     await live.session.baudSettled();
     const asked = request;
-    if ('command' in asked)
-      await waitUntil(() => !live.session.addressee.isUnheard(asked.command, asked.values), ANNOUNCEMENT_MS);
+    if ('command' in asked) await waitUntil(() => !addressee.isUnheard(asked.command, asked.values), ANNOUNCEMENT_MS);
     const outcome =
       'raw' in request ? commander.sendRaw(request.raw) : await gyro.send(request.command, request.values);
     if (!succeeded(outcome)) throw new Failure([outcome.message, framingProblem(monitor)].filter(Boolean).join('\n'));

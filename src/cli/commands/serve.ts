@@ -31,10 +31,10 @@ function pollAcceptor(monitor: Monitor): (socket: Socket) => void {
   const polls = new PollRelay();
   monitor.listen({
     rows(rows) {
-      const { framing, frame } = monitor.profile ?? {};
+      const { framing, frame } = monitor.main.profile ?? {};
       const terminatorSize = framing === 'binary' && frame ? frame.terminatorSize : 0;
-      for (const { kind, sent, bytes } of rows) {
-        if (kind === PACKET && !sent) polls.add(bytes.slice(0, bytes.length - terminatorSize));
+      for (const { kind, origin, bytes } of rows) {
+        if (kind === PACKET && !origin.isSent) polls.add(bytes.slice(0, bytes.length - terminatorSize));
       }
     },
   });
@@ -49,8 +49,10 @@ export async function run(flags: Flags): Promise<number> {
   const pollAddress =
     pollText === undefined ? undefined : parseAddress(pollText || String(DEFAULT_POLL_PORT), '--poll-listen', LOOPBACK);
   const live = await createLive(flags, KEEP_OPEN);
+  if (live.streams.length > 1) throw new UsageError('serve shares one port, and the settings have several. Name one.');
   const { session } = live;
-  const { link, monitor } = session;
+  const { main: port, monitor } = session;
+  const { link, stream } = port;
   const stop = stopController(['SIGINT', 'SIGTERM']);
   // Outliving the SSH login that started it is the point of a relay.
   process.on('SIGHUP', () => {});
@@ -58,13 +60,13 @@ export async function run(flags: Flags): Promise<number> {
 
   const relay = new ByteRelay({
     allowRemoteCommands: flags['allow-commands'] === true,
-    profile: () => monitor.detector.commandProfile,
+    profile: () => stream.detector.commandProfile,
     forward: (command) =>
-      session.write(command) || log(`A command was dropped: ${session.obstacle() ?? 'the port takes no data'}.`),
+      port.write(command) || log(`A command was dropped: ${port.obstacle() ?? 'the port takes no data'}.`),
     log,
   });
   session.tap({
-    received: (bytes) => monitor.triedBaud === undefined && relay.broadcast(bytes),
+    received: (bytes) => stream.triedBaud === undefined && relay.broadcast(bytes),
     sent() {},
     event() {},
   });

@@ -15,7 +15,8 @@ import { DEFAULT_SCENARIO } from '../../sim/scenarios.js';
 import { runAtOnce, runInRealTime, simInfo } from '../../sim/source.js';
 import { type Flags, textFlag } from '../flags.js';
 import { aborted, say, stopController } from '../output.js';
-import { configure, flagValue, recordingHeader, serialOptions } from '../wiring/configure.js';
+import { configure, flagValue, serialOptions } from '../wiring/configure.js';
+import { recordingHeader } from '../wiring/create-monitor.js';
 import { createRobot } from '../wiring/sources.js';
 
 const FILE_DURATION_S = 60;
@@ -30,8 +31,12 @@ function writeRecording(
 ): void {
   const profiles = { named: shippedProfile('robot'), shipped: [] };
   const header = recordingHeader(
-    { settings: mergeSettings([]), profiles, file: undefined },
-    simInfo(scenario),
+    [
+      {
+        configuration: { name: '', settings: mergeSettings([]), ownRoles: {}, profiles, file: undefined },
+        source: simInfo(scenario),
+      },
+    ],
     Date.now(),
   );
   const recorder = new Recorder(path, header, { overwrite });

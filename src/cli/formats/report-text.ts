@@ -94,6 +94,10 @@ export function reportText(report: Report): string[] {
   const { link, gaps, findings } = report;
   const rows: [string, string][] = [
     ['Source', `${report.source}, profile ${report.profile}, field ${report.field}`],
+    ...(report.streams ?? []).map(({ name, source, profile, link: { packets } }, at): [string, string] => [
+      at === 0 ? 'Streams' : '',
+      `${name}: ${source}, profile ${profile}, ${packets} packets`,
+    ]),
     ['Samples', `${report.samples} in ${report.seconds.toFixed(1)} s, ${brief(report.rateHz, 4)} Hz`],
     ['Link', `${link.packets} packets, ${link.bad} bad, ${link.lost} lost, ${link.junkBytes} junk bytes`],
     ...(gaps.count > 0 ? [['Gaps', `${gaps.count}, ${gaps.seconds.toFixed(2)} s in all`] as [string, string]] : []),

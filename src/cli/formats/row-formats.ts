@@ -1,17 +1,18 @@
 import { lineText, printable, printableJson, toHex } from '../../protocol/bytes.js';
-import { fieldsOf, summaryOf } from '../../protocol/describe.js';
+import { fieldsOf, nameOf, summaryOf } from '../../protocol/describe.js';
 import type { Row } from '../../protocol/rows.js';
 import { BAD, PACKET, ROW_KINDS, TEXT } from '../../protocol/rows.js';
 
 function jsonLine(row: Row): string {
-  const { timeS, kind, sent, type, bytes } = row;
+  const { timeS, kind, origin, type, bytes } = row;
   let members = '';
   let text = kind === TEXT ? lineText(bytes) : undefined;
   for (const { channel, value } of fieldsOf(row)) {
     if (typeof value === 'string') text = value;
     members += `${members && ','}${printableJson(channel.name)}:${typeof value === 'string' ? printableJson(value) : JSON.stringify(value)}`;
   }
-  const head = `"t":${Number(timeS.toFixed(6))},"dir":"${sent ? 'tx' : 'rx'}","kind":"${ROW_KINDS[kind]}"`;
+  const stream = origin.stream && `,"stream":${printableJson(origin.stream)}`;
+  const head = `"t":${Number(timeS.toFixed(6))}${stream},"dir":"${origin.isSent ? 'tx' : 'rx'}","kind":"${ROW_KINDS[kind]}"`;
   const extras = [
     kind === PACKET ? `,"fields":{${members}}` : '',
     text === undefined ? '' : `,"text":${printableJson(text)}`,
@@ -21,8 +22,8 @@ function jsonLine(row: Row): string {
 }
 
 function hexLine(row: Row): string {
-  const mark = row.sent ? '>' : row.kind === BAD ? '!' : '<';
-  const line = `${row.timeS.toFixed(3).padStart(9)} ${mark} ${printable(row.type.name).padEnd(7)} ${toHex(row.bytes)}  ${summaryOf(row)}`;
+  const mark = row.origin.isSent ? '>' : row.kind === BAD ? '!' : '<';
+  const line = `${row.timeS.toFixed(3).padStart(9)} ${mark} ${printable(nameOf(row)).padEnd(7 + row.origin.stream.length)} ${toHex(row.bytes)}  ${summaryOf(row)}`;
   return `${line.trimEnd()}\n`;
 }
 

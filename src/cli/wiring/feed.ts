@@ -1,14 +1,16 @@
 import { statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Failure, UsageError } from '../../errors.js';
+import type { Port } from '../../control/port.js';
+import { Failure, sentences } from '../../errors.js';
 import type { LinkState } from '../../link/link.js';
-import { deliver, RecordingReader } from '../../recording/reading/reader.js';
+import { deliver } from '../../recording/playback.js';
 import type { Monitor } from '../../telemetry/monitor.js';
-import { type Flags, textFlag } from '../flags.js';
+import type { Flags } from '../flags.js';
 import { aborted, say } from '../output.js';
-import { configure, configureForRecording, createMonitor } from './configure.js';
 import { Live } from './live.js';
-import { createSource, isRecording, sourceName } from './sources.js';
+import type { Replay } from './replay.js';
+import { openReplay } from './replay.js';
+import { demandStreams } from './stream-list.js';
 
 const TURN_BYTES = 64 * 1024;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -31,35 +33,29 @@ export interface Feed {
   readonly isRecording?: boolean;
   /** Since 1970, at time zero. */
   readonly startMs: number;
-  /** For a live source: what to check, if nothing has come. */
-  silenceAdvice?(): string;
+  /** For live sources: which gave nothing, and what to check. Empty if all spoke. */
+  silenceWarning?(): string;
   /** Resolves with a warning if the source was not whole. */
   run(options: FeedOptions): Promise<string | undefined>;
 }
 
-export function refuseRecordFlag(flags: Flags): void {
-  if (flags.record !== undefined)
-    throw new UsageError('--record needs a live source; this one is a recording already.');
-}
-
-function recordingFeed(path: string, flags: Flags): Feed {
-  refuseRecordFlag(flags);
-  const reader = new RecordingReader(path);
-  const monitor = createMonitor(configureForRecording(flags, reader.header), reader.header.source);
+function replayFeed(replay: Replay): Feed {
+  const reader = replay.open();
+  const monitor = replay.createMonitor();
   return {
     monitor,
     isFile: true,
     isRecording: true,
-    startMs: reader.header.startMs,
+    startMs: replay.startMs,
     async run({ signal, durationS = Infinity, between }) {
-      monitor.robot.clock.limitS = durationS;
+      monitor.clock.limitS = durationS;
       let turnBytes = 0;
       for (let item = reader.next(); item && item.timeS <= durationS && !signal.aborted; item = reader.next()) {
         deliver(item, monitor);
         turnBytes += item.kind === 'event' ? 0 : item.bytes.length;
         if (turnBytes < TURN_BYTES) continue;
         turnBytes = 0;
-        await between?.(reader.readBytes / reader.sizeBytes);
+        await between?.(reader.readShare);
         await nextTurn();
       }
       monitor.end({ isComplete: false });
@@ -74,35 +70,42 @@ async function runLive(
   sizeBytes: number,
   { signal, durationS, waitsForBaud, between }: FeedOptions,
 ): Promise<undefined> {
-  const { link, monitor } = live.session;
+  const { ports, monitor } = live.session;
   const over = new AbortController();
   let problem: string | undefined;
   let readBytes = 0;
-  let wasDown = false;
-  const changed = (state: LinkState): void => {
+  const down = new Set<Port>();
+  const changed = (state: LinkState, port: Port): void => {
+    const { link, stream } = port;
     if (state === 'ended') {
-      problem = link.problem;
-      over.abort();
-    } else if (state === 'live' ? wasDown : !wasDown) {
-      wasDown = !wasDown;
-      say(wasDown ? `${link.problem} Waiting for it.` : `${link.source.label} is back.`);
+      problem ??= link.problem && stream.about(link.problem);
+      if (ports.every((each) => each.link.state === 'ended')) over.abort();
+      else say(stream.about(link.problem ?? `End of ${link.source.label}.`));
+    } else if (state === 'live') {
+      if (down.delete(port)) say(stream.about(`${link.source.label} is back.`));
+    } else if (!down.has(port)) {
+      down.add(port);
+      say(stream.about(`${link.problem} Waiting for it.`));
     }
+  };
+  const pause = (isPaused: boolean): void => {
+    for (const { link } of ports) link.setPaused(isPaused);
   };
   live.session.listen({ changed });
   live.session.tap({
     sent() {},
     event() {},
     received(bytes) {
-      if (monitor.robot.clock.isPastLimit) over.abort();
+      if (monitor.clock.isPastLimit) over.abort();
       readBytes += bytes.length;
       const waiting = between?.(readBytes / sizeBytes);
-      if (waiting) link.setPaused(true);
-      void waiting?.then(() => link.setPaused(false));
+      if (waiting) pause(true);
+      void waiting?.then(() => pause(false));
     },
   });
-  monitor.robot.clock.limitS = durationS ?? Infinity;
+  monitor.clock.limitS = durationS ?? Infinity;
   await live.start();
-  if (durationS !== undefined && link.source.timed) {
+  if (durationS !== undefined && monitor.clock.isTimed) {
     let isRestarted = false;
     const expire = async (): Promise<void> => {
       const wasRestarted = isRestarted;
@@ -112,7 +115,7 @@ async function runLive(
     const timer = setTimeout(expire, Math.min(LONGEST_TIMER_MS, durationS * 1000));
     monitor.listen({
       note({ kind }) {
-        if (kind !== 'baud' || monitor.triedBaud !== undefined || isRestarted) return;
+        if (kind !== 'baud' || monitor.isFindingBaud || isRestarted) return;
         isRestarted = true;
         timer.refresh();
       },
@@ -125,22 +128,23 @@ async function runLive(
 }
 
 export async function openFeed(flags: Flags): Promise<Feed> {
-  const given = textFlag(flags, 'source');
-  if (isRecording(given)) return recordingFeed(given, flags);
-  const configuration = configure(flags);
-  const name = sourceName(flags, configuration);
-  const source = await createSource(name, flags, configuration);
+  const replay = openReplay(flags);
+  if (replay) return replayFeed(replay);
   // A cable gets knocked out and put back; a socket that closes has said all that it will.
-  const live = new Live(flags, configuration, source, {
+  const live = await Live.of(flags, demandStreams(flags), ({ kind }) => ({
     waitForIt: false,
-    reconnect: source.kind === 'serial',
-  }).reportOnStderr();
-  const stats = source.kind === 'file' && name !== '-' ? statSync(name) : undefined;
+    reconnect: kind === 'serial',
+  }));
+  const { session, streams } = live.reportOnStderr();
+  const isFile = streams.every(({ source }) => source.kind === 'file');
+  const stats = isFile && streams[0]!.sourceName !== '-' ? statSync(streams[0]!.sourceName) : undefined;
+  const silence = (port: Port): string | false =>
+    Number.isNaN(port.stream.lastByteS) && port.stream.about(`No data came. ${port.silenceAdvice()}`);
   return {
-    monitor: live.session.monitor,
-    isFile: source.kind === 'file',
-    startMs: stats?.isFile() ? Math.round(stats.mtimeMs) : live.session.startMs,
-    silenceAdvice: () => live.session.silenceAdvice(),
+    monitor: session.monitor,
+    isFile,
+    startMs: stats?.isFile() ? Math.round(stats.mtimeMs) : session.startMs,
+    silenceWarning: () => (isFile ? '' : sentences(...session.ports.map(silence))),
     run: (options) => runLive(live, stats?.size || Infinity, options),
   };
 }

@@ -4,52 +4,81 @@ import { freshRecordingPath, refuseToOverwrite, refuseToReplaceInput } from '../
 import type { LinkPolicy } from '../../link/link.js';
 import type { Source } from '../../link/source.js';
 import { LiveRecording } from '../../recording/live-recording.js';
+import { Backlog } from '../../recording/playback.js';
 import { type Flags, textFlag } from '../flags.js';
 import { say } from '../output.js';
-import { type Configuration, configure, createMonitor, recordingHeader } from './configure.js';
-import { createSource, isRecording, sourceName } from './sources.js';
+import { createMonitor, recordingHeader } from './create-monitor.js';
+import { createSource, isRecording } from './sources.js';
+import type { ListedStream } from './stream-list.js';
+import { demandStreams } from './stream-list.js';
 
-export const OPEN_ONCE: LinkPolicy = { waitForIt: false, reconnect: false };
-export const KEEP_OPEN: LinkPolicy = { waitForIt: true, reconnect: true };
+type PolicyFor = (source: Source) => LinkPolicy;
+export const OPEN_ONCE: PolicyFor = () => ({ waitForIt: false, reconnect: false });
+export const KEEP_OPEN: PolicyFor = () => ({ waitForIt: true, reconnect: true });
+
+export interface LiveStream extends ListedStream {
+  readonly source: Source;
+}
 
 /** A session with its recording, as the flags ask for them. */
 export class Live {
   readonly session: Session;
   readonly recording: LiveRecording;
-  readonly configuration: Configuration;
+  readonly streams: readonly LiveStream[];
   readonly #recordPath: string | undefined;
   readonly #overwrite: boolean;
 
-  constructor(flags: Flags, configuration: Configuration, source: Source, policy: LinkPolicy) {
-    this.configuration = configuration;
+  static async of(flags: Flags, listed: readonly ListedStream[], policyFor: PolicyFor): Promise<Live> {
+    const streams: LiveStream[] = [];
+    for (const stream of listed)
+      streams.push({ ...stream, source: await createSource(stream.sourceName, flags, stream.configuration) });
+    const file = streams.find(({ source }) => !source.timed);
+    if (file && streams.length > 1)
+      throw new UsageError(
+        `${file.source.label} is a file, and cannot be in one run with a live source. Record that first.`,
+      );
+    return new Live(flags, streams, policyFor);
+  }
+
+  private constructor(flags: Flags, streams: readonly LiveStream[], policyFor: PolicyFor) {
+    this.streams = streams;
     this.#recordPath = textFlag(flags, 'record');
     this.#overwrite = flags.overwrite === true;
     if (this.#recordPath !== undefined) {
-      if (source.kind === 'file')
-        refuseToReplaceInput(source.label === 'stdin' ? '/dev/stdin' : source.label, this.#recordPath);
+      for (const { kind, label } of streams.map(({ source }) => source))
+        if (kind === 'file') refuseToReplaceInput(label === 'stdin' ? '/dev/stdin' : label, this.#recordPath);
       refuseToOverwrite(this.#recordPath, this.#overwrite);
     }
-    const session = new Session(source, createMonitor(configuration, source), policy, configuration.settings.readOnly);
+    const plans = streams.map(({ source, configuration }) => ({
+      source,
+      policy: policyFor(source),
+      readOnly: configuration.settings.readOnly,
+    }));
+    const session = new Session(createMonitor(streams), plans);
     this.session = session;
-    this.recording = new LiveRecording(session, () => recordingHeader(configuration, source, session.startMs));
+    this.recording = new LiveRecording(session, () => recordingHeader(streams, session.startMs));
   }
 
   /** For a run without a screen: the link's notices and a failed recording go to stderr. */
   reportOnStderr(): this {
-    this.session.listen({ notice: say });
+    this.session.listen({ notice: (message, { stream }) => say(stream.about(message)) });
     this.recording.whenFailed(say);
     return this;
   }
 
-  /** The recording starts once the source is open, so that a failed start leaves no file. No byte can come between. */
+  /** The recording starts once the sources are open, so that a failed start leaves no file. No byte can come between. */
   async start({ polls } = { polls: true }): Promise<void> {
-    await this.session.link.start();
-    const { recordFolder } = this.configuration.settings;
-    const isWorthKeeping = this.session.link.source.kind !== 'file';
+    const { ports } = this.session;
+    const { recordFolder } = this.streams[0]!.configuration.settings;
+    const isWorthKeeping = ports.some(({ link }) => link.source.kind !== 'file');
+    // One may deliver while another is still opening.
+    const early = ports.length > 1 ? new Backlog() : undefined;
+    const untap = early && this.session.tap(early);
+    await Promise.all(ports.map(({ link }) => link.start())).finally(untap);
     const path =
       this.#recordPath ?? (recordFolder !== undefined && isWorthKeeping ? freshRecordingPath(recordFolder) : undefined);
-    if (path !== undefined) this.recording.start(path, this.#overwrite);
-    if (polls) this.session.pollIfNamed();
+    if (path !== undefined) this.recording.start(path, this.#overwrite, early);
+    if (polls) for (const port of ports) port.pollIfNamed();
   }
 
   /** Returns whether the recording, if there was one, is whole. */
@@ -63,14 +92,14 @@ export class Live {
 }
 
 /** For the subcommands that need a robot at the other end. */
-export async function createLive(flags: Flags, policy: LinkPolicy): Promise<Live> {
-  const configuration = configure(flags);
-  const name = sourceName(flags, configuration);
-  if (isRecording(name))
+export async function createLive(flags: Flags, policyFor: PolicyFor): Promise<Live> {
+  const streams = demandStreams(flags);
+  const recording = streams.find(({ sourceName }) => isRecording(sourceName));
+  if (recording && streams.length === 1)
     throw new UsageError(
-      `${name} is a recording, and this needs a live source. Try "botscope analyze" or "botscope dump".`,
+      `${recording.sourceName} is a recording, and this needs a live source. Try "botscope analyze" or "botscope dump".`,
     );
-  return new Live(flags, configuration, await createSource(name, flags, configuration), policy).reportOnStderr();
+  return (await Live.of(flags, streams, policyFor)).reportOnStderr();
 }
 
 /** Polls `isSo`, for at most `timeoutMs`. */

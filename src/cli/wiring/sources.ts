@@ -12,7 +12,7 @@ import type { Profile } from '../../protocol/profile.js';
 import { isMcapFile } from '../../recording/reading/description.js';
 import type { SimulatedRobot } from '../../sim/robot.js';
 import { DEFAULT_SCENARIO, SCENARIOS } from '../../sim/scenarios.js';
-import { type Flags, textFlag } from '../flags.js';
+import type { Flags } from '../flags.js';
 import { SUBCOMMAND_NAMES } from '../subcommand-names.js';
 import { type Configuration, flagValue, serialOptions } from './configure.js';
 
@@ -30,18 +30,12 @@ export function scenarioIn(name: string): string | undefined {
   return match ? match[1] || DEFAULT_SCENARIO : undefined;
 }
 
-export function isRecording(name: string | undefined): name is string {
-  if (name === undefined || scenarioIn(name) || comNumber(name) || name.includes('://') || !statOf(name)?.isFile())
-    return false;
-  return isMcapFile(name);
+export function isFile(name: string): boolean {
+  return !scenarioIn(name) && !comNumber(name) && !name.includes('://') && statOf(name)?.isFile() === true;
 }
 
-export function sourceName(flags: Flags, { settings }: Configuration): string {
-  const name = textFlag(flags, 'source') ?? settings.port;
-  if (name) return name;
-  throw new UsageError(
-    'Name a source, such as /dev/ttyUSB0 or sim, or set Port in botscope.ini. "botscope ports" lists the ports.',
-  );
+export function isRecording(name: string): boolean {
+  return isFile(name) && isMcapFile(name);
 }
 
 export async function createRobot(scenario: string, flags: Flags): Promise<SimulatedRobot> {

@@ -31,7 +31,7 @@ export class BiasWatch {
 
   constructor(monitor: Monitor) {
     this.#monitor = monitor;
-    this.#lostBefore = monitor.health.lostCount;
+    this.#lostBefore = monitor.main.health.lostCount;
     this.#stopListening = monitor.listen({ packet: ({ sample }) => sample && this.#add(sample) });
   }
 
@@ -51,7 +51,7 @@ export class BiasWatch {
   }
 
   get #delayS(): number {
-    return LONGEST_DELAY_S + DELAY_INTERVALS * this.#monitor.robot.gyro.integrator.meanIntervalS;
+    return LONGEST_DELAY_S + DELAY_INTERVALS * this.#monitor.gyro.integrator.meanIntervalS;
   }
 
   #add(sample: GyroSample): void {
@@ -64,7 +64,7 @@ export class BiasWatch {
 
   #unseen(sampleCount: number): string | undefined {
     const { seconds } = this;
-    const lostCount = this.#monitor.health.lostCount - this.#lostBefore;
+    const lostCount = this.#monitor.main.health.lostCount - this.#lostBefore;
     const silentS = seconds - Math.max(this.#onDeviceS, this.#onArrivalS);
     const unseenS = Math.max(silentS, (seconds * lostCount) / (lostCount + sampleCount));
     return unseenS > Math.max(MAX_UNSEEN_SHARE * seconds, this.#delayS)

@@ -75,7 +75,7 @@ export class Calibration {
       this.#resolveEnded = resolve;
     });
     this.#stopListening = monitor.listen({
-      note: ({ kind }) => this.#hear(kind),
+      note: ({ kind, streamIndex }) => streamIndex === monitor.main.index && this.#hear(kind),
       packet: ({ sample }) => sample && this.#seeSample(),
       gyroChanged: ({ isSameReading }) => void (isSameReading || this.end('gyro-changed')),
     });
@@ -145,7 +145,7 @@ export class Calibration {
   }
 
   get #isSeenFree(): boolean {
-    return this.#monitor.robot.roles.bindings.calibrating?.isSet === false;
+    return this.#monitor.roles.bindings.calibrating?.isSet === false;
   }
 
   #hear(kind: Note['kind']): void {
@@ -195,9 +195,9 @@ export class Calibration {
         };
       if (seen.sampleCount > 0) measured = { ...seen, objection: seen.objection ?? (await this.#checkNewBias(seen)) };
     }
-    const { gyro } = this.#monitor.robot;
+    const { gyro } = this.#monitor;
     const verdict =
-      gyro.sampleCount > 0 ? verdictOf(measured, this.#monitor.robot, this.side, this.#watch?.seconds ?? 0) : undefined;
+      gyro.sampleCount > 0 ? verdictOf(measured, this.#monitor, this.side, this.#watch?.seconds ?? 0) : undefined;
     if (!isToBeUndone()) {
       robot?.keep();
       return { verdict, isKept: true };
@@ -220,7 +220,7 @@ export class Calibration {
 
   /** Waits for the robot to report a bias that agrees with the mean. Returns the objection if none comes. */
   async #checkNewBias(measured: BiasMeasurement): Promise<string | undefined> {
-    const { gyro } = this.#monitor.robot;
+    const { gyro } = this.#monitor;
     let objection = gyro.deviceBias === undefined ? undefined : 'the robot did not report its new bias';
     await this.#seen(() => {
       if (!gyro.isCalibrating) objection = disagreement(measured, gyro);
@@ -237,11 +237,7 @@ export class Calibration {
         stopListening();
         resolve(isSeen);
       };
-      const timer = setTimeout(
-        done,
-        1000 * (NEWS_WAIT_S + 3 * this.#monitor.robot.gyro.integrator.meanIntervalS),
-        false,
-      );
+      const timer = setTimeout(done, 1000 * (NEWS_WAIT_S + 3 * this.#monitor.gyro.integrator.meanIntervalS), false);
       const stopListening = this.#monitor.listen({ packet: ({ sample }) => sample && test() && done(true) });
     });
   }

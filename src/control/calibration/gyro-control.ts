@@ -23,13 +23,13 @@ const IF_OBEYED: Readonly<Record<string, string>> = {
 /** The user's actions on the gyro: by the robot's commands where its profile has them, else in the console. */
 export class GyroControl {
   readonly #monitor: Monitor;
-  readonly #commander: Commander;
+  readonly #commanderOfGyro: () => Commander;
   readonly #emit: (event: StreamEvent) => void;
   #calibration: Calibration | undefined;
 
-  constructor(monitor: Monitor, commander: Commander, emit: (event: StreamEvent) => void) {
+  constructor(monitor: Monitor, commanderOfGyro: () => Commander, emit: (event: StreamEvent) => void) {
     this.#monitor = monitor;
-    this.#commander = commander;
+    this.#commanderOfGyro = commanderOfGyro;
     this.#emit = emit;
   }
 
@@ -126,6 +126,10 @@ export class GyroControl {
     return calibration?.end('leave');
   }
 
+  get #commander(): Commander {
+    return this.#commanderOfGyro();
+  }
+
   #open(): Calibration | undefined {
     return this.#calibration?.state === 'over' ? undefined : this.#calibration;
   }
@@ -137,7 +141,7 @@ export class GyroControl {
     const earlier = this.#open();
     if (earlier?.state === 'ending') throw new Failure('The last calibration is still ending. Try again in a moment.');
     earlier?.abandon();
-    const robot = commands && new RobotRun(this.#commander, commands, this.#monitor.robot.gyro, this.#emit);
+    const robot = commands && new RobotRun(this.#commander, commands, this.#monitor.gyro, this.#emit);
     // The robot may still be in the earlier run, whatever becomes of this one's start.
     if (robot && earlier?.mayBeFrozen) robot.mayBeFrozen = true;
     this.#calibration = new Calibration(this.#monitor, robot, mode);
@@ -181,17 +185,17 @@ export class GyroControl {
   }
 
   #robotCommand(name: string): CommandSpec | undefined {
-    return this.#monitor.robot.roles.isOwnGyro ? undefined : this.#commander.find(name);
+    return this.#monitor.roles.isOwnGyro ? undefined : this.#commander.find(name);
   }
 
   #extensionCommand(name: string): CommandSpec | undefined {
-    return this.#monitor.robot.roles.bindings.extended?.isSet ? this.#robotCommand(name) : undefined;
+    return this.#monitor.roles.bindings.extended?.isSet ? this.#robotCommand(name) : undefined;
   }
 
   #demandGyro(): GyroTracker {
-    const { gyro } = this.#monitor.robot;
+    const { gyro } = this.#monitor;
     if (gyro.sampleCount > 0) return gyro;
-    if (this.#monitor.detector.commandProfile === undefined)
+    if (this.#monitor.main.detector.commandProfile === undefined)
       throw new Failure('The protocol is not known yet. Try again in a moment.');
     throw new Failure(noGyroSentence(this.#monitor));
   }

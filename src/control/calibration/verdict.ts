@@ -1,6 +1,7 @@
 import type { BiasMeasurement } from '../../gyro/bias-run.js';
 import { voltsPerCount } from '../../gyro/sensor.js';
-import type { RobotState } from '../../telemetry/robot-state.js';
+import { labelOf } from '../../protocol/catalog.js';
+import type { Monitor } from '../../telemetry/monitor.js';
 
 export interface Offset {
   readonly field: string;
@@ -36,21 +37,16 @@ const REST_LEVEL_SHARE = 0.2;
 
 const orNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
-function offsetsOf({ mean, otherMeansDps }: BiasMeasurement, { gyro, roles, catalog }: RobotState): Offset[] {
+function offsetsOf({ mean, otherMeansDps }: BiasMeasurement, { gyro, roles }: Monitor): Offset[] {
   const others = [roles.bindings.rateX, roles.bindings.rateY].flatMap((binding, axis) =>
     binding && otherMeansDps ? [{ binding, offset: otherMeansDps[axis]! / binding.scale }] : [],
   );
   return [...(gyro.source ? [{ binding: gyro.source, offset: mean }] : []), ...others]
     .sort((a, b) => a.binding.channel.index - b.binding.channel.index)
-    .map(({ binding, offset }) => ({ field: catalog.labelOf(binding.channel), offset }));
+    .map(({ binding, offset }) => ({ field: labelOf(binding.channel), offset }));
 }
 
-export function verdictOf(
-  measured: BiasMeasurement,
-  robot: RobotState,
-  side: Verdict['side'],
-  seconds: number,
-): Verdict {
+export function verdictOf(measured: BiasMeasurement, robot: Monitor, side: Verdict['side'], seconds: number): Verdict {
   const { gyro } = robot;
   const { sensor } = gyro.options;
   const bias =

@@ -75,7 +75,7 @@ function fellSilent(exam: Examination, wheels: WheelFit, side: Side): Outcome | 
     return undefined;
   const lastCountS = wheels.all.findLast((slice) => speedOf(side, slice) !== 0)?.timeS ?? 0;
   return raised(
-    `From ${wrong[0]!.timeS.toFixed(1)} s, the ${side} encoder did not count for ${seconds(wrong.length * SLICE_S)}, while the other did and the gyro saw no such turn.`,
+    `From ${exam.evidence.rowTimes.text(wrong[0]!.timeS)}, the ${side} encoder did not count for ${seconds(wrong.length * SLICE_S)}, while the other did and the gyro saw no such turn.`,
     `${DEAD_CURE} Or that wheel was blocked, and the other slipped.`,
     { current: lastCountS < wrong.at(-1)!.timeS + 5 },
   );

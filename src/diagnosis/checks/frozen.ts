@@ -88,7 +88,7 @@ function byRate(exam: Examination): Outcome | undefined {
       ? `for ${seconds(heldS)}, from`
       : `${times(freezes.length)}, for ${seconds(heldS)} in all, longest from`;
   return raised(
-    `The reading held exactly still ${when} ${longest.startS.toFixed(1)} s, when it should have moved. That cost ${cost}.`,
+    `The reading held exactly still ${when} ${exam.evidence.rowTimes.text(longest.startS)}, when it should have moved. That cost ${cost}.`,
     CURE,
     exam.isSinceReset(Math.max(...freezes.map(({ hold }) => hold.startS + hold.seconds))),
   );
@@ -101,7 +101,7 @@ function byAngle(exam: Examination): Outcome | undefined {
   // An angle that has never moved is only a field that the device does not fill in.
   if (!longest || !own || own.turns.seconds === 0) return undefined;
   return raised(
-    `The device's angle held still for ${seconds(sumOf(stalls, (stall) => stall.seconds))}, from ${longest.timeS.toFixed(1)} s, while its rate turned. That cost ${degrees(sumOf(stalls, (stall) => stall.rateDeg))}.`,
+    `The device's angle held still for ${seconds(sumOf(stalls, (stall) => stall.seconds))}, from ${exam.evidence.rowTimes.text(longest.timeS)}, while its rate turned. That cost ${degrees(sumOf(stalls, (stall) => stall.rateDeg))}.`,
     CURE,
     exam.isSinceReset(Math.max(...stalls.map((stall) => stall.timeS + stall.seconds))),
   );

@@ -59,7 +59,7 @@ export const jump: GyroCheck = {
       const watchedS = last.isRateOfAngle ? last.timeS - SETTLING_S : evidence.heading.watchedS;
       return watchedS < MIN_WATCHED_S ? skipped('Needs 5 s with the sensor level.') : passed('The angle never leapt.');
     }
-    const leapt = `${jumps.length === 1 ? '' : `${times(jumps.length)}, by up to `}${degrees(worst.deg)} at ${worst.timeS.toFixed(1)} s`;
+    const leapt = `${jumps.length === 1 ? '' : `${times(jumps.length)}, by up to `}${degrees(worst.deg)} at ${evidence.rowTimes.text(worst.timeS)}`;
     const net = jumps.length === 1 ? '' : ` Together they moved it ${degrees(sumOf(jumps, ({ deg }) => deg))}.`;
     return raised(
       `The heading leapt ${leapt}, with no turn to match.${net}`,

@@ -23,7 +23,7 @@ export const spikes: GyroCheck = {
       return exam.evidence.sampleCount < MIN_SAMPLES
         ? skipped(`Needs ${MIN_SAMPLES} samples.`)
         : passed('No wild samples.');
-    const where = `${figure(Math.abs(worst.leapDps))}°/s at ${worst.timeS.toFixed(1)} s`;
+    const where = `${figure(Math.abs(worst.leapDps))}°/s at ${exam.evidence.rowTimes.text(worst.timeS)}`;
     return raised(
       count === 1
         ? `One sample was wild, by ${where}. It cost ${degrees(netDeg)}.`

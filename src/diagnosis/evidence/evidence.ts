@@ -8,6 +8,7 @@ import { HoldFinder } from './holds.js';
 import { RangeWatch } from './range-watch.js';
 import { Resolution } from './resolution.js';
 import { RestFinder } from './rest-finder.js';
+import { RowTimes } from './row-times.js';
 import { ShakeFinder } from './shakes.js';
 import { SliceMaker } from './slice-maker.js';
 import { SliceStore } from './slice-store.js';
@@ -28,10 +29,13 @@ export class Evidence {
   readonly shakes = new ShakeFinder();
   readonly travel = new AxisTravel();
   readonly sliceMaker = new SliceMaker();
+  readonly rowTimes = new RowTimes();
   slices = new SliceStore();
   /** Until one has come, a blank. */
   last = new GyroSample();
   sampleCount = 0;
+  /** Wheels on another stream can fall silent, and what they have shown still counts. */
+  hasHadWheels = false;
   /** The sample from which `slices` count. */
   turnsSinceCount = 0;
   /** When the bias in use was set, and when the angle was last reset. */
@@ -48,6 +52,8 @@ export class Evidence {
     const upper = this.tops[0];
     const lower = this.tops[1];
     this.last = sample;
+    this.rowTimes.add(sample);
+    if (sample.hasWheels === true) this.hasHadWheels = true;
     if (this.sampleCount++ === 0) this.bias = sample.bias;
     if (Math.abs(sample.bias - this.bias) > NEW_BIAS_SHARE * Math.abs(this.bias)) this.takeBias(sample);
     if (sample.factor !== this.factor) this.takeFactor(sample);
@@ -75,6 +81,7 @@ export class Evidence {
   forgetTurns(): void {
     this.slices = new SliceStore();
     this.turnsSinceCount = this.sampleCount;
+    this.hasHadWheels = false;
   }
 
   private takeBias({ bias, timeS }: GyroSample): void {

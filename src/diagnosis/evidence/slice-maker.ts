@@ -31,6 +31,7 @@ export class SliceMaker {
   /** The samples' time when this clock was at 0. */
   private originS = Number.NaN;
   private lastDps = 0;
+  private wheelsSinceS = 0;
   private nextTick = FIRST_TICK;
 
   /** The usual time between updates of the encoder that has more of them. */
@@ -62,6 +63,8 @@ export class SliceMaker {
     if (sample.hasWheels === true) {
       this.left.add(timeS, stepS, sample.leftCounts);
       this.right.add(timeS, stepS, sample.rightCounts);
+    } else {
+      this.wheelsSinceS = timeS;
     }
     if (sample.isAfterBreak === true || sample.frozen === true) this.mark(this.breaks, stepS);
     if (isSuspect === true) this.mark(this.suspects, stepS);
@@ -73,7 +76,7 @@ export class SliceMaker {
     const to = from + SLICE_TICKS;
     this.nextTick = to;
     if (this.breaks.between(from - MAX_DELAY_TICKS, to + MAX_DELAY_TICKS) > 0) return false;
-    const perCount = last.hasWheels === true ? last.degPerCount / SLICE_S : Number.NaN;
+    const perCount = this.wheelsSinceS <= from * TICK_S ? last.degPerCount / SLICE_S : Number.NaN;
     const perDeg = last.hasOtherAxes === true ? 1 / SLICE_S : Number.NaN;
     slice.timeS = this.originS + from * TICK_S;
     slice.leftDps = this.left.track.between(from, to) * perCount;

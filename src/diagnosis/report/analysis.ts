@@ -1,6 +1,7 @@
 import { NoiseRecord } from '../../gyro/noise-record.js';
 import type { Channel } from '../../protocol/values.js';
-import type { Monitor, MonitorListener } from '../../telemetry/monitor.js';
+import type { Monitor } from '../../telemetry/monitor.js';
+import type { MonitorListener } from '../../telemetry/monitor-listener.js';
 import type { PacketUpdate } from '../../telemetry/packet-update.js';
 import { createReport, type Report } from './report.js';
 
@@ -21,16 +22,16 @@ export class Analysis implements MonitorListener {
     monitor.listen(this);
   }
 
-  packet({ sample, readings }: PacketUpdate): void {
+  packet({ sample, readings, origin }: PacketUpdate): void {
     if (sample) {
       this.#record.add(sample);
       return;
     }
-    const { gyro, catalog } = this.#monitor.robot;
-    const own = gyro.source?.channel;
-    const other = catalog.channels[readings.at(-1)?.index ?? -1];
-    const isSameTable = own && other && tableOf(own) !== undefined && tableOf(own) === tableOf(other);
-    if (own && (isSameTable || readings.includes(own.reading))) this.#emptyRowCount++;
+    const own = this.#monitor.gyro.source?.channel;
+    if (own?.catalog.origin !== origin) return;
+    const other = own.catalog.channels[readings.at(-1)?.index ?? -1];
+    const isSameTable = other && tableOf(own) !== undefined && tableOf(own) === tableOf(other);
+    if (isSameTable || readings.includes(own.reading)) this.#emptyRowCount++;
   }
 
   replayed(update: PacketUpdate): void {
@@ -47,7 +48,7 @@ export class Analysis implements MonitorListener {
     const count = this.#emptyRowCount;
     const rows = count === 1 ? 'One row has' : `${count} rows have`;
     const leftOut = count > 0 ? [`${rows} no number for ${field.name}, and so no sample.`] : [];
-    this.#monitor.robot.doctor.catchUp();
+    this.#monitor.doctor.catchUp();
     return createReport(this.#monitor, field, this.#record, leftOut);
   }
 }

@@ -1,5 +1,5 @@
 import type { NoiseFigures } from '../../gyro/noise-record.js';
-import type { RobotState } from '../../telemetry/robot-state.js';
+import type { Monitor } from '../../telemetry/monitor.js';
 import { figure } from '../wording.js';
 
 /** Noise evens out a reading's steps once it is about this share of one. */
@@ -7,7 +7,7 @@ const DITHER_SHARE = 1 / 3;
 const HARMLESS_DRIFT_DEG_PER_MIN = 1;
 
 /** The step of the gyro's field, in degrees or degrees a second: by its digits, or else by its smallest change. */
-function stepOf({ gyro, doctor }: RobotState): number | undefined {
+function stepOf({ gyro, doctor }: Monitor): number | undefined {
   const { source } = gyro;
   if (!source) return undefined;
   const { decimals } = source.reading;
@@ -20,12 +20,12 @@ function stepOf({ gyro, doctor }: RobotState): number | undefined {
 }
 
 /** The resolution of the rate; 0 where it is not known. */
-export function rateStepDps(robot: RobotState): number {
+export function rateStepDps(robot: Monitor): number {
   return (stepOf(robot) ?? 0) * (robot.gyro.hasReading ? 1 : robot.gyro.rateHz);
 }
 
 /** Says so if the field's steps are too coarse to show its noise. */
-export function coarseStepWarning(robot: RobotState, { noiseDps }: NoiseFigures): string | undefined {
+export function coarseStepWarning(robot: Monitor, { noiseDps }: NoiseFigures): string | undefined {
   const { gyro } = robot;
   const step = stepOf(robot);
   if (step === undefined || gyro.unscaledUnit || noiseDps >= DITHER_SHARE * rateStepDps(robot)) return undefined;

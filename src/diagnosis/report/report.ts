@@ -1,11 +1,16 @@
 import type { AllanPoint } from '../../gyro/allan.js';
 import type { NoiseRecord } from '../../gyro/noise-record.js';
+import { labelOf } from '../../protocol/catalog.js';
 import type { Channel } from '../../protocol/values.js';
 import type { RoleName } from '../../roles/role.js';
-import { lossWarnings } from '../../telemetry/advice.js';
+import { leftOutLines, lossWarnings } from '../../telemetry/advice.js';
+import type { LinkCount } from '../../telemetry/link-health.js';
 import type { Monitor } from '../../telemetry/monitor.js';
+import type { Stream } from '../../telemetry/stream.js';
 import { type Check, findingsOf } from '../finding.js';
 import { coarseStepWarning, rateStepDps } from './coarse-steps.js';
+
+type LinkFigures = Readonly<Record<'bytes' | 'packets' | 'bad' | 'junkBytes' | 'lost' | 'restarts', number>>;
 
 /** What `analyze --json` prints. docs/analyze.md gives the units. Noise figures are null without a still stretch. */
 export interface Report {
@@ -28,7 +33,14 @@ export interface Report {
   readonly angle: number;
   readonly wheelAngle: number | null;
   readonly gaps: { readonly count: number; readonly seconds: number };
-  readonly link: Readonly<Record<'bytes' | 'packets' | 'bad' | 'junkBytes' | 'lost' | 'restarts', number>>;
+  readonly link: LinkFigures;
+  /** Only where the streams have names. */
+  readonly streams?: readonly {
+    readonly name: string;
+    readonly source: string;
+    readonly profile: string;
+    readonly link: LinkFigures;
+  }[];
   readonly findings: readonly { readonly code: string; readonly message: string }[];
   readonly checks: readonly Pick<Check, 'code' | 'status' | 'reason'>[];
   readonly assumed: readonly string[];
@@ -38,6 +50,26 @@ export interface Report {
 /** Wide enough to hold 99.7 % of the noise. */
 const DEADBAND_SIGMAS = 3;
 
+function linkFigures(countOf: (count: LinkCount) => number): LinkFigures {
+  return {
+    bytes: countOf('byteCount'),
+    packets: countOf('packetCount'),
+    bad: countOf('badCount'),
+    junkBytes: countOf('junkByteCount'),
+    lost: countOf('lostCount'),
+    restarts: countOf('restartCount'),
+  };
+}
+
+function streamFigures({ name, options, profile, health }: Stream): NonNullable<Report['streams']>[number] {
+  return {
+    name,
+    source: options.source.label,
+    profile: profile?.name ?? '',
+    link: linkFigures((count) => health[count]),
+  };
+}
+
 /** `field` is the one that the gyro was read from. */
 export function createReport(
   monitor: Monitor,
@@ -45,26 +77,32 @@ export function createReport(
   record: NoiseRecord,
   leftOut: readonly string[],
 ): Report {
-  const { gyro, catalog, roles } = monitor.robot;
+  const { gyro, roles, main, streams } = monitor;
+  const { rowTimes, hasHadWheels } = monitor.doctor.evidence;
   const bound = Object.entries(roles.bindings).flatMap(([name, binding]) =>
-    binding?.hasCome ? [[name, catalog.labelOf(binding.channel)]] : [],
+    binding?.hasCome ? [[name, labelOf(binding.channel)]] : [],
   );
-  const { health } = monitor;
   const biasDps = gyro.sample.bias * gyro.dpsPerUnit;
-  const figures = record.figures(gyro.rateHz, biasDps, rateStepDps(monitor.robot));
-  const coarseSteps = figures && coarseStepWarning(monitor.robot, figures);
+  const figures = record.figures(gyro.rateHz, biasDps, rateStepDps(monitor));
+  const coarseSteps = figures && coarseStepWarning(monitor, figures);
   const { checks } = monitor;
   const deadbandDps = DEADBAND_SIGMAS * (figures?.noiseDps ?? 0);
   return {
-    source: monitor.options.source.label,
-    profile: monitor.profile?.name ?? '',
-    field: catalog.labelOf(field),
+    source: main.options.source.label,
+    profile: main.profile?.name ?? '',
+    field: labelOf(field),
     unit: gyro.unscaledUnit ?? 'deg/s',
     roles: Object.fromEntries(bound),
     samples: gyro.sampleCount,
     seconds: gyro.integrator.activeS,
     rateHz: gyro.rateHz,
-    still: figures ? { startS: figures.still.startS, endS: figures.still.endS, samples: figures.still.count } : null,
+    still: figures
+      ? {
+          startS: rowTimes.at(figures.still.startS),
+          endS: rowTimes.at(figures.still.endS),
+          samples: figures.still.count,
+        }
+      : null,
     bias: figures ? figures.meanDps - biasDps : null,
     noise: figures?.noiseDps ?? null,
     allan: figures?.allan ?? [],
@@ -74,19 +112,13 @@ export function createReport(
       ? { dps: deadbandDps, counts: gyro.isAnalog ? Math.ceil(deadbandDps / Math.abs(gyro.dpsPerUnit)) : null }
       : null,
     angle: gyro.angleDeg,
-    wheelAngle: gyro.sample.hasWheels && !gyro.unscaledUnit ? gyro.sample.wheelAngleDeg : null,
+    wheelAngle: hasHadWheels && !gyro.unscaledUnit ? gyro.sample.wheelAngleDeg : null,
     gaps: { count: gyro.integrator.gapCount, seconds: gyro.integrator.gapS },
-    link: {
-      bytes: health.byteCount,
-      packets: health.packetCount,
-      bad: health.badCount,
-      junkBytes: health.junkByteCount,
-      lost: health.lostCount,
-      restarts: health.restartCount,
-    },
+    link: linkFigures((count) => monitor.total(count)),
+    streams: main.name ? streams.map(streamFigures) : undefined,
     findings: findingsOf(checks).map(({ code, message }) => ({ code, message })),
     checks: checks.map(({ code, status, reason }) => ({ code, status, reason })),
     assumed: monitor.assumed,
-    warnings: [...(coarseSteps ? [coarseSteps] : []), ...leftOut, ...lossWarnings(monitor), ...catalog.facts.leftOut],
+    warnings: [...(coarseSteps ? [coarseSteps] : []), ...leftOut, ...lossWarnings(monitor), ...leftOutLines(monitor)],
   };
 }

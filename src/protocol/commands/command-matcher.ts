@@ -2,10 +2,9 @@ import { NOT_A_FRAME } from '../binary/frame-format.js';
 import { readNumber, viewOf } from '../binary/numbers.js';
 import { stuffingOf, unstuffed } from '../binary/stuffing.js';
 import { asBuffer } from '../bytes.js';
+import { Catalog } from '../catalog.js';
 import { type CommandSpec, type FrameSpec, type Profile, scaled, type TemplatePart } from '../profile.js';
 import { type PacketType, plainType } from '../rows.js';
-import type { Channel } from '../values.js';
-import { Reading } from '../values.js';
 import { Encoder, limitsOf, partBytes } from './commands.js';
 
 export interface MatchedCommand {
@@ -26,9 +25,12 @@ export const RAW_SENT_TYPE: PacketType = plainType('raw');
 export class CommandMatcher {
   readonly profile: Profile;
   readonly #encoder: Encoder;
+  readonly #catalog: Catalog;
   readonly #types = new Map<CommandSpec, PacketType>();
 
-  constructor(profile: Profile) {
+  /** The commands' arguments become fields of `catalog`. */
+  constructor(profile: Profile, catalog: Catalog = new Catalog()) {
+    this.#catalog = catalog;
     this.profile = profile;
     this.#encoder = new Encoder(profile);
   }
@@ -56,23 +58,15 @@ export class CommandMatcher {
   }
 
   #createType(command: CommandSpec): PacketType {
-    const channels = command.arguments.map(
-      (spec): Channel => ({
-        index: -1,
-        packet: command.name,
-        name: spec.name,
-        unit: spec.unit,
-        title: '',
-        column: undefined,
-        spec,
-        reading: new Reading(-1),
-      }),
+    const channels = command.arguments.map((spec) =>
+      this.#catalog.channel(command.name, spec.name, spec.unit, { spec }),
     );
     const fields: PacketType['fields'] = (bytes) => {
       const { values } = this.#matchOne(command, bytes) as MatchedCommand;
-      return channels.map((channel, index) => ({ channel, value: values[index]!, start: 0, end: 0 }));
+      return channels.flatMap((channel, at) => (channel ? [{ channel, value: values[at]!, start: 0, end: 0 }] : []));
     };
-    return { ...plainType(command.name), fields, printed: command.form === 'text' };
+    const index = this.#catalog.nextTypeIndex() ?? -1;
+    return { ...plainType(command.name), index, fields, printed: command.form === 'text' };
   }
 
   /** Reads the arguments, then encodes them again: only bytes that we could have sent ourselves are a match. */

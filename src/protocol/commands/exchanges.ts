@@ -72,7 +72,7 @@ export class Exchanges {
     for (let index = 0; index < batch.count; index++) {
       const row = batch.row(index);
       const meanings = row.type.meanings?.(row.bytes) ?? [];
-      this.#hasSeenRequest ||= row.sent;
+      this.#hasSeenRequest ||= row.origin.isSent;
       if (row.kind === BAD && meanings.length > 0) this.#close(this.#open.slice(0, 1), row.timeS);
       else if (meanings.length > 0) batch.types[index] = this.#name(row, meanings);
       // A listener on a shared line receives the requests too.

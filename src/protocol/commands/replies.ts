@@ -4,8 +4,8 @@ import type { ReplySpec } from '../profile.js';
 import type { Row } from '../rows.js';
 import { PACKET, TEXT } from '../rows.js';
 
-export function isReply({ sent, kind, type, bytes }: Row, reply: ReplySpec | undefined, token: number): boolean {
-  if (sent || !reply) return false;
+export function isReply({ origin, kind, type, bytes }: Row, reply: ReplySpec | undefined, token: number): boolean {
+  if (origin.isSent || !reply) return false;
   if (reply.text !== undefined) {
     const isLine = kind === TEXT || (kind === PACKET && type.printed === true);
     return isLine && lineText(bytes).trimStart().startsWith(reply.text);

@@ -1,6 +1,5 @@
 import type { ProfileText } from '../../link/stream.js';
 import { IS_TEXT_BYTE } from '../bytes.js';
-import type { Exchanges } from '../commands/exchanges.js';
 import type { Decoder } from '../decoder.js';
 import { OPEN_LINE_QUIET_S } from '../limits.js';
 import type { Profile } from '../profile.js';
@@ -51,7 +50,11 @@ export class Detector {
   constructor(choice: ProfileChoice, decoder: Decoder) {
     this.choice = choice;
     this.#decoder = decoder;
-    if (choice.named) decoder.use(choice.named);
+  }
+
+  /** Puts a named profile to use before any byte has come. */
+  start(): void {
+    if (this.choice.named) this.#decoder.use(this.choice.named);
   }
 
   /** The profile whose commands may be sent: none while guessing, and `robot` for a device that has said nothing. */
@@ -60,10 +63,6 @@ export class Detector {
     return (
       this.#decoder.profile ?? this.choice.robot ?? this.choice.shipped.find((profile) => profile.name === 'robot')
     );
-  }
-
-  get exchanges(): Exchanges {
-    return this.#decoder.exchanges;
   }
 
   get recentBytes(): Uint8Array {
@@ -113,11 +112,6 @@ export class Detector {
 
   garbled(bytes: Uint8Array, timeS: number): void {
     this.#decoder.garbled(bytes, timeS);
-  }
-
-  sent(bytes: Uint8Array, timeS: number): void {
-    this.tick(timeS);
-    this.#decoder.sent(bytes, timeS, this.commandProfile ?? this.#decoder.profile);
   }
 
   tick(timeS: number): void {

@@ -1,7 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { writeAll } from '../../files.js';
 import { lineText } from '../../protocol/bytes.js';
-import { fieldsOf } from '../../protocol/describe.js';
+import { fieldsOf, nameOf } from '../../protocol/describe.js';
 import type { Row } from '../../protocol/rows.js';
 import { BAD, PACKET, ROW_KINDS, TEXT } from '../../protocol/rows.js';
 
@@ -48,13 +48,14 @@ export class Tables {
   }
 
   learn(rows: Iterable<Row>): void {
-    for (const { kind, sent, type, bytes } of rows) {
-      if (kind !== PACKET || sent) continue;
-      const known = this.#tables.get(type.name) ?? {
-        table: { name: type.name, columns: [] as Column[] },
+    for (const row of rows) {
+      const { kind, origin, type, bytes } = row;
+      if (kind !== PACKET || origin.isSent) continue;
+      const known = this.#tables.get(nameOf(row)) ?? {
+        table: { name: nameOf(row), columns: [] as Column[] },
         places: new Map<string, number>(),
       };
-      this.#tables.set(type.name, known);
+      this.#tables.set(nameOf(row), known);
       for (const { channel } of type.fields(bytes)) {
         if (known.places.has(channel.name)) continue;
         known.places.set(channel.name, known.table.columns.length);
@@ -66,19 +67,20 @@ export class Tables {
   convert(row: Row): ExportRow {
     const { timeS, bytes, type } = row;
     const fields = fieldsOf(row);
-    const known = row.kind === PACKET && !row.sent ? this.#tables.get(type.name) : undefined;
+    const known = row.kind === PACKET && !row.origin.isSent ? this.#tables.get(nameOf(row)) : undefined;
     const values: (number | string | undefined)[] = [];
     for (const { channel, value } of fields) {
       const place = known?.places.get(channel.name);
       if (place !== undefined) values[place] = value;
     }
-    const sentArguments = row.sent && fields.length > 0 ? fields.map(({ value }) => value).join(' ') : undefined;
+    const sentArguments =
+      row.origin.isSent && fields.length > 0 ? fields.map(({ value }) => value).join(' ') : undefined;
     const text = row.kind === TEXT ? lineText(bytes) : row.kind === BAD ? type.problem(bytes) : sentArguments;
     return {
       timeS,
-      dir: row.sent ? 'tx' : 'rx',
+      dir: row.origin.isSent ? 'tx' : 'rx',
       kind: ROW_KINDS[row.kind],
-      name: type.name,
+      name: nameOf(row),
       bytes,
       text,
       table: known?.table,

@@ -1,8 +1,8 @@
 import { Failure } from '../../errors.js';
-import type { RecordingHeader } from '../format.js';
+import type { RecordingHeader, StreamHeader } from '../format.js';
 import { FORMAT_VERSION, MCAP_MAGIC, METADATA_NAME, metadataCheck } from '../format.js';
+import { CHUNK_HEAD_BYTES, isChunkHead } from './chunks.js';
 import { FileWindow } from './file-window.js';
-import { CHUNK_HEAD_BYTES, isChunkHead } from './format-2.js';
 import {
   isMessageHead,
   MESSAGE_HEAD_BYTES,
@@ -32,6 +32,25 @@ const isObject = (value: unknown): value is Record<string, unknown> => typeof va
 export const isProfileText = (value: unknown): boolean =>
   isObject(value) && typeof value.name === 'string' && typeof value.source === 'string';
 
+const areTexts = (value: unknown): boolean =>
+  isObject(value) && Object.values(value).every((each) => typeof each === 'string');
+
+function isStreamHeader(value: unknown): value is StreamHeader {
+  if (!isObject(value)) return false;
+  const { name = '', source, settings, roles = {}, profile, candidates } = value;
+  return (
+    typeof name === 'string' &&
+    isObject(source) &&
+    typeof source.label === 'string' &&
+    typeof source.timed === 'boolean' &&
+    areTexts(settings) &&
+    areTexts(roles) &&
+    (profile === undefined || isProfileText(profile)) &&
+    Array.isArray(candidates) &&
+    candidates.every(isProfileText)
+  );
+}
+
 function headerIn(entries: Map<string, string>): RecordingHeader | undefined {
   let fields: Record<string, unknown>;
   try {
@@ -39,18 +58,11 @@ function headerIn(entries: Map<string, string>): RecordingHeader | undefined {
   } catch {
     return undefined;
   }
-  const { startMs, source, settings, profile, candidates } = fields;
+  const { startMs, source, settings, roles, profile, candidates } = fields;
+  const streams = fields.streams ?? [{ source, settings, roles, profile, candidates }];
   const isWhole =
-    Number.isSafeInteger(startMs) &&
-    isObject(source) &&
-    typeof source.label === 'string' &&
-    typeof source.timed === 'boolean' &&
-    isObject(settings) &&
-    Object.values(settings).every((value) => typeof value === 'string') &&
-    (profile === undefined || isProfileText(profile)) &&
-    Array.isArray(candidates) &&
-    candidates.every(isProfileText);
-  return isWhole ? (fields as unknown as RecordingHeader) : undefined;
+    Number.isSafeInteger(startMs) && Array.isArray(streams) && streams.length > 0 && streams.every(isStreamHeader);
+  return isWhole ? { startMs: startMs as number, streams } : undefined;
 }
 
 /** Where the first record with our name starts, of those that `isIt` accepts. */
@@ -100,8 +112,11 @@ export function readDescription(file: FileWindow): Description {
     firstAt === undefined ? 0 : Number(messageIn(file.bytes(firstAt, MESSAGE_HEAD_BYTES)).logTime / 1_000_000n);
   const isChunked =
     firstAt === undefined || isChunkHead(file.bytes(Math.max(0, firstAt - CHUNK_HEAD_BYTES), CHUNK_HEAD_BYTES));
-  const header = { startMs, source: { label: file.path, timed: true }, settings: {}, candidates: [] };
-  return { format: isChunked ? 2 : 1, header, metadata: undefined, end: firstAt ?? file.size };
+  const header = { startMs, streams: [{ source: { label: file.path, timed: true }, settings: {}, candidates: [] }] };
+  const chunkAt = Math.max(0, (firstAt ?? 0) - CHUNK_HEAD_BYTES);
+  const isIndexed =
+    file.bytes(chunkAt + (recordSize(file.bytes(chunkAt, RECORD_HEAD_BYTES)) ?? 0), 1)[0] === OPCODE.messageIndex;
+  return { format: isChunked ? 2 + Number(isIndexed) : 1, header, metadata: undefined, end: firstAt ?? file.size };
 }
 
 /** Our metadata record with its opcode or its name hit, in place of another program's first record. */

@@ -1,4 +1,4 @@
-import { CHANNELS, MCAP_MAGIC, RECEIVED_CHANNEL } from '../format.js';
+import { channelsOf, MCAP_MAGIC, useOfChannel } from '../format.js';
 import type { Description } from './description.js';
 import type { FileWindow } from './file-window.js';
 import type { Piece } from './records.js';
@@ -16,7 +16,7 @@ const FOOTER_BYTES = 37;
 export function* readFormat1(file: FileWindow, description: Description): Generator<Piece> {
   const headAt = (place: number): Buffer => file.bytes(place, MESSAGE_HEAD_BYTES);
   const nextMessage = (from: number, to: number): number | undefined =>
-    file.find(Uint8Array.of(OPCODE.message), from, to, (place) => isMessageHead(headAt(place)));
+    file.find(Uint8Array.of(OPCODE.message), from, to, (place) => isMessageHead(headAt(place), 1));
   const isEnd = (head: Buffer): boolean => head[0] === OPCODE.dataEnd && recordSize(head) === DATA_END_BYTES;
   const footer = file.bytes(Math.max(0, file.size - FOOTER_BYTES), FOOTER_BYTES);
   const isClosed = footer.length === FOOTER_BYTES && footer.subarray(-MCAP_MAGIC.length).equals(MCAP_MAGIC);
@@ -24,7 +24,8 @@ export function* readFormat1(file: FileWindow, description: Description): Genera
   const dataEndAt =
     summaryAt > DATA_END_BYTES && isEnd(headAt(summaryAt - DATA_END_BYTES)) ? summaryAt - DATA_END_BYTES : file.size;
   let at = description.end;
-  for (const _ of CHANNELS) if (headAt(at)[0] === OPCODE.channel) at += recordSize(headAt(at)) ?? 0;
+  for (const _ of channelsOf(description.header))
+    if (headAt(at)[0] === OPCODE.channel) at += recordSize(headAt(at)) ?? 0;
   if (!file.bytes(0, MCAP_MAGIC.length).equals(MCAP_MAGIC)) yield { kind: 'damage', at: 0, isLoss: false };
   while (at + MESSAGE_HEAD_BYTES <= file.size) {
     const head = headAt(at);
@@ -32,7 +33,7 @@ export function* readFormat1(file: FileWindow, description: Description): Genera
       if (isClosed) return;
       break;
     }
-    if (!isMessageHead(head)) {
+    if (!isMessageHead(head, 1)) {
       yield { kind: 'damage', at, isLoss: true };
       at = nextMessage(at + 1, file.size) ?? Infinity;
       if (at === Infinity) return;
@@ -44,7 +45,7 @@ export function* readFormat1(file: FileWindow, description: Description): Genera
     const message = messageIn(file.bytes(at, end - at));
     if (isClosed && end > dataEndAt) return yield { kind: 'damage', at, isLoss: true };
     if (end !== claimedEnd) yield { kind: 'damage', at, isLoss: false };
-    if (end <= file.size || message.channelId === RECEIVED_CHANNEL) yield { kind: 'message', at, message };
+    if (end <= file.size || useOfChannel(message.channelId).kind === 'received') yield { kind: 'message', at, message };
     at = end;
   }
   yield { kind: 'cut', at: file.size, isChecked: true };

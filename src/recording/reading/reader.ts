@@ -1,23 +1,15 @@
-import type { StreamEvent, StreamSink } from '../../link/stream.js';
+import type { StreamEvent } from '../../link/stream.js';
 import { asBuffer } from '../../protocol/bytes.js';
 import type { RecordingHeader } from '../format.js';
-import { CHANNELS, EVENT_CHANNEL, fromLogTime, SENT_CHANNEL } from '../format.js';
+import { channelsOf, fromLogTime, useOfChannel } from '../format.js';
+import type { Playback, RecordedItem } from '../playback.js';
+import { readChunks } from './chunks.js';
 import { DamageReport } from './damage-report.js';
 import type { Description } from './description.js';
 import { isProfileText, readDescription } from './description.js';
 import { FileWindow } from './file-window.js';
 import { readFormat1 } from './format-1.js';
-import { readFormat2 } from './format-2.js';
 import type { Message } from './records.js';
-
-export type RecordedItem =
-  | { readonly kind: 'received' | 'sent'; readonly timeS: number; readonly bytes: Uint8Array }
-  | { readonly kind: 'event'; readonly timeS: number; readonly event: StreamEvent };
-
-export function deliver(item: RecordedItem, sink: StreamSink): void {
-  if (item.kind === 'event') sink.event(item.event, item.timeS);
-  else sink[item.kind](item.bytes, item.timeS);
-}
 
 /** Undefined for bytes that are no event. One of a type that came after this release is passed on, and ignored. */
 function eventIn(data: Uint8Array): StreamEvent | undefined {
@@ -42,15 +34,16 @@ function eventIn(data: Uint8Array): StreamEvent | undefined {
 }
 
 /** Reads a recording from its start, in bounded memory. It goes on past damage, and says where that was. */
-export class RecordingReader {
+export class RecordingReader implements Playback {
   readonly header: RecordingHeader;
-  readBytes = 0;
+  readShare = 0;
   readonly #file: FileWindow;
   readonly #description: Description;
   readonly #items: Iterator<RecordedItem, undefined>;
   readonly #damage = new DamageReport();
   /** The number that the next message of each channel should have. Unknown after a loss. */
-  #sequences = new Map(CHANNELS.map(({ id }) => [id, 0]));
+  readonly #sequences: Map<number, number>;
+  readonly #lastTimesS: number[];
   #cutWarning: string | undefined;
   #lastS = 0;
 
@@ -63,14 +56,11 @@ export class RecordingReader {
       throw error;
     }
     this.header = this.#description.header;
+    this.#sequences = new Map(channelsOf(this.header).map(({ id }) => [id, 0]));
+    this.#lastTimesS = this.header.streams.map(() => 0);
     this.#items = this.#read();
   }
 
-  get sizeBytes(): number {
-    return this.#file.size;
-  }
-
-  /** What was wrong with the part that has been read. */
   get warning(): string | undefined {
     const { path } = this.#file;
     const undescribed =
@@ -89,9 +79,9 @@ export class RecordingReader {
   }
 
   *#read(): Generator<RecordedItem, undefined> {
-    const read = this.#description.format === 1 ? readFormat1 : readFormat2;
+    const read = this.#description.format === 1 ? readFormat1 : readChunks;
     for (const piece of read(this.#file, this.#description)) {
-      this.readBytes = piece.at;
+      this.readShare = piece.at / this.#file.size;
       if (piece.kind === 'message') {
         yield* this.#itemsOf(piece.message, piece.at);
       } else if (piece.kind === 'damage') {
@@ -105,9 +95,11 @@ export class RecordingReader {
   }
 
   #itemsOf({ channelId, sequence, logTime, data }: Message, at: number): RecordedItem[] {
+    const { streamIndex, kind } = useOfChannel(channelId);
+    if (streamIndex >= this.header.streams.length) return [];
     const expected = this.#sequences.get(channelId) ?? sequence;
-    const event = channelId === EVENT_CHANNEL ? eventIn(data) : undefined;
-    const isUnreadable = channelId === EVENT_CHANNEL && !event;
+    const event = kind === 'event' ? eventIn(data) : undefined;
+    const isUnreadable = kind === 'event' && !event;
     this.#sequences.set(channelId, (sequence + 1) >>> 0);
     if (sequence !== expected || isUnreadable) {
       this.#damage.add(at, this.#lastS, true);
@@ -115,12 +107,15 @@ export class RecordingReader {
     }
     if (isUnreadable) return [];
     const lossS = this.#lastS;
-    const timeS = Math.max(lossS, fromLogTime(this.header.startMs, logTime));
-    this.#lastS = timeS;
+    const timeS = Math.max(this.#lastTimesS[streamIndex]!, fromLogTime(this.header.startMs, logTime));
+    this.#lastTimesS[streamIndex] = timeS;
+    this.#lastS = Math.max(lossS, timeS);
     const item: RecordedItem = event
-      ? { kind: 'event', timeS, event }
-      : { kind: channelId === SENT_CHANNEL ? 'sent' : 'received', timeS, bytes: data };
+      ? { kind: 'event', timeS, streamIndex, event }
+      : { kind: kind as 'sent' | 'received', timeS, streamIndex, bytes: data };
     const detail = this.#damage.resume(timeS);
-    return detail ? [{ kind: 'event', timeS: lossS, event: { type: 'damage', detail } }, item] : [item];
+    if (!detail) return [item];
+    const loss = { kind: 'event', timeS: lossS, event: { type: 'damage', detail } } as const;
+    return [...this.header.streams.map((_, index) => ({ ...loss, streamIndex: index })), item];
   }
 }

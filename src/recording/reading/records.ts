@@ -1,9 +1,17 @@
-import { CHANNELS, METADATA_COPY_NAME, METADATA_NAME } from '../format.js';
+import { MAX_STREAMS, METADATA_COPY_NAME, METADATA_NAME, useOfChannel } from '../format.js';
 import type { FileWindow } from './file-window.js';
 
 // The few MCAP records that a recording holds. The library's reader cannot go on after damage, so they are read here.
 
-export const OPCODE = { header: 1, channel: 4, message: 5, chunk: 6, metadata: 12, dataEnd: 15 } as const;
+export const OPCODE = {
+  header: 1,
+  channel: 4,
+  message: 5,
+  chunk: 6,
+  messageIndex: 7,
+  metadata: 12,
+  dataEnd: 15,
+} as const;
 /** An opcode and a length. */
 export const RECORD_HEAD_BYTES = 9;
 /** Those, then a channel, a sequence number and two times. */
@@ -47,12 +55,13 @@ export function messageIn(record: Buffer): Message {
 }
 
 /** Whether these bytes start a message as we write them. Noise next to never does. */
-export function isMessageHead(head: Buffer): boolean {
+export function isMessageHead(head: Buffer, streamCount: number = MAX_STREAMS): boolean {
   return (
     head.length >= MESSAGE_HEAD_BYTES &&
     head[0] === OPCODE.message &&
     (recordSize(head) ?? 0) >= MESSAGE_HEAD_BYTES &&
-    CHANNELS.some(({ id }) => id === head.readUInt16LE(9)) &&
+    head.readUInt16LE(9) >= 1 &&
+    useOfChannel(head.readUInt16LE(9)).streamIndex < streamCount &&
     head.readBigUInt64LE(15) === head.readBigUInt64LE(23)
   );
 }

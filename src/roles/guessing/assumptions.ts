@@ -1,6 +1,6 @@
 import { flagWord } from '../../diagnosis/wording.js';
 import { degreesPer } from '../../gyro/units.js';
-import type { Catalog } from '../../protocol/catalog.js';
+import { fullNameOf, labelOf } from '../../protocol/catalog.js';
 import { UNTAGGED_PACKET } from '../../protocol/text/line-fields.js';
 import { medianOf } from '../../statistics.js';
 import type { FoundRoles } from './found-roles.js';
@@ -32,11 +32,9 @@ function rateUnitText({ unit, countsPerDps }: UnitGuess): string {
 
 /** Puts what was found into words. */
 export class Assumptions {
-  readonly #catalog: Catalog;
   readonly #survey: Survey;
 
-  constructor(catalog: Catalog, survey: Survey) {
-    this.#catalog = catalog;
+  constructor(survey: Survey) {
     this.#survey = survey;
   }
 
@@ -54,7 +52,7 @@ export class Assumptions {
 
   #label({ channel }: Pick<Meaning, 'channel'>): string {
     const isTaggedColumn = channel.name === `c${channel.column}` && channel.packet !== UNTAGGED_PACKET;
-    return isTaggedColumn ? `${channel.packet}.${channel.name}` : this.#catalog.labelOf(channel);
+    return isTaggedColumn ? fullNameOf(channel) : labelOf(channel);
   }
 
   #rate({ rate, rateUnit, isRateStated }: FoundRoles): Assumption | undefined {

@@ -1,4 +1,5 @@
 import { degreesPer } from '../../gyro/units.js';
+import { fullNameOf } from '../../protocol/catalog.js';
 import type { Channel } from '../../protocol/values.js';
 import { peakOf } from '../../statistics.js';
 import type { Role, RoleName, Roles } from '../role.js';
@@ -32,7 +33,7 @@ export interface FoundRoles {
 type Field = Pick<Meaning, 'channel'>;
 
 export const roleOf = (meaning: Field | undefined): Role | undefined =>
-  meaning && { field: `${meaning.channel.packet}.${meaning.channel.name}` };
+  meaning && { field: fullNameOf(meaning.channel) };
 
 /** The span of a heading, unless its values show it to be a running total. */
 export function headingWrap(channel: Channel, unit: string, survey: Survey): number | undefined {

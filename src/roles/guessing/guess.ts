@@ -85,7 +85,7 @@ export class RoleGuesser {
       hz: found.bannerHz,
       rateAxes: axisRoles && [axisRoles.rateX, axisRoles.rateY, axisRoles.rate].flatMap((role) => role?.field ?? []),
       sideAngle: found.angle || given.roles.angle ? undefined : this.#sideAngle(vectors),
-      assumed: new Assumptions(this.#catalog, this.#survey).of(found),
+      assumed: new Assumptions(this.#survey).of(found),
     };
   }
 

@@ -1,6 +1,7 @@
 import type { RowBatch } from '../../protocol/batch.js';
 import { PACKET, type PacketType } from '../../protocol/rows.js';
 import type { Channel, Reading } from '../../protocol/values.js';
+import type { PacketCounter } from '../binding.js';
 
 /** Ten minutes at 100 packets a second, unless they are wide. */
 const MAX_PACKETS = 60_000;
@@ -12,15 +13,22 @@ export interface Column {
   readonly packets: number[];
 }
 
+export interface SurveyedPacket {
+  readonly type: PacketType;
+  readonly readings: readonly Reading[];
+  readonly arrivalS: number;
+}
+
 const NO_COLUMN: Column = { values: [], packets: [] };
 
-/** The start of a printed stream: the evidence for its roles, and the means to go over it again when they change. */
+/** The start of a stream: the evidence for its roles, and the means to go over it again when they change. */
 export class Survey {
   /** When each packet came. */
   readonly arrivalsS: number[] = [];
   /** It has had to leave packets out. */
   isFull = false;
   readonly #types: PacketType[] = [];
+  readonly #readings: (readonly Reading[])[] = [];
   readonly #columns = new Map<Reading, Column>();
   #valueCount = 0;
 
@@ -28,22 +36,16 @@ export class Survey {
     return this.#types.length;
   }
 
-  /** Takes in a batch before it is decoded. */
-  add({ count, kinds, types, printed, arrivalS }: RowBatch): void {
-    for (let row = 0, at = 0; row < count; row++) {
+  /** Takes in printed lines before they are tracked, so that a guess can look ahead. */
+  addPrinted({ count, kinds, types, printed, arrivalS }: RowBatch): void {
+    for (let row = 0, at = 0; row < count && !this.isFull; row++) {
       const readings = kinds[row] === PACKET ? types[row]!.printedReadings : undefined;
-      if (!readings) continue;
-      this.isFull = this.#types.length === MAX_PACKETS || this.#valueCount >= MAX_VALUES;
-      if (this.isFull) return;
-      for (const reading of readings) {
-        const column = this.#columns.get(reading) ?? this.#startColumn(reading);
-        column.values.push(printed.all[at++]!);
-        column.packets.push(this.#types.length);
-      }
-      this.#valueCount += readings.length;
-      this.#types.push(types[row]!);
-      this.arrivalsS.push(arrivalS);
+      if (readings) this.#add(types[row]!, readings, arrivalS, () => printed.all[at++]!);
     }
+  }
+
+  addDecoded(type: PacketType, readings: readonly Reading[], arrivalS: number): void {
+    this.#add(type, [...readings], arrivalS, ({ last }) => last);
   }
 
   columnOf({ reading }: Channel): Column {
@@ -55,20 +57,32 @@ export class Survey {
     return this.columnOf(channel).values.filter(Number.isFinite);
   }
 
-  /** Puts the first `count` packets into their readings once more, one at each step. */
-  *replay(count: number, nextPacketNumber: () => number): Generator<{ type: PacketType; index: number }> {
+  /** Puts the packets into their readings once more, one at each step. */
+  *replay(packets: PacketCounter): Generator<SurveyedPacket, undefined> {
     const places = new Map<Reading, number>();
-    for (const reading of this.#columns.keys()) reading.forget();
-    for (let index = 0; index < count; index++) {
-      const type = this.#types[index]!;
-      const packetNumber = nextPacketNumber();
-      for (const reading of type.printedReadings ?? []) {
+    for (const [index, readings] of this.#readings.entries()) {
+      packets.count++;
+      for (const reading of readings) {
         const place = places.get(reading) ?? 0;
-        reading.take(this.#columns.get(reading)!.values[place]!, packetNumber);
+        reading.take(this.#columns.get(reading)!.values[place]!, packets.count);
         places.set(reading, place + 1);
       }
-      yield { type, index };
+      yield { type: this.#types[index]!, readings, arrivalS: this.arrivalsS[index]! };
     }
+  }
+
+  #add(type: PacketType, readings: readonly Reading[], arrivalS: number, numberOf: (reading: Reading) => number): void {
+    this.isFull = this.#types.length === MAX_PACKETS || this.#valueCount >= MAX_VALUES;
+    if (this.isFull) return;
+    for (const reading of readings) {
+      const column = this.#columns.get(reading) ?? this.#startColumn(reading);
+      column.values.push(numberOf(reading));
+      column.packets.push(this.#types.length);
+    }
+    this.#valueCount += readings.length;
+    this.#types.push(type);
+    this.#readings.push(readings);
+    this.arrivalsS.push(arrivalS);
   }
 
   #startColumn(reading: Reading): Column {

@@ -1,4 +1,5 @@
 import { SHORT_COUNTER_SPAN, wrappedStep } from '../../gyro/units.js';
+import type { Reading } from '../../protocol/values.js';
 import { Spread } from '../../statistics.js';
 
 /** How quickly `recent` follows the values. */
@@ -38,7 +39,7 @@ export class Motion extends Spread {
 export class MotionRecord {
   readonly startS: number;
   endS: number;
-  readonly #byChannel = new Map<number, Motion>();
+  readonly #byChannel = new Map<Reading, Motion>();
 
   constructor(startS: number) {
     this.startS = this.endS = startS;
@@ -48,9 +49,9 @@ export class MotionRecord {
     return this.endS - this.startS;
   }
 
-  of(channelIndex: number): Motion {
-    const motion = this.#byChannel.get(channelIndex) ?? new Motion();
-    this.#byChannel.set(channelIndex, motion);
+  of(reading: Reading): Motion {
+    const motion = this.#byChannel.get(reading) ?? new Motion();
+    this.#byChannel.set(reading, motion);
     return motion;
   }
 }

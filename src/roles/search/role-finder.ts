@@ -129,9 +129,9 @@ export function findFields(channels: readonly Channel[], steps: Steps): FoundFie
   let fields = channels
     .map((channel) => ({
       channel,
-      still: steps.still.of(channel.index),
-      turn: steps.turn.of(channel.index),
-      push: steps.push.of(channel.index),
+      still: steps.still.of(channel.reading),
+      turn: steps.turn.of(channel.reading),
+      push: steps.push.of(channel.reading),
     }))
     .filter(({ still, turn }) => still.count >= MIN_VALUES && turn.count >= MIN_VALUES);
   const without = (...taken: (Channel | undefined)[]): Field[] =>

@@ -22,7 +22,7 @@ export class RoleSearch {
     this.#stopListening = monitor.listen({
       packet: ({ readings, timeS }) => {
         const record = this.#records.at(-1)!;
-        for (const { index, last } of readings) record.of(index).add(last);
+        for (const reading of readings) record.of(reading).add(reading.last);
         record.endS = timeS;
         if (this.step === 'still' && record.seconds >= STILL_S) this.#records.push(new MotionRecord(timeS));
       },
@@ -43,9 +43,10 @@ export class RoleSearch {
     if (turn && !push) this.#records.push(new MotionRecord(turn.endS));
     if (!still || !turn || !push || this.found) return;
     this.stop();
-    const { catalog, roles } = this.#monitor.robot;
     // A sequence number that wraps can leave its level and come back, as a rate does.
-    const channels = catalog.channels.filter((channel) => channel !== roles.bindings.sequence?.channel);
+    const channels = this.#monitor.streams.flatMap(({ catalog, roles }) =>
+      catalog.channels.filter((channel) => channel !== roles.bound.bindings.sequence?.channel),
+    );
     this.found = findFields(channels, { still, turn, push });
   }
 
@@ -57,8 +58,8 @@ export class RoleSearch {
   settings(): RoleSettings | undefined {
     const { rate, angle, clock, encoders } = this.found ?? {};
     if (!rate && !angle && !encoders) return undefined;
-    const { catalog, roleSettings } = this.#monitor.robot;
-    const name = ({ channel }: { channel: Channel }): string => referenceTo(channel, catalog);
+    const { roleSettings } = this.#monitor;
+    const name = ({ channel }: { channel: Channel }): string => referenceTo(channel);
     const sense = Math.sign((angle ?? rate)?.turnDeg ?? 0);
     // The rate has to count the same way as the angle.
     const rateSign = rate && Math.sign(rate.turnDeg) !== sense ? '-' : '';

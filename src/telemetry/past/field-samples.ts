@@ -22,7 +22,8 @@ export function latestSamples(rows: RowRange, channel: Channel, count: number, g
   const firstId = Math.max(rows.firstId, rows.endId - MAX_ROWS_PER_SAMPLE * count);
   for (let id = rows.endId - 1; id >= firstId && values.length < count; id--) {
     const row = rows.row(id);
-    const value = row.sent ? undefined : fieldsOf(row).find((field) => field.channel === channel)?.value;
+    const isOwn = row.origin === channel.catalog.origin;
+    const value = isOwn ? fieldsOf(row).find((field) => field.channel === channel)?.value : undefined;
     if (typeof value !== 'number' || !Number.isFinite(value)) continue;
     const intervalS = (newestS - oldestS) / (values.length - 1);
     if (values.length > 8 && oldestS - row.timeS > Math.max(MIN_GAP_S, GAP_INTERVALS * intervalS)) break;
@@ -30,7 +31,9 @@ export function latestSamples(rows: RowRange, channel: Channel, count: number, g
     oldestS = row.timeS;
   }
   // The device's clock is steadier than the times of arrival.
-  const isOnClock = gyro.hasOwnClock && gyro.source?.channel.packet === channel.packet && gyro.sampleCount > 1;
+  const { packet, catalog } = gyro.source?.channel ?? {};
+  const isOnClock =
+    gyro.hasOwnClock && packet === channel.packet && catalog === channel.catalog && gyro.sampleCount > 1;
   const rateHz = isOnClock ? 1 / gyro.integrator.meanIntervalS : (values.length - 1) / (newestS - oldestS);
   return { values: Float64Array.from(values.reverse()), rateHz };
 }

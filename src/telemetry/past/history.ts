@@ -1,3 +1,5 @@
+import type { Origin } from '../../protocol/origin.js';
+import { SOLE_ORIGIN } from '../../protocol/origin.js';
 import { JUNK_TYPE, NOTE, PACKET, type PacketType, plainType, type Row, type RowKind } from '../../protocol/rows.js';
 import type { TimedRows } from '../timed-rows.js';
 
@@ -6,7 +8,6 @@ const BLOCK_BYTES = 256 * 1024;
 /** Scrollback reaches back this many rows at least, unless they average over 400 bytes. */
 export const KEPT_ROWS = 131_072;
 const MAX_BLOCKS = 192;
-const SENT_FLAG = 8;
 
 /** Rows in flat arrays. Blocks are reused, so a fast stream makes no garbage. */
 class Block {
@@ -18,7 +19,8 @@ class Block {
   /** Row i is the bytes from offsets[i] to offsets[i + 1]. */
   readonly offsets = new Int32Array(BLOCK_ROWS + 1);
   readonly timesS = new Float64Array(BLOCK_ROWS);
-  readonly flags = new Uint8Array(BLOCK_ROWS);
+  readonly kinds = new Uint8Array(BLOCK_ROWS);
+  readonly origins = Array<Origin>(BLOCK_ROWS).fill(SOLE_ORIGIN);
   readonly types = Array<PacketType>(BLOCK_ROWS).fill(JUNK_TYPE);
 
   get sizeBytes(): number {
@@ -26,11 +28,10 @@ class Block {
   }
 
   row(index: number): Row {
-    const flags = this.flags[index]!;
     return {
       timeS: this.timesS[index]!,
-      kind: (flags & ~SENT_FLAG) as RowKind,
-      sent: flags >= SENT_FLAG,
+      kind: this.kinds[index] as RowKind,
+      origin: this.origins[index]!,
       type: this.types[index]!,
       bytes: this.bytes.slice(this.offsets[index], this.offsets[index + 1]),
     };
@@ -42,7 +43,7 @@ type Blocks = [Block, ...Block[]];
 
 export type RowTest = (
   kind: RowKind,
-  sent: boolean,
+  origin: Origin,
   type: PacketType,
   bytes: Uint8Array,
   start: number,
@@ -69,10 +70,10 @@ export class RowRange {
 
   /** Adds the IDs of matching rows, from `fromId` on, to `ids`. */
   select(fromId: number, test: RowTest, ids: number[]): void {
-    for (const { firstId, count, flags, types, bytes, offsets } of this.#blocks) {
+    for (const { firstId, count, kinds, origins, types, bytes, offsets } of this.#blocks) {
       for (let i = Math.max(0, fromId - firstId); i < Math.min(count, this.endId - firstId); i++) {
-        const kind = (flags[i]! & ~SENT_FLAG) as RowKind;
-        if (test(kind, flags[i]! >= SENT_FLAG, types[i]!, bytes, offsets[i]!, offsets[i + 1]!)) ids.push(firstId + i);
+        if (test(kinds[i] as RowKind, origins[i]!, types[i]!, bytes, offsets[i]!, offsets[i + 1]!))
+          ids.push(firstId + i);
       }
     }
   }
@@ -96,36 +97,40 @@ class LatestRows {
 export class History {
   #blocks: Blocks = [new Block()];
   #block = this.#blocks[0];
-  #latest: (LatestRows | undefined)[] = [];
+  /** By origin, and then by type. */
+  #latest: (LatestRows | undefined)[][] = [];
 
   add({ batch, timesS, from, to }: TimedRows): void {
-    const { offsets, kinds, types } = batch;
+    const { offsets, kinds, types, origin } = batch;
+    this.#latest[origin.index] ??= [];
+    const latest = this.#latest[origin.index]!;
     const block = this.#blockWithRoom(to - from, offsets[to]! - offsets[from]!);
     const shift = block.sizeBytes - offsets[from]!;
     block.bytes.set(batch.bytes.subarray(offsets[from], offsets[to]), block.sizeBytes);
     block.timesS.set(timesS.subarray(from, to), block.count);
-    block.flags.set(kinds.subarray(from, to), block.count);
-    if (batch.isSent) for (let at = block.count; at < block.count + to - from; at++) block.flags[at]! |= SENT_FLAG;
+    block.kinds.set(kinds.subarray(from, to), block.count);
+    block.origins.fill(origin, block.count, block.count + to - from);
     for (let index = from; index < to; index++) {
       const at = block.count++;
       const type = types[index]!;
       block.offsets[at + 1] = offsets[index + 1]! + shift;
       block.types[at] = type;
-      if (type.index >= 0 && kinds[index] === PACKET) this.#noteLatest(type, block.firstId + at);
+      if (type.index >= 0 && kinds[index] === PACKET) this.#noteLatest(latest, type, block.firstId + at);
     }
   }
 
-  addNote(name: string, text: string, timeS: number): void {
+  addNote(name: string, text: string, timeS: number, origin: Origin): void {
     const bytes = Buffer.from(text).subarray(0, BLOCK_BYTES);
-    this.addRow({ timeS, kind: NOTE, sent: false, type: plainType(name), bytes });
+    this.addRow({ timeS, kind: NOTE, origin, type: plainType(name), bytes });
   }
 
-  addRow({ timeS, kind, sent, type, bytes }: Row): void {
+  addRow({ timeS, kind, origin, type, bytes }: Row): void {
     const block = this.#blockWithRoom(1, bytes.length);
     block.bytes.set(bytes, block.sizeBytes);
     block.offsets[block.count + 1] = block.sizeBytes + bytes.length;
     block.timesS[block.count] = timeS;
-    block.flags[block.count] = kind | (sent ? SENT_FLAG : 0);
+    block.kinds[block.count] = kind;
+    block.origins[block.count] = origin;
     block.types[block.count++] = type;
   }
 
@@ -156,7 +161,7 @@ export class History {
 
   latestOfEachType(): LatestOfType[] {
     const range = this.now();
-    return this.#latest.flatMap((latest) => {
+    return this.#latest.flat().flatMap((latest) => {
       const rowOf = (id = -1): Row | undefined => (id >= range.firstId ? range.row(id) : latest?.evicted.get(id));
       const row = rowOf(latest?.lastId);
       return latest && row ? [{ row, previous: rowOf(latest.previousId), count: latest.count }] : [];
@@ -164,13 +169,13 @@ export class History {
   }
 
   /** Type numbers start over with a new profile. */
-  forgetTypes(): void {
-    this.#latest = [];
+  forgetTypes({ index }: Origin): void {
+    this.#latest[index] = [];
   }
 
-  #noteLatest({ index }: PacketType, id: number): void {
-    this.#latest[index] ??= new LatestRows();
-    const latest = this.#latest[index];
+  #noteLatest(byType: (LatestRows | undefined)[], { index }: PacketType, id: number): void {
+    byType[index] ??= new LatestRows();
+    const latest = byType[index];
     latest.count++;
     latest.previousId = latest.lastId;
     latest.lastId = id;
@@ -196,7 +201,7 @@ export class History {
   }
 
   #copyLatestOutOf(block: Block): void {
-    for (const latest of this.#latest) {
+    for (const latest of this.#latest.flat()) {
       if (!latest || latest.previousId >= block.firstId + block.count) continue;
       const wanted = [latest.previousId, latest.lastId];
       for (const id of latest.evicted.keys()) if (!wanted.includes(id)) latest.evicted.delete(id);

@@ -1,6 +1,11 @@
+import { fieldsOf } from '../../protocol/describe.js';
 import { MAX_CHANNELS } from '../../protocol/limits.js';
-import type { Channel } from '../../protocol/values.js';
-import type { Monitor, MonitorListener } from '../monitor.js';
+import type { Origin } from '../../protocol/origin.js';
+import { SOLE_ORIGIN } from '../../protocol/origin.js';
+import type { Row } from '../../protocol/rows.js';
+import type { Channel, Reading } from '../../protocol/values.js';
+import type { Monitor } from '../monitor.js';
+import type { MonitorListener } from '../monitor-listener.js';
 import type { Note } from '../notes.js';
 import type { PacketUpdate } from '../packet-update.js';
 import type { TimedRows } from '../timed-rows.js';
@@ -21,38 +26,52 @@ export class Timeline implements MonitorListener {
   tracked = newTracked();
   /** The time of the newest values. */
   endS = 0;
-  readonly #isTimed: boolean;
-  /** By channel index. */
-  readonly #fields = Array<Series | undefined>(MAX_CHANNELS).fill(undefined);
+  readonly #monitor: Monitor;
+  /** By origin, and then by channel. */
+  readonly #fields: (Series | undefined)[][];
   #bucket = 0;
   #trackedBucket = 0;
   #packetCount = 0;
   #replayedCount = 0;
 
   constructor(monitor: Monitor) {
-    this.#isTimed = monitor.options.source.timed;
+    this.#monitor = monitor;
+    this.#fields = Array.from({ length: 2 * monitor.streams.length }, () => Array(MAX_CHANNELS).fill(undefined));
     monitor.listen(this);
   }
 
   /** Undefined until a value has come. */
   seriesOf(channel: Channel): Series | undefined {
-    return this.#fields[channel.index];
+    return this.#fields[channel.catalog.origin.index]![channel.index];
   }
 
   rows(rows: TimedRows): void {
     this.history.add(rows);
+    if (rows.batch.origin.isSent) for (const row of rows) this.#addSent(row);
   }
 
   packet(update: PacketUpdate): void {
-    const { readings } = update;
     const endS = this.#timeOf(update, ++this.#packetCount);
     if (endS !== this.endS) this.#moveTo(endS);
-    const fields = this.#fields;
+    const fields = this.#fields[update.origin.index]!;
+    this.#addReadings(fields, update.readings);
+    if (update.computed.length > 0) this.#addReadings(fields, update.computed);
+    this.#addTracked(update);
+  }
+
+  #addReadings(fields: (Series | undefined)[], readings: readonly Reading[]): void {
     for (let i = 0; i < readings.length; i++) {
       const { index, last } = readings[i]!;
-      (fields[index] ?? this.#startSeries(index)).add(last);
+      (fields[index] ?? this.#startSeries(fields, index)).add(last);
     }
-    this.#addTracked(update);
+  }
+
+  #addSent(row: Row): void {
+    const fields = this.#fields[row.origin.index]!;
+    for (const { channel, value } of fieldsOf(row)) {
+      if (row.timeS > this.endS) this.#moveTo(row.timeS);
+      if (typeof value === 'number') (fields[channel.index] ?? this.#startSeries(fields, channel.index)).add(value);
+    }
   }
 
   gyroChanged(): void {
@@ -66,7 +85,7 @@ export class Timeline implements MonitorListener {
   }
 
   #timeOf({ timeS }: PacketUpdate, packetCount: number): number {
-    return timeS > 0 || this.#isTimed ? timeS : packetCount * NOMINAL_INTERVAL_S;
+    return timeS > 0 || this.#monitor.clock.isTimed ? timeS : packetCount * NOMINAL_INTERVAL_S;
   }
 
   #advanceTracked(bucket: number): void {
@@ -85,18 +104,18 @@ export class Timeline implements MonitorListener {
     if (sample.hasWheels === true) tracked.wheelAngle.add(sample.wheelAngleDeg);
   }
 
-  note({ kind, text }: Note, timeS: number): void {
-    this.history.addNote(kind, text, timeS);
+  note({ kind, text, streamIndex }: Note, timeS: number): void {
+    this.history.addNote(kind, text, timeS, this.#monitor.streams[streamIndex ?? -1]?.catalog.origin ?? SOLE_ORIGIN);
   }
 
-  profileChanged(): void {
-    this.#fields.fill(undefined);
-    this.history.forgetTypes();
+  profileChanged(origin: Origin): void {
+    this.#fields[origin.index]!.fill(undefined);
+    this.history.forgetTypes(origin);
   }
 
-  #startSeries(index: number): Series {
+  #startSeries(fields: (Series | undefined)[], index: number): Series {
     const series = new Series(this.#bucket);
-    this.#fields[index] = series;
+    fields[index] = series;
     return series;
   }
 
@@ -105,6 +124,6 @@ export class Timeline implements MonitorListener {
     this.#advanceTracked(bucketOf(endS));
     if (bucketOf(endS) <= this.#bucket) return;
     this.#bucket = bucketOf(endS);
-    for (const series of this.#fields) series?.advance(this.#bucket);
+    for (const fields of this.#fields) for (const series of fields) series?.advance(this.#bucket);
   }
 }

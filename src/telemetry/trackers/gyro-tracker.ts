@@ -1,9 +1,9 @@
-import { ARRIVAL_TOLERANCE_S, CLOCK_TOLERANCE_S, RateIntegrator } from '../../gyro/integrator.js';
+import { RateIntegrator } from '../../gyro/integrator.js';
 import { GyroSample } from '../../gyro/sample.js';
 import { NEUTRAL_FACTOR } from '../../gyro/sensor.js';
+import { ARRIVAL_TOLERANCE_S, CLOCK_TOLERANCE_S } from '../../gyro/stamp-clock.js';
 import type { GyroAdjustment } from '../../link/stream.js';
-import type { Binding, Bindings } from '../../roles/binding.js';
-import type { RoleBinder } from '../../roles/role-binder.js';
+import type { Binding, Bindings, BoundRoles } from '../../roles/binding.js';
 import type { GyroOptions } from '../options.js';
 import type { PacketUpdate } from '../packet-update.js';
 import { GyroReading } from './gyro-reading.js';
@@ -38,7 +38,7 @@ export class GyroTracker {
   #sampledDeg = Number.NaN;
   #peakS = 0;
 
-  constructor(roles: RoleBinder, options: GyroOptions) {
+  constructor(roles: BoundRoles, options: GyroOptions) {
     const { hz } = roles;
     this.#roles = roles.bindings;
     this.options = options;
@@ -115,13 +115,13 @@ export class GyroTracker {
   }
 
   /** Whether its samples so far are of the gyro that these roles describe. */
-  fits({ bindings, hz }: RoleBinder): boolean {
+  fits({ bindings, hz }: BoundRoles): boolean {
     const keeps = (name: 'rawGyro' | 'rate' | 'angle'): boolean =>
       !this.#roles[name]?.hasCome || this.#roles[name].readsAs(bindings[name]);
     return hz === this.#hz && keeps('rawGyro') && keeps('rate') && keeps('angle');
   }
 
-  bind(roles: RoleBinder): void {
+  bind(roles: BoundRoles): void {
     const { bindings } = roles;
     const hasNewClock = !this.#hz && !(bindings.time?.readsAs(this.#roles.time) ?? !this.#roles.time);
     // The first value of another kind of angle is no turn.
@@ -185,6 +185,7 @@ export class GyroTracker {
     const { sample, integrator, lastS: arrivalS } = this;
     const { time, angle } = this.#roles;
     this.sampleCount++;
+    sample.rowS = arrivalS;
     if (reading !== undefined) this.#takeReading(reading);
     const stampS = time === undefined ? arrivalS : time.hasCome === true ? time.scaled : Number.NaN;
     const clockS = this.#hz === undefined ? stampS : this.sampleCount / this.#hz;

@@ -1,8 +1,7 @@
 import { turnAboutZDeg } from '../../gyro/quaternion.js';
 import type { GyroSample } from '../../gyro/sample.js';
-import type { Binding, Bindings } from '../../roles/binding.js';
+import type { Binding, Bindings, BoundRoles } from '../../roles/binding.js';
 import type { QuaternionHeading } from '../../roles/quaternion-heading.js';
-import type { RoleBinder } from '../../roles/role-binder.js';
 import { ReportedAngle } from './reported-angle.js';
 
 /** What a device sends besides the rate that is shown: the other axes, acceleration, temperature and attitude. */
@@ -14,14 +13,14 @@ export class OtherSensors {
   #sampledDeg = Number.NaN;
   #pitchDeg = Number.NaN;
 
-  private constructor({ bindings, sideAngle, heading }: RoleBinder) {
+  private constructor({ bindings, sideAngle, heading }: BoundRoles) {
     this.#heading = heading;
     this.#roles = bindings;
     this.#sideAngle = sideAngle;
   }
 
   /** Undefined for a device that has none of them. */
-  static of(roles: RoleBinder): OtherSensors | undefined {
+  static of(roles: BoundRoles): OtherSensors | undefined {
     const { rateX, accelerationX, temperature, roll } = roles.bindings;
     return (
       (rateX ?? accelerationX ?? temperature ?? roll ?? roles.sideAngle ?? roles.heading) && new OtherSensors(roles)

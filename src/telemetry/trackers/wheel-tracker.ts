@@ -2,7 +2,8 @@ import { Pose } from '../../gyro/pose.js';
 import type { GyroSample } from '../../gyro/sample.js';
 import type { Wheels } from '../../gyro/sensor.js';
 import { DEFAULT_WHEELS, metresPerCount, wheelTurnDeg } from '../../gyro/sensor.js';
-import type { RoleBinder } from '../../roles/role-binder.js';
+import type { BoundRoles } from '../../roles/binding.js';
+import { GYRO_ROLES, WHEEL_ROLES } from '../../roles/role.js';
 import type { PacketUpdate } from '../packet-update.js';
 import { Encoder } from './encoder.js';
 import { RotationFinder } from './rotation.js';
@@ -12,6 +13,10 @@ const GYRO_PATIENCE_S = 3;
 /** A longer "count" is a wheel's turn or radian. Samples then count finer steps, so that one step is next to no motion. */
 const MAX_COUNT_M = 0.02;
 const FINE_STEP_M = 0.001;
+/** Wheels on another stream than the gyro's count only while their last packet is this near, or three intervals. */
+const MAX_APART_S = 0.3;
+const MAX_INTERVAL_S = 1;
+const INTERVAL_DECAY = 0.9;
 
 /** Encoder counts, and the path that they make with the gyro. */
 export class WheelTracker {
@@ -30,6 +35,10 @@ export class WheelTracker {
   #metresPerCount = 0;
   #degPerCount = 0;
   #stepsPerCount = 1;
+  /** An encoder is on another stream than the gyro, so either can fall silent alone. */
+  #isApart = false;
+  #wasNear = false;
+  #intervalS = 0;
 
   get isSteeredByGyro(): boolean {
     return this.#gyroSteersUntilS > (this.lastS || 0);
@@ -41,12 +50,14 @@ export class WheelTracker {
   }
 
   /** Returns whether an encoder is now read in another way. */
-  bind({ bindings, statedSense }: RoleBinder, geometry: Wheels): boolean {
+  bind({ bindings, statedSense }: BoundRoles, geometry: Wheels): boolean {
     this.geometry = geometry;
     this.#metresPerCount = metresPerCount(geometry);
     this.#degPerCount = wheelTurnDeg(geometry, 1, 0);
     this.#stepsPerCount = this.#metresPerCount > MAX_COUNT_M ? this.#metresPerCount / FINE_STEP_M : 1;
     this.#statedSense = statedSense;
+    const origins = [...GYRO_ROLES, ...WHEEL_ROLES].flatMap((name) => bindings[name]?.channel.catalog.origin ?? []);
+    this.#isApart = new Set(origins).size > 1;
     const isLeftNew = this.left.bind(bindings.leftEncoder, this.#metresPerCount);
     const isNew = this.right.bind(bindings.rightEncoder, this.#metresPerCount) || isLeftNew;
     if (isNew) this.forgetGyro();
@@ -74,6 +85,7 @@ export class WheelTracker {
     const { timeS } = update;
     const leftCounts = update.leftCounts || 0;
     const rightCounts = update.rightCounts || 0;
+    if (this.#isApart === true) this.#noteInterval(timeS - this.lastS || 0);
     this.lastS = timeS;
     const turnDeg = timeS < this.#gyroSteersUntilS ? 0 : (leftCounts - rightCounts) * this.#degPerCount;
     this.pose.move(((leftCounts + rightCounts) / 2) * this.#metresPerCount, turnDeg);
@@ -83,6 +95,7 @@ export class WheelTracker {
   addMotionTo(sample: GyroSample): void {
     const { left, right } = this;
     sample.hasWheels = !Number.isNaN(left.lastTotal + right.lastTotal);
+    if (this.#isApart === true) sample.hasWheels = this.#keepsUpWith(sample) && sample.hasWheels;
     sample.leftCounts = left.sinceGyroCounts * this.#stepsPerCount;
     sample.rightCounts = right.sinceGyroCounts * this.#stepsPerCount;
     sample.degPerCount = this.#degPerCount / this.#stepsPerCount;
@@ -95,6 +108,19 @@ export class WheelTracker {
     sample.clockwiseSign = this.#statedSense ?? this.#rotationFinder.sense ?? 1;
     sample.wheelAngleDeg = sample.angleDeg - this.#gyroTurnDeg + sample.clockwiseSign * this.#wheelTurnDeg;
     left.sinceGyroCounts = right.sinceGyroCounts = 0;
+  }
+
+  #noteInterval(intervalS: number): void {
+    this.#intervalS = Math.max(Math.min(intervalS, MAX_INTERVAL_S), INTERVAL_DECAY * this.#intervalS);
+  }
+
+  /** Counts that built up while either was silent belong to no sample, and are dropped. */
+  #keepsUpWith({ rowS, isAfterBreak }: GyroSample): boolean {
+    const wasNear = this.#wasNear;
+    this.#wasNear = Math.abs(rowS - this.lastS) <= Math.max(MAX_APART_S, 3 * this.#intervalS);
+    if (wasNear && this.#wasNear && !isAfterBreak) return true;
+    this.left.sinceGyroCounts = this.right.sinceGyroCounts = 0;
+    return false;
   }
 
   /** Turns the map's heading by the gyro, unless that is frozen or not calibrated and so a worse guide than the wheels. */

@@ -1,11 +1,14 @@
-import { parseRequest } from '../../control/command-line.js';
+import { parseRequest, RAW_VERBS } from '../../control/command-line.js';
+import type { Port } from '../../control/port.js';
 import type { Session } from '../../control/session.js';
 import { usageOf } from '../../protocol/commands/commands.js';
 import type { Messages } from '../messages.js';
 import type { PromptOptions } from '../prompt.js';
+import type { ChoosePort } from './port-choice.js';
+import { portsThat } from './port-choice.js';
 
-/** The console's own commands, by their usage. Each takes the rest of its line. */
-export type OwnCommands = Readonly<Record<string, (rest: string) => void | Promise<void>>>;
+/** The console's own commands, by their usage. Each takes the rest of its line, and the port if one was named. */
+export type OwnCommands = Readonly<Record<string, (rest: string, port?: Port) => void | Promise<void>>>;
 
 const firstWord = (text: string): string => text.trim().split(/\s/)[0]!;
 
@@ -14,17 +17,27 @@ export class CommandPrompt {
   readonly #session: Session;
   readonly #messages: Messages;
   readonly #own: OwnCommands;
+  readonly #choosePort: ChoosePort;
   readonly #typed: string[] = [];
 
-  constructor(session: Session, messages: Messages, own: OwnCommands) {
+  constructor(session: Session, messages: Messages, own: OwnCommands, choosePort: ChoosePort) {
+    this.#choosePort = choosePort;
     this.#session = session;
     this.#messages = messages;
     this.#own = own;
   }
 
   prompt(): PromptOptions {
-    const commands = this.#session.monitor.detector.commandProfile?.commands ?? [];
-    const usages = [...commands.map(usageOf), 'hex BYTES', 'text STRING', ...Object.keys(this.#own)];
+    const { streams } = this.#session.monitor;
+    const commands = streams.flatMap(({ detector }) => detector.commandProfile?.commands ?? []);
+    const prefixes = streams.length > 1 ? streams.map(({ name }) => `${name} COMMAND`) : [];
+    const usages = [
+      ...new Set(commands.map(usageOf)),
+      'hex BYTES',
+      'text STRING',
+      ...Object.keys(this.#own),
+      ...prefixes,
+    ];
     return {
       sign: ':',
       isGuarded: true,
@@ -36,13 +49,25 @@ export class CommandPrompt {
   }
 
   /** The profile's commands come first, so that the console's own words never hide one. */
-  async #run(line: string): Promise<void> {
-    const { commander, gyro, monitor } = this.#session;
-    const [word = '', ...rest] = line.trim().split(/\s+/);
+  async #run(line: string, named?: Port): Promise<void> {
+    const session = this.#session;
+    const [, word = '', rest = ''] = /^\s*(\S*)\s*(.*)$/s.exec(line)!;
+    const owners = session.portsWith(({ name }) => name === word.toLowerCase());
+    const isCommand = named ? named.commander.find(word) !== undefined : owners.length > 0;
+    const port =
+      named || isCommand
+        ? undefined
+        : session.ports.find(({ stream }) => stream.name.toLowerCase() === word.toLowerCase());
+    if (port && rest) return this.#run(rest, port);
     const own = Object.entries(this.#own).find(([usage]) => firstWord(usage) === word);
-    if (own && !commander.find(word)) return own[1](rest.join(' '));
-    const request = parseRequest(line, monitor.detector.commandProfile);
-    if ('raw' in request) commander.sendRaw(request.raw);
-    else await gyro.obey(request.command, request.values);
+    if (own && !isCommand) return own[1](rest.trim().split(/\s+/).join(' '), named);
+    const isRaw = RAW_VERBS.includes(word.toLowerCase());
+    const ports = named ? [named] : isCommand ? owners : portsThat(session, ({ readOnly }) => isRaw && !readOnly);
+    this.#choosePort(word, ports, (chosen) => {
+      const request = parseRequest(line, chosen.stream.detector.commandProfile);
+      return 'raw' in request
+        ? chosen.commander.sendRaw(request.raw)
+        : session.obey(chosen, request.command, request.values);
+    });
   }
 }

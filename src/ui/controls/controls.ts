@@ -1,3 +1,4 @@
+import type { Stream } from '../../telemetry/stream.js';
 import type { RowList } from '../list/row-list.js';
 import type { PromptOptions } from '../prompt.js';
 import type { Key } from '../terminal/keyboard.js';
@@ -20,7 +21,7 @@ export interface Controls {
   /** The `:` line. */
   prompt(): PromptOptions;
   /** Shown in place of the reason why frames fail. */
-  offer?(): string | undefined;
+  offer?(stream: Stream): string | undefined;
   /** What is wrong for as long as it lasts. */
   problems(): (string | undefined)[];
   /** What the list is being watched for. */

@@ -80,7 +80,7 @@ export class GyroControls {
 
   guideScale(): void {
     const { monitor } = this.#session;
-    const gyro = monitor.robot.gyro;
+    const gyro = monitor.gyro;
     if (gyro.sampleCount === 0) throw new Failure(noGyroSentence(monitor));
     if (gyro.unscaledUnit !== undefined)
       throw new Failure(`The rate is in ${gyro.unscaledUnit}. Give it a scale first.`);
@@ -91,7 +91,7 @@ export class GyroControls {
   #factorUse(isAngleReported: boolean): FactorUse | undefined {
     const session = this.#session;
     if (isAngleReported) {
-      const command = session.commander.find('set-cal-factor');
+      const command = session.main.commander.find('set-cal-factor');
       return command?.arguments.length === 1
         ? { offer: 'send it to the robot', apply: (factor) => void session.gyro.send(command, [factor]) }
         : undefined;

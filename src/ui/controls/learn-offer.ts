@@ -1,11 +1,12 @@
-import type { Session } from '../../control/session.js';
+import type { Port } from '../../control/port.js';
 import { Failure, messageOf } from '../../errors.js';
 import { learnInBackground } from '../../learning/background.js';
 import type { Learned, Learning } from '../../learning/learn.js';
 import { typeName } from '../../learning/profile-text.js';
 import { Sampler } from '../../learning/sample.js';
 import type { Channel } from '../../protocol/values.js';
-import { fieldProblem, framingProblem } from '../../telemetry/advice.js';
+import { fieldProblem, streamProblem } from '../../telemetry/advice.js';
+import type { Monitor } from '../../telemetry/monitor.js';
 import type { History } from '../../telemetry/past/history.js';
 import { recut } from '../../telemetry/past/recut.js';
 import type { Messages } from '../messages.js';
@@ -17,7 +18,8 @@ const MIN_INTERVAL_MS = 1000;
 
 /** While no profile fits, learns one in the background and offers it. */
 export class LearnOffer {
-  readonly #session: Session;
+  readonly #monitor: Monitor;
+  readonly #port: Port;
   readonly #history: History;
   readonly #messages: Messages;
   readonly #recut: () => void;
@@ -30,21 +32,21 @@ export class LearnOffer {
   #isAccepted = false;
 
   /** `recut` is called when the scrollback's rows have been replaced. */
-  constructor(session: Session, history: History, messages: Messages, recut: () => void) {
+  constructor(monitor: Monitor, port: Port, history: History, messages: Messages, recut: () => void) {
     this.#recut = recut;
-    this.#session = session;
+    this.#monitor = monitor;
+    this.#port = port;
     this.#history = history;
     this.#messages = messages;
-    const { monitor } = session;
     monitor.listen({
       rows: (rows) => {
-        if (!this.#isWanted || rows.batch.isSent) return;
+        if (!this.#isWanted || rows.batch.origin !== port.stream.catalog.origin) return;
         const { bytes, offsets, arrivalS } = rows.batch;
         this.#sampler.add(bytes.subarray(offsets[rows.from], offsets[rows.to]), arrivalS);
         this.#schedule();
       },
-      note: ({ kind }) => {
-        if (kind !== 'baud') return;
+      note: ({ kind, streamIndex }) => {
+        if (kind !== 'baud' || streamIndex !== port.stream.index) return;
         this.#sampler = new Sampler();
         this.#learning = undefined;
         this.#triedBytes = 0;
@@ -59,22 +61,24 @@ export class LearnOffer {
     const { all, check, packets } = learned;
     const checked = check === null ? 'no check' : check.split(' ')[0];
     const kinds = `${packets.length} ${packets.length === 1 ? 'kind' : 'kinds'} of packet`;
-    return `Learned this protocol: ${kinds}, ${checked}, ${Math.round(100 * all.coverage)} % of the bytes. Move the robot, so that its fields show. Press l to use it.`;
+    return this.#port.stream.about(
+      `Learned this protocol: ${kinds}, ${checked}, ${Math.round(100 * all.coverage)} % of the bytes. Move the robot, so that its fields show. Press l to use it.`,
+    );
   }
 
   /** Puts the learned profile to use, in the scrollback too. */
   async accept(): Promise<void> {
-    const { monitor } = this.#session;
-    if (monitor.detector.choice.named && !this.#isRaw && (framingProblem(monitor) ?? fieldProblem(monitor))) {
+    const { stream } = this.#port;
+    if (this.#isMisfit) {
       this.#isAccepted = true;
       this.#messages.say('Listening afresh: the protocol will be detected, or else learned.');
-      return this.#session.startAfresh();
+      return this.#port.startAfresh();
     }
     this.#isAccepted = false;
     if (!this.#isWanted)
       throw new Failure(
-        monitor.profile && monitor.triedBaud === undefined
-          ? `Profile ${monitor.profile.name} is in use. To learn all the same: botscope learn.`
+        stream.profile && stream.triedBaud === undefined
+          ? `Profile ${stream.profile.name} is in use. To learn all the same: botscope learn.`
           : 'There are no bytes to learn from yet.',
       );
     this.#messages.say('Learning...');
@@ -85,9 +89,9 @@ export class LearnOffer {
     if (!this.#isWanted || !learning) return;
     if (!learning.learned) throw new Failure(`Nothing learned. ${learning.reason}`);
     const losesRoles = this.#changesRoleFields(learning);
-    if (losesRoles) this.#session.emit({ type: 'roles', settings: {} });
-    this.#session.emit({ type: 'profile', source: learning.profile });
-    recut(this.#history, monitor.learnedProfile!);
+    if (losesRoles) this.#port.emit({ type: 'roles', settings: {} });
+    this.#port.emit({ type: 'profile', source: learning.profile });
+    recut(this.#history, stream.learnedProfile!, stream.catalog.origin);
     this.#recut();
     if (losesRoles)
       this.#messages.say('The fields are now cut in another way. Press g to find the gyro again.', 'warning');
@@ -100,9 +104,11 @@ export class LearnOffer {
 
   /** Fields are named by their place, so a name may outlast its field and mean other bytes. */
   #changesRoleFields({ packets }: Learned): boolean {
-    const { robot, learnedProfile } = this.#session.monitor;
-    if (!learnedProfile || Object.keys(robot.roleSettings).length === 0) return false;
-    const isKept = ({ packet, name, spec }: Channel): boolean =>
+    const { learnedProfile, catalog: own } = this.#port.stream;
+    const { roleSettings, roles } = this.#monitor;
+    if (!learnedProfile || Object.keys(roleSettings).length === 0) return false;
+    const isKept = ({ catalog, packet, name, spec }: Channel): boolean =>
+      catalog !== own ||
       spec === undefined ||
       spec.at < 0 ||
       packets.some(
@@ -110,16 +116,28 @@ export class LearnOffer {
           each.name === packet &&
           each.fields.some((field) => field.name === name && field.type === typeName(spec.type)),
       );
-    return Object.values(robot.roles.bindings).some((binding) => binding && !isKept(binding.channel));
+    return Object.values(roles.bindings).some((binding) => binding && !isKept(binding.channel));
+  }
+
+  /** `l` has something to do on this stream. */
+  get applies(): boolean {
+    return this.#isWanted || this.#isMisfit;
+  }
+
+  /** A profile was named, and the bytes are not of it. */
+  get #isMisfit(): boolean {
+    const { stream } = this.#port;
+    const isNamed = stream.detector.choice.named !== undefined && !this.#isRaw;
+    return isNamed && (streamProblem(stream, 'console') ?? fieldProblem(this.#monitor)) !== undefined;
   }
 
   get #isWanted(): boolean {
-    const { learnedProfile, triedBaud } = this.#session.monitor;
+    const { learnedProfile, triedBaud } = this.#port.stream;
     return (this.#isRaw || learnedProfile !== undefined) && triedBaud === undefined;
   }
 
   get #isRaw(): boolean {
-    return this.#session.monitor.profile?.framing === 'raw';
+    return this.#port.stream.profile?.framing === 'raw';
   }
 
   get #learned(): Learned | undefined {
@@ -129,7 +147,7 @@ export class LearnOffer {
   #schedule(): void {
     const isDue = this.#sampler.byteCount >= Math.max(FIRST_TRY_BYTES, GROWTH * this.#triedBytes);
     // Whoever asks for raw bytes expects no frames.
-    if (!isDue || !this.#isRaw || this.#timer || this.#running || this.#session.monitor.detector.choice.named) return;
+    if (!isDue || !this.#isRaw || this.#timer || this.#running || this.#port.stream.detector.choice.named) return;
     this.#timer = setTimeout(() => {
       this.#timer = undefined;
       if (this.#isRaw && !this.#running) void this.#learn();

@@ -1,18 +1,18 @@
 import { parseEntry } from '../../config/ini-file.js';
 import { oneOf } from '../../config/values.js';
-import type { Commander } from '../../control/commander.js';
+import type { Port } from '../../control/port.js';
 import { LINE_ENDING_NAMES, LINE_ENDINGS, type LineEnding } from '../../protocol/bytes.js';
 import type { PromptOptions } from '../prompt.js';
 
 /** Talking to a sketch: each line that is typed goes out as it is, with a line ending. */
 export class LineMode {
   ending: LineEnding;
-  readonly #commander: Commander;
+  readonly #port: Port;
   readonly #typed: string[] = [];
   #problem = '';
 
-  constructor(commander: Commander, ending: LineEnding) {
-    this.#commander = commander;
+  constructor(port: Port, ending: LineEnding) {
+    this.#port = port;
     this.ending = ending;
   }
 
@@ -23,7 +23,7 @@ export class LineMode {
   prompt(): PromptOptions {
     this.#problem = '';
     return {
-      sign: '> ',
+      sign: `${this.#port.stream.name}> `,
       isGuarded: true,
       staysOpen: true,
       history: this.#typed,
@@ -36,7 +36,7 @@ export class LineMode {
       },
       submit: (text) => {
         const bytes = Buffer.from(text + LINE_ENDINGS[this.ending]);
-        const outcome = bytes.length > 0 ? this.#commander.sendRaw(bytes) : undefined;
+        const outcome = bytes.length > 0 ? this.#port.commander.sendRaw(bytes) : undefined;
         this.#problem = outcome?.state === 'blocked' ? outcome.message : '';
       },
     };

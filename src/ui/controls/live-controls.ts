@@ -2,11 +2,13 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { verdictFigures } from '../../control/calibration/verdict.js';
 import type { Outcome } from '../../control/commander.js';
 import { pollsOf } from '../../control/poller.js';
+import type { Port } from '../../control/port.js';
 import type { Session } from '../../control/session.js';
 import { Failure, sentences } from '../../errors.js';
 import type { CommandSpec } from '../../protocol/profile.js';
 import { noGyroSentence } from '../../telemetry/advice.js';
 import type { History } from '../../telemetry/past/history.js';
+import type { Stream } from '../../telemetry/stream.js';
 import { unseenFieldWarning } from '../list/row-filter.js';
 import type { Messages, Tone } from '../messages.js';
 import { Question } from '../overlays/question.js';
@@ -19,6 +21,8 @@ import type { Controls, ScreenAccess } from './controls.js';
 import { GyroControls } from './gyro-controls.js';
 import { LearnOffer } from './learn-offer.js';
 import { LineMode } from './line-mode.js';
+import type { ChoosePort } from './port-choice.js';
+import { portChooser, portsThat } from './port-choice.js';
 import { SetupControls } from './setup-controls.js';
 import { Trigger } from './trigger.js';
 
@@ -36,7 +40,15 @@ const TONES: Readonly<Record<Outcome['state'], Tone>> = {
   blocked: 'bad',
 };
 
-/** The keys that act on a live robot and its link. */
+const canPoll = ({ stream, readOnly }: Port): boolean => pollsOf(stream.profile).length > 0 && !readOnly;
+
+function linkProblem({ link: { state, problem }, stream }: Port): string | undefined {
+  if (state === 'released')
+    return stream.about('The port is released, for another program to use. Press d to retake it.');
+  return problem && stream.about(state === 'waiting' ? `${problem} Trying again.` : problem);
+}
+
+/** The keys that act on a live robot and its links. */
 export class LiveControls implements Controls {
   readonly #live: LiveRun;
   readonly #session: Session;
@@ -45,8 +57,10 @@ export class LiveControls implements Controls {
   readonly #screen: ScreenAccess;
   readonly #gyro: GyroControls;
   readonly #setup: SetupControls;
-  readonly #learnOffer: LearnOffer;
-  readonly #lineMode: LineMode;
+  /** These two are by stream. */
+  readonly #learnOffers: LearnOffer[];
+  readonly #lineModes: LineMode[];
+  readonly #choosePort: ChoosePort;
   readonly #trigger: Trigger;
   readonly #commandLine: CommandPrompt;
   #markerCount = 0;
@@ -59,12 +73,15 @@ export class LiveControls implements Controls {
     this.#screen = screen;
     this.#gyro = new GyroControls(live.session, messages, screen.open, (factor) => this.#setup.saveScaleFactor(factor));
     this.#setup = new SetupControls(live, messages, screen.open);
-    this.#learnOffer = new LearnOffer(live.session, history, messages, () => {
+    const { monitor, ports } = live.session;
+    const showRecut = (): void => {
       const list = screen.list();
       list.follow();
       list.setFilter(list.filterText);
-    });
-    this.#lineMode = new LineMode(live.session.commander, live.lineEnding);
+    };
+    this.#learnOffers = ports.map((port) => new LearnOffer(monitor, port, history, messages, showRecut));
+    this.#lineModes = ports.map((port, index) => new LineMode(port, live.lineEndings[index]!));
+    this.#choosePort = portChooser(screen.open, messages);
     this.#trigger = new Trigger(live.session, {
       history,
       list: screen.list,
@@ -73,21 +90,20 @@ export class LiveControls implements Controls {
         messages.say(text, 'warning');
       },
     });
-    this.#commandLine = new CommandPrompt(live.session, messages, this.#ownCommands());
+    this.#commandLine = new CommandPrompt(live.session, messages, this.#ownCommands(), this.#choosePort);
     live.recording.whenFailed(messages.changed);
     live.session.listen({
-      outcome: ({ message, state }) => {
+      outcome: ({ message, state }, { stream }) => {
         if (state === 'done' || state === 'sent') this.#gyro.acknowledge(message);
-        messages.say(message, TONES[state]);
+        messages.say(stream.about(message), TONES[state]);
       },
       changed: messages.changed,
-      notice: (message) => (message === live.session.rival ? messages.changed() : messages.say(message, 'warning')),
+      notice: (message, { rival, stream }) =>
+        message === rival ? messages.changed() : messages.say(stream.about(message), 'warning'),
     });
   }
 
   key({ name, mayBePasted }: Key): boolean {
-    const { monitor } = this.#session;
-    const command = monitor.detector.commandProfile?.commands.find(({ key }) => key === name);
     const actions: Readonly<Record<string, () => unknown>> = {
       b: () => this.#gyro.startBias(),
       s: () => this.#gyro.stopBias(),
@@ -96,17 +112,27 @@ export class LiveControls implements Controls {
       f: () => this.#gyro.guideScale(),
       w: () => this.#toggleRecording(),
       m: () => this.#mark(''),
-      d: () => this.#togglePort(),
+      d: () => this.#choosePort('Release or retake', this.#session.ports, (port) => this.#togglePort(port)),
     };
     // A profile may have taken these keys for its commands.
     const yielding: Readonly<Record<string, () => unknown>> = {
       g: () => this.#chooseFields(),
       i: () => this.#startLineMode(),
-      l: () => this.#learnOffer.accept(),
+      l: () => this.#learn(),
       p: () => this.#togglePolling(),
     };
-    const obey = actions[name] ?? (command ? () => this.#session.gyro.obey(command) : yielding[name]);
-    const action = obey && command?.lasting ? () => this.#askFirst(command, obey) : obey;
+    const hasKey = ({ key }: CommandSpec): boolean => key === name;
+    const commandOf = ({ stream }: Port): CommandSpec | undefined =>
+      stream.detector.commandProfile?.commands.find(hasKey);
+    const owners = this.#session.portsWith(hasKey);
+    const own = actions[name];
+    const send = (port: Port): unknown =>
+      this.#askIfLasting(commandOf(port), () => this.#session.obey(port, commandOf(port)!));
+    const action = own
+      ? () => this.#askIfLasting(commandOf(this.#session.main), own)
+      : owners.length > 0
+        ? () => this.#choosePort(commandOf(owners[0]!)!.name, owners, send)
+        : yielding[name];
     if (action && mayBePasted)
       this.#messages.say(`"${name}" came together with other keys, like pasted text, so it was ignored.`, 'warning');
     else if (action) this.#messages.attempt(action);
@@ -114,12 +140,10 @@ export class LiveControls implements Controls {
   }
 
   hints(): KeyHint[] {
-    const { link, gyro, monitor } = this.#session;
-    if (link.state === 'released') return [['d', 'retake the port']];
+    const { main, ports, gyro, monitor } = this.#session;
+    if (ports.some(({ link }) => link.state === 'released')) return [['d', 'retake the port']];
     const canCalibrate =
-      gyro.side === 'robot'
-        ? !this.#session.readOnly && link.source.kind !== 'file'
-        : monitor.robot.gyro.sampleCount > 0;
+      gyro.side === 'robot' ? !main.readOnly && main.link.source.kind !== 'file' : monitor.gyro.sampleCount > 0;
     const gyroKeys: KeyHint[] = [
       ['b', 'start bias'],
       ['s', 'stop bias'],
@@ -137,13 +161,13 @@ export class LiveControls implements Controls {
       ['m', 'mark'],
     ];
     const fields: KeyHint = ['g', 'fields'];
-    const isUnsure = monitor.robot.assumed.length > 0 || (monitor.health.packetCount > 0 && !monitor.robot.gyro.source);
+    const isUnsure = monitor.assumptions.length > 0 || (monitor.total('packetCount') > 0 && !monitor.gyro.source);
     const hints = canCalibrate ? [...gyroKeys, ...others] : others.filter(([key]) => key !== 'c');
-    const polling: KeyHint[] =
-      pollsOf(monitor.profile).length > 0 && !this.#session.readOnly
-        ? [['p', this.#session.poller.isOn ? 'stop polling' : 'poll']]
-        : [];
-    const learning: KeyHint[] = monitor.profile?.framing === 'raw' ? [['l', 'learn']] : [];
+    const polled = ports.find(canPoll);
+    const polling: KeyHint[] = polled ? [['p', polled.poller.isOn ? 'stop polling' : 'poll']] : [];
+    const learning: KeyHint[] = monitor.streams.some(({ profile }) => profile?.framing === 'raw')
+      ? [['l', 'learn']]
+      : [];
     return [...learning, ...polling, ...(isUnsure ? [fields, ...hints] : [...hints, fields])];
   }
 
@@ -152,26 +176,20 @@ export class LiveControls implements Controls {
   }
 
   problems(): (string | undefined)[] {
-    const { link, monitor } = this.#session;
-    const isUnasked =
-      monitor.profile?.start &&
-      monitor.health.packetCount >= MIN_UNASKED_PACKETS &&
-      Number.isNaN(monitor.robot.gyro.lastS);
-    const linkProblem =
-      link.state === 'released'
-        ? 'The port is released, for another program to use. Press d to retake it.'
-        : link.problem;
+    const { ports, monitor } = this.#session;
+    const { profile, health } = monitor.main;
+    const isUnasked = profile?.start && health.packetCount >= MIN_UNASKED_PACKETS && Number.isNaN(monitor.gyro.lastS);
     return [
       this.#live.recording.recorder?.problem,
-      this.#session.rival,
+      ...ports.map(({ rival }) => rival),
       this.#gyro.problem,
       isUnasked ? noGyroSentence(monitor) : undefined,
-      link.state === 'waiting' ? `${linkProblem} Trying again.` : linkProblem,
+      ...ports.map(linkProblem),
     ];
   }
 
-  offer(): string | undefined {
-    return this.#learnOffer.text;
+  offer({ index }: Stream): string | undefined {
+    return this.#learnOffers[index]!.text;
   }
 
   listNote(): string | undefined {
@@ -206,29 +224,55 @@ export class LiveControls implements Controls {
         if (!(seconds >= 0.1 && seconds <= 3600)) throw new Failure('calibrate takes a time from 0.1 to 3600 seconds.');
         this.#gyro.guideBias(seconds);
       },
-      'baud N|auto': (text) => this.#setup.setBaud(text),
+      'baud N|auto': (text, named) =>
+        this.#onPort(
+          'Baud rate',
+          named,
+          ({ link }) => link.source.speed,
+          (port) => this.#setup.setBaud(text, port),
+        ),
       roles: () => this.#chooseFields(),
       'save [FILE]': (path) => this.#setup.save(path || undefined),
       'when FILTER': (text) => {
         this.#trigger.set(text);
-        const warning = unseenFieldWarning(text, this.#session.monitor.robot.catalog.channels);
+        const warning = unseenFieldWarning(text, this.#session.monitor.allChannels);
         const news = this.#trigger.filterText ? `Waiting for a row that matches ${text}.` : 'The trigger is off.';
         this.#messages.say([news, warning].filter(Boolean).join(' '), warning ? 'warning' : 'plain');
       },
-      learn: () => this.#learnOffer.accept(),
-      poll: () => this.#togglePolling(),
-      line: () => this.#startLineMode(),
-      'ending lf|crlf|cr|none': (text) => {
-        this.#lineMode.setEnding(text);
-        this.#messages.say(`Typed lines now end in ${this.#lineMode.ending}.`);
+      learn: (_, named) => this.#learn(named),
+      poll: (_, named) => this.#togglePolling(named),
+      line: (_, named) => this.#startLineMode(named),
+      'ending lf|crlf|cr|none': (text, named) => {
+        const modes = named ? [this.#lineModes[named.stream.index]!] : this.#lineModes;
+        for (const mode of modes) mode.setEnding(text);
+        this.#messages.say(`Typed lines now end in ${modes[0]!.ending}.`);
       },
       clear: () => this.#screen.list().clear(),
     };
   }
 
-  #askFirst({ name, lasting }: CommandSpec, obey: () => unknown): void {
-    this.#screen.open(
-      new Question(name, lasting!, [{ key: 'y', text: 'Send it', act: () => this.#messages.attempt(obey) }]),
+  #onPort(
+    title: string,
+    named: Port | undefined,
+    applies: (port: Port) => unknown,
+    act: (port: Port) => unknown,
+  ): void {
+    this.#choosePort(title, named ? [named] : portsThat(this.#session, applies), act);
+  }
+
+  #askIfLasting(command: CommandSpec | undefined, obey: () => unknown): unknown {
+    if (!command?.lasting) return obey();
+    const answer = { key: 'y', text: 'Send it', act: () => this.#messages.attempt(obey) };
+    return this.#screen.open(new Question(command.name, command.lasting, [answer]));
+  }
+
+  #learn(named?: Port): void {
+    const offerOf = ({ stream }: Port): LearnOffer => this.#learnOffers[stream.index]!;
+    this.#onPort(
+      'Learn',
+      named,
+      (port) => offerOf(port).applies,
+      (port) => offerOf(port).accept(),
     );
   }
 
@@ -237,23 +281,17 @@ export class LiveControls implements Controls {
     this.#setup.chooseFields();
   }
 
-  #togglePolling(): void {
-    const { poller, monitor } = this.#session;
-    const { profile } = monitor;
-    const obstacle = this.#session.obstacle();
-    if (poller.isOn) poller.stop();
-    else if (!profile || pollsOf(profile).length === 0)
-      throw new Failure(
-        'There is nothing to poll. For a device that only answers requests, give its --profile, such as msp.',
-      );
-    else if (obstacle) throw new Failure(`Polling not started: ${obstacle}.`);
-    else poller.start(profile);
-    this.#messages.say(`Polling is ${poller.isOn ? 'on' : 'off'}.`);
+  #togglePolling(named?: Port): void {
+    this.#onPort('Polling', named, canPoll, (port) => {
+      port.togglePolling();
+      this.#messages.say(port.stream.about(`Polling is ${port.poller.isOn ? 'on' : 'off'}.`));
+    });
   }
 
-  #startLineMode(): void {
+  #startLineMode(named?: Port): void {
     this.#screen.showMain();
-    this.#screen.prompt(this.#lineMode.prompt());
+    const start = ({ stream }: Port): void => this.#screen.prompt(this.#lineModes[stream.index]!.prompt());
+    this.#onPort('Type lines', named, ({ readOnly }) => !readOnly, start);
   }
 
   #mark(label: string): void {
@@ -275,12 +313,13 @@ export class LiveControls implements Controls {
     this.#messages.say(`Recording to ${path}, with the scrollback. w stops.`, 'good');
   }
 
-  async #togglePort(): Promise<void> {
-    const { link, gyro } = this.#session;
+  async #togglePort(port: Port): Promise<void> {
+    const { link } = port;
+    const { gyro, main } = this.#session;
     if (link.source.kind === 'file')
       throw new Failure(`${link.source.label} is no port, so there is nothing to release.`);
     if (link.state === 'released') return link.retake();
-    const remark = gyro.warning && (await this.leave());
+    const remark = port === main && gyro.warning && (await this.leave());
     if (remark) this.#messages.say(remark, 'warning');
     link.release();
   }

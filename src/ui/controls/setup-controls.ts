@@ -1,7 +1,8 @@
 import { parseEntry } from '../../config/ini-file.js';
-import { baudOrAuto } from '../../config/values.js';
+import { baudOrAuto, defined } from '../../config/values.js';
+import type { Port } from '../../control/port.js';
 import { Failure } from '../../errors.js';
-import { defined, RoleChoice } from '../../roles/role-choice.js';
+import { RoleChoice } from '../../roles/role-choice.js';
 import { parseRoleSettings, type RoleSettings } from '../../roles/role-settings.js';
 import { RoleSearch } from '../../roles/search/role-search.js';
 import type { Messages } from '../messages.js';
@@ -23,8 +24,7 @@ export class SetupControls {
     this.#open = open;
   }
 
-  async setBaud(text: string): Promise<void> {
-    const { link, baud } = this.#live.session;
+  async setBaud(text: string, { link, baud }: Port): Promise<void> {
     if (!link.source.speed) throw new Failure(`${link.source.label} is no serial port, so it has no baud rate to set.`);
     const wanted = parseEntry({ key: 'baud', value: text, place: ':baud' }, baudOrAuto);
     if (!(await baud.choose(wanted))) throw new Failure(`This adapter cannot do ${wanted} baud.`);
@@ -44,7 +44,7 @@ export class SetupControls {
   }
 
   save(path: string = this.#live.setup.path): void {
-    const roles = new RoleChoice(this.#live.session.monitor.robot).pinned();
+    const roles = new RoleChoice(this.#live.session.monitor).pinned();
     this.#saveWithLeave(path, (to) => this.#live.setup.save(to, roles));
   }
 
@@ -79,7 +79,7 @@ export class SetupControls {
 
   #search(): void {
     const { session } = this.#live;
-    if (!session.link.source.timed) throw new Failure('This is a file, and the search needs a robot to move.');
+    if (!session.monitor.clock.isTimed) throw new Failure('This is a file, and the search needs a robot to move.');
     const search = new RoleSearch(session.monitor, session.nowS());
     const done = (outcome: SearchOutcome): void => {
       const settings = outcome === 'dropped' ? undefined : search.settings();

@@ -30,7 +30,10 @@ export class Trigger {
 
   /** An empty filter turns it off. */
   set(filterText: string): void {
-    const test = parseFilter(filterText);
+    const test = parseFilter(
+      filterText,
+      this.#session.monitor.streams.map(({ name }) => name),
+    );
     this.#stopListening?.();
     this.filterText = test ? filterText : '';
     this.matchCount = 0;
@@ -39,9 +42,9 @@ export class Trigger {
   }
 
   #watch({ batch, from, to }: TimedRows, test: RowTest): void {
-    const { kinds, types, bytes, offsets, isSent } = batch;
+    const { kinds, types, bytes, offsets, origin } = batch;
     for (let row = from; row < to; row++) {
-      if (!test(kinds[row] as RowKind, isSent, types[row]!, bytes, offsets[row]!, offsets[row + 1]!)) continue;
+      if (!test(kinds[row] as RowKind, origin, types[row]!, bytes, offsets[row]!, offsets[row + 1]!)) continue;
       this.matchCount++;
       // The history has these rows already.
       this.#fire(this.#host.history.now().endId - (to - row));

@@ -1,5 +1,6 @@
 import { decodeText } from '../../protocol/bytes.js';
 import { nameKey } from '../../protocol/catalog.js';
+import { prefixOf } from '../../protocol/origin.js';
 import { BAD, JUNK, NOTE, PACKET, type PacketType, ROW_KINDS, TEXT } from '../../protocol/rows.js';
 import type { Channel } from '../../protocol/values.js';
 import type { RowTest } from '../../telemetry/past/history.js';
@@ -22,7 +23,7 @@ function hexTest(words: readonly string[]): RowTest {
     .join('')
     .split(/(?<=^(?:..)+)/)
     .map((pair) => Number.parseInt(pair, 16));
-  return (_kind, _sent, _type, bytes, start, end) => {
+  return (_kind, _origin, _type, bytes, start, end) => {
     for (let at = start; at + pattern.length <= end; at++) {
       let matched = 0;
       while (matched < pattern.length && (bytes[at + matched] === pattern[matched] || Number.isNaN(pattern[matched])))
@@ -36,10 +37,10 @@ function hexTest(words: readonly string[]): RowTest {
 function wordTest(word: string): RowTest {
   if (word === 'bad') return (kind) => kind === BAD || kind === JUNK;
   if (word === 'tx' || word === 'rx')
-    return (kind, sent) => kind < ROW_KINDS.indexOf('note') && sent === (word === 'tx');
+    return (kind, { isSent }) => kind < ROW_KINDS.indexOf('note') && isSent === (word === 'tx');
   if (word === 'packet') return (kind) => kind === PACKET;
   const verdicts = new WeakMap<PacketType, 'named' | 'has text' | 'no'>();
-  return (kind, _sent, type, bytes, start, end) => {
+  return (kind, _origin, type, bytes, start, end) => {
     if (!verdicts.has(type) && (kind === PACKET || type.index < 0)) {
       const hasText =
         type.printed ||
@@ -57,7 +58,9 @@ function wordTest(word: string): RowTest {
 
 function isCalled(channel: Channel, field: string): boolean {
   const names = [channel.name, `c${channel.column}`].flatMap((name) => [name, `${channel.packet}.${name}`]);
-  return names.some((name) => nameKey(name) === nameKey(field));
+  const { origin } = channel.catalog;
+  const prefixes = ['', prefixOf(origin), `${origin.stream}.`, origin.isSent ? 'tx.' : 'rx.'];
+  return prefixes.some((prefix) => names.some((name) => nameKey(prefix + name) === nameKey(field)));
 }
 
 /** Says so if a filter compares a field that has not come. */
@@ -73,7 +76,7 @@ function comparisonTest(field: string, compare: (value: number, limit: number) =
     if (!verdicts.has(channel)) verdicts.set(channel, isCalled(channel, field));
     return verdicts.get(channel) === true;
   };
-  return (kind, _sent, type, bytes, start, end) =>
+  return (kind, _origin, type, bytes, start, end) =>
     kind === PACKET &&
     type
       .fields(bytes.subarray(start, end))
@@ -82,9 +85,9 @@ function comparisonTest(field: string, compare: (value: number, limit: number) =
 
 /**
  * Hex bytes, with `??` for any; or names, text and `bad`, `tx`, `rx`, any of which will do. `!name` leaves out.
- * Comparisons such as `rate>500` must all hold as well.
+ * Comparisons such as `rate>500` must all hold as well, and a row must be of one of the `streams` that are named.
  */
-export function parseFilter(text: string): RowTest | undefined {
+export function parseFilter(text: string, streams: readonly string[]): RowTest | undefined {
   const comparisons: RowTest[] = [];
   const rest = text.toLowerCase().replace(COMPARISON, (_, field: string, sign: string, limit: string) => {
     comparisons.push(comparisonTest(field, COMPARISONS[sign]!, Number(limit)));
@@ -92,12 +95,21 @@ export function parseFilter(text: string): RowTest | undefined {
   });
   const words = (rest.match(/!?"[^"]+"|[^\s,]+/g) ?? []).map((word) => word.replace(/^(!?)"(.*)"$/, '$1$2'));
   if (words.length + comparisons.length === 0) return undefined;
-  const wanted = words.filter((word) => !word.startsWith('!'));
+  const isStream = (word: string): boolean => streams.some((name) => name.toLowerCase() === word);
+  const streamTest =
+    (names: readonly string[]): RowTest =>
+    (_kind, { stream }) =>
+      names.includes(stream.toLowerCase());
+  if (words.some(isStream)) comparisons.unshift(streamTest(words));
+  const wanted = words.filter((word) => !word.startsWith('!') && !isStream(word));
   const tests = wanted.map(wordTest);
   // A name such as `face` is also hex, so both readings count.
   if (wanted.length > 0 && wanted.every((word) => HEX_WORD.test(word)))
     tests.splice(wanted.length > 1 ? 0 : 1, Infinity, hexTest(wanted));
-  const excluded = words.filter((word) => /^!./.test(word)).map((word) => wordTest(word.slice(1)));
+  const excluded = words
+    .filter((word) => /^!./.test(word))
+    .map((word) => word.slice(1))
+    .map((word) => (isStream(word) ? streamTest([word]) : wordTest(word)));
   return (...row) =>
     (tests.length === 0 || tests.some((test) => test(...row))) &&
     !excluded.some((test) => test(...row)) &&

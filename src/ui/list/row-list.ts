@@ -11,6 +11,7 @@ export class RowList {
   /** While paused, the chosen row's place among the listed ones. */
   cursor = 0;
   readonly history: History;
+  readonly #streams: readonly string[];
   #test: RowTest | undefined;
   #frozen: RowRange | undefined;
   #range: RowRange;
@@ -21,7 +22,8 @@ export class RowList {
   /** Rows before this have been cleared from the list. The history keeps them, for a recording. */
   #clearedId = 0;
 
-  constructor(history: History) {
+  constructor(history: History, streams: readonly string[] = []) {
+    this.#streams = streams;
     this.history = history;
     this.#range = history.now();
   }
@@ -45,7 +47,7 @@ export class RowList {
 
   setFilter(text: string): void {
     this.filterText = text.trim();
-    this.#test = parseFilter(text);
+    this.#test = parseFilter(text, this.#streams);
     this.#ids = [];
     this.#scannedId = this.#clearedId;
     this.#refresh();

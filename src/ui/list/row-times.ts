@@ -6,7 +6,7 @@ export type TimeMode = (typeof TIME_MODES)[number];
 
 /** A file without times has no time of day. */
 export function nextTimeMode(mode: TimeMode, { monitor }: ViewState): TimeMode {
-  const modes = TIME_MODES.filter((each) => each !== 'time of day' || monitor.options.source.timed);
+  const modes = TIME_MODES.filter((each) => each !== 'time of day' || monitor.clock.isTimed);
   return modes[(modes.indexOf(mode) + 1) % modes.length]!;
 }
 

@@ -1,10 +1,11 @@
 import { degreesPer } from '../../gyro/units.js';
+import { labelOf } from '../../protocol/catalog.js';
 import { numberText } from '../../protocol/describe.js';
 import type { Channel } from '../../protocol/values.js';
 import type { Assumption } from '../../roles/guessing/assumptions.js';
 import { type ChosenRole, RoleChoice } from '../../roles/role-choice.js';
 import type { RoleSettings } from '../../roles/role-settings.js';
-import type { RobotState } from '../../telemetry/robot-state.js';
+import type { Monitor } from '../../telemetry/monitor.js';
 import { brief } from '../format.js';
 import { rowsMovedBy } from '../scroll.js';
 import type { Run, Surface } from '../surface.js';
@@ -12,6 +13,7 @@ import type { Key } from '../terminal/keyboard.js';
 import { bold, inverted } from '../theme.js';
 import type { KeyHint, Overlay, ViewState } from '../view-state.js';
 import { belowGauges } from '../views/gauges.js';
+import { numberChannels } from '../widgets/field-list.js';
 import { panel, placeholder } from '../widgets/panel.js';
 
 const MOVE_SPAN_S = 2;
@@ -45,7 +47,7 @@ export interface FieldActions {
   say(text: string): void;
 }
 
-function roleText(role: ChosenRole, { roles }: RobotState): string {
+function roleText(role: ChosenRole, { roles }: Monitor): string {
   const { unit, scale, delta, isUnscaled } = roles.bindings[role]!;
   if (role === 'leftEncoder' || role === 'rightEncoder')
     return `${role === 'leftEncoder' ? 'left' : 'right'} wheel, ${scale < 0 ? '-' : ''}${delta ? 'delta' : 'total'}`;
@@ -69,9 +71,9 @@ export class FieldsDialog implements Overlay {
   }
 
   key({ name, mayBePasted }: Key, viewState: ViewState): boolean {
-    const channels = this.#channels(viewState);
+    const channels = numberChannels(viewState);
     const channel = channels[this.#cursor];
-    const choice = new RoleChoice(viewState.monitor.robot);
+    const choice = new RoleChoice(viewState.monitor);
     const [role] = channel ? choice.rolesOf(channel) : [];
     const rows = rowsMovedBy(name, this.#pageRows);
     const actions = this.#actions;
@@ -103,7 +105,7 @@ export class FieldsDialog implements Overlay {
   draw(surface: Surface, viewState: ViewState): void {
     const { theme } = surface;
     const area = belowGauges(surface);
-    const channels = this.#channels(viewState);
+    const channels = numberChannels(viewState);
     const key = (name: string, action: string): Run[] => [
       [name, bold(theme.accent)],
       [` ${action}`, theme.plain],
@@ -115,10 +117,7 @@ export class FieldsDialog implements Overlay {
     const inside = panel(area, 'Fields', {
       border: theme.accent,
       note: [
-        [
-          `${viewState.monitor.robot.wheels.isCounterclockwise ? 'counterclockwise' : 'clockwise'} is positive`,
-          theme.plain,
-        ],
+        [`${viewState.monitor.wheels.isCounterclockwise ? 'counterclockwise' : 'clockwise'} is positive`, theme.plain],
       ],
       footnote: [
         ...key('f', 'find them by moving the robot   '),
@@ -130,7 +129,7 @@ export class FieldsDialog implements Overlay {
       placeholder(inside, [['No fields have come yet.', theme.faint]]);
       return;
     }
-    const labels = channels.map((channel) => viewState.monitor.robot.catalog.labelOf(channel));
+    const labels = channels.map((channel) => labelOf(channel));
     const room = inside.width - VALUE_COLUMNS - SWING_COLUMNS - BAR_COLUMNS - ROLE_COLUMNS - 4;
     const nameColumns = Math.max(6, Math.min(room, MAX_NAME_COLUMNS, Math.max(...labels.map(({ length }) => length))));
     const heading = [
@@ -153,27 +152,23 @@ export class FieldsDialog implements Overlay {
     });
   }
 
-  #channels({ monitor, timeline }: ViewState): Channel[] {
-    return monitor.robot.catalog.channels.filter((channel) => timeline.seriesOf(channel) && !channel.spec?.text);
-  }
-
   /** The bar is the latest swing against the field's quietest, since fields have no unit in common. */
-  #fieldRuns(channel: Channel, { monitor: { robot }, timeline }: ViewState, { theme }: Surface): Run[] {
+  #fieldRuns(channel: Channel, { monitor, timeline }: ViewState, { theme }: Surface): Run[] {
     const series = timeline.seriesOf(channel)!;
     const swings = series.swings(MOVE_SPAN_S);
     const [swing = 0] = swings;
     const quietest = Math.min(...swings) || 10 ** -Math.max(0, channel.reading.decimals);
     const share = Math.max(0, Math.min(1, Math.log(swing / quietest / NOISE_FACTOR) / Math.log(FULL_BAR_FACTOR)));
     const value = numberText(series.last, channel);
-    const roles = new RoleChoice(robot).rolesOf(channel);
+    const roles = new RoleChoice(monitor).rolesOf(channel);
     const isGuess = roles.some((role) =>
-      robot.assumed.some(({ about, brief: shown }) => shown && about === GUESSED_AS[role]),
+      monitor.assumptions.some(({ about, brief: shown }) => shown && about === GUESSED_AS[role]),
     );
     return [
       [` ${(value.length > VALUE_COLUMNS ? brief(series.last) : value).padStart(VALUE_COLUMNS)}`, theme.strong],
       [` ${brief(swing).padStart(SWING_COLUMNS)} `, theme.plain],
       ['▆'.repeat(Math.round(share * BAR_COLUMNS)).padEnd(BAR_COLUMNS + 2), theme.accent],
-      [roles.map((role) => roleText(role, robot)).join('; '), theme.good],
+      [roles.map((role) => roleText(role, monitor)).join('; '), theme.good],
       [isGuess ? ' (guess)' : '', theme.warning],
     ];
   }

@@ -1,4 +1,5 @@
 import { usageOf } from '../../protocol/commands/commands.js';
+import type { Profile } from '../../protocol/profile.js';
 import { Scroll } from '../scroll.js';
 import type { Run, Surface } from '../surface.js';
 import type { Key } from '../terminal/keyboard.js';
@@ -52,13 +53,16 @@ function helpLines({ monitor, player }: ViewState, theme: Theme): Run[][] {
   const left = player ? REPLAY_KEYS : ROBOT_KEYS;
   const right = SCREEN_KEYS.filter(([key]) => !player || key !== 'space');
   const lines = right.map((hint, index) => [...cell(left[index]), ...cell(hint)]);
-  const profile = player ? undefined : monitor.detector.commandProfile;
-  if (!profile?.commands.length) return lines;
-  const commands = profile.commands.map((command): Run[] => [
+  const profiles = new Set(player ? [] : monitor.streams.flatMap(({ detector }) => detector.commandProfile ?? []));
+  return [...lines, ...[...profiles].flatMap((profile) => commandLines(profile, theme))];
+}
+
+function commandLines({ name, commands }: Profile, theme: Theme): Run[][] {
+  const lines = commands.map((command): Run[] => [
     [`:${usageOf(command)}`.padEnd(29), theme.accent],
     [`${command.help}${command.key && !'bsr'.includes(command.key) ? ` (key ${command.key})` : ''}`, theme.plain],
   ]);
-  return [...lines, [], [[`Commands of profile ${profile.name}`, theme.strong]], ...commands];
+  return lines.length > 0 ? [[], [[`Commands of profile ${name}`, theme.strong]], ...lines] : [];
 }
 
 export class Help implements Overlay {

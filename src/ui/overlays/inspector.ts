@@ -104,7 +104,8 @@ export class Inspector implements Overlay {
     if (!row) return;
     const lines = linesOf(row, surface);
     const hasMore = this.#scroll.fit(lines.length, Math.min(lines.length, surface.height - 2));
-    const about = row.kind === NOTE ? '' : `${row.sent ? 'sent' : ROW_KINDS[row.kind]}, ${row.bytes.length} bytes, `;
+    const about =
+      row.kind === NOTE ? '' : `${row.origin.isSent ? 'sent' : ROW_KINDS[row.kind]}, ${row.bytes.length} bytes, `;
     const inside = dialog(surface, row.type.name, WIDTH, lines.length, {
       note: [[`${about}at ${row.timeS.toFixed(3)} s`, surface.theme.plain]],
       footnote: hasMore ? [['PgDn for more', surface.theme.warning]] : [],

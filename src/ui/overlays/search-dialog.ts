@@ -1,4 +1,4 @@
-import type { Catalog } from '../../protocol/catalog.js';
+import { labelOf } from '../../protocol/catalog.js';
 import type { FoundFields, FoundRate } from '../../roles/search/role-finder.js';
 import { type RoleSearch, STILL_S } from '../../roles/search/role-search.js';
 import type { Run, Surface } from '../surface.js';
@@ -26,24 +26,22 @@ function scaleText({ unit, counts }: FoundRate): string {
   return `${counts.perDps} counts per °/s (${basis})`;
 }
 
-function resultRuns({ rate, angle, clock, encoders }: FoundFields, catalog: Catalog, theme: Theme): Run[] {
+function resultRuns({ rate, angle, clock, encoders }: FoundFields, theme: Theme): Run[] {
   const line = (title: string, text: string | undefined): Run => [
     `${title.padEnd(10)}${text ?? 'none found'}`,
     text ? theme.plain : theme.faint,
   ];
-  const sides = encoders?.sides.map(
-    ({ channel, sign }) => `${catalog.labelOf(channel)}${sign < 0 ? ' (counts down)' : ''}`,
-  );
+  const sides = encoders?.sides.map(({ channel, sign }) => `${labelOf(channel)}${sign < 0 ? ' (counts down)' : ''}`);
   const turnDeg = (angle ?? rate)?.turnDeg;
   const sense =
     turnDeg &&
     `${turnDeg < 0 ? 'counterclockwise' : 'clockwise'} is positive; the turn came to ${Math.abs(turnDeg).toFixed(0)}°`;
   return [
-    line('Rate', rate && `${catalog.labelOf(rate.channel)}, ${scaleText(rate)}`),
-    line('Angle', angle && `${catalog.labelOf(angle.channel)}, in ${angle.unit}`),
+    line('Rate', rate && `${labelOf(rate.channel)}, ${scaleText(rate)}`),
+    line('Angle', angle && `${labelOf(angle.channel)}, in ${angle.unit}`),
     line('Sense', sense || undefined),
     line('Encoders', sides && `left ${sides[0]}, right ${sides[1]}, as ${encoders?.isDelta ? 'deltas' : 'totals'}`),
-    line('Clock', clock && `${catalog.labelOf(clock.channel)}, in ${clock.unit}`),
+    line('Clock', clock && `${labelOf(clock.channel)}, in ${clock.unit}`),
   ];
 }
 
@@ -84,9 +82,11 @@ export class SearchDialog implements Overlay {
       const advice: Run = search.settings()
         ? ['Press Enter to use these, s to save them too, or Esc to drop them.', theme.strong]
         : ['No field followed the robot. It must be still at first, and stop before each Enter.', theme.warning];
-      const mayLackFields = monitor.learnedProfile && !(found.encoders && (found.rate ?? found.angle));
+      const mayLackFields =
+        monitor.streams.some(({ learnedProfile }) => learnedProfile) &&
+        !(found.encoders && (found.rate ?? found.angle));
       textDialog(surface, 'Fields found', WIDTH, [
-        ...resultRuns(found, monitor.robot.catalog, theme),
+        ...resultRuns(found, theme),
         ...(mayLackFields ? [[LEARN_AGAIN, theme.warning] as const] : []),
         ['', theme.plain],
         advice,

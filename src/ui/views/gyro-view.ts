@@ -19,7 +19,7 @@ const MIN_ROWS_TO_STACK = 24;
 const MIN_PLOT_ROWS = 5;
 
 function figures(viewState: ViewState, theme: Theme): Run[] {
-  const { gyro } = viewState.monitor.robot;
+  const { gyro } = viewState.monitor;
   const { noiseDps, driftDegPerMin } = viewState.diagnosis();
   const { gapCount, gapS, meanIntervalS } = gyro.integrator;
   const parts = [
@@ -34,7 +34,7 @@ function figures(viewState: ViewState, theme: Theme): Run[] {
 }
 
 function headline({ monitor, diagnosis }: ViewState, theme: Theme): Run[][] {
-  const { gyro } = monitor.robot;
+  const { gyro } = monitor;
   if (diagnosis().checks.some(({ status }) => status === 'raised') || gyro.sampleCount === 0) return [];
   if (gyro.isDisabled) return [[['The gyro is disabled, so its heading stands still.', theme.bad]]];
   if (gyro.unscaledUnit !== undefined)
@@ -60,7 +60,7 @@ export class GyroView implements Pane {
 
   draw(surface: Surface, viewState: ViewState): void {
     const { theme } = surface;
-    const gyro = viewState.monitor.robot.gyro;
+    const gyro = viewState.monitor.gyro;
     const hasGyro = gyro.sampleCount > 0;
     const mostRows = this.#showsReasons ? surface.height : Math.max(3, Math.round(surface.height * CHECKS_SHARE));
     const lines = this.#lines(surface.part(0, 0, surface.width - 4 - LABEL_COLUMNS), viewState, mostRows - 2);
@@ -97,7 +97,7 @@ export class GyroView implements Pane {
 
   #drawPlots(area: Surface, viewState: ViewState): void {
     const { theme } = area;
-    const { gyro } = viewState.monitor.robot;
+    const { gyro } = viewState.monitor;
     if (gyro.sampleCount === 0) {
       placeholder(panel(area, 'Rate and angle'), [[noGyroSentence(viewState.monitor), theme.faint]]);
       return;
@@ -142,7 +142,7 @@ export class GyroView implements Pane {
   }
 
   #wheels({ monitor, timeline, unit }: ViewState, style: Style): { series: Series; style: Style; note: Run } {
-    const note: Run = [`  wheels ${angleText(monitor.robot.gyro.sample.wheelAngleDeg, unit)}`, style];
+    const note: Run = [`  wheels ${angleText(monitor.gyro.sample.wheelAngleDeg, unit)}`, style];
     return { series: timeline.tracked.wheelAngle, style, note };
   }
 }

@@ -1,3 +1,4 @@
+import type { Port } from '../../control/port.js';
 import { findingsOf } from '../../diagnosis/finding.js';
 import type { Row } from '../../protocol/rows.js';
 import { JUNK, NOTE, PACKET } from '../../protocol/rows.js';
@@ -20,12 +21,13 @@ import { drawGauges, gaugeRowsOf } from './gauges.js';
 
 /** Bytes that have waited this long for the rest of their row are shown as they are. */
 const PENDING_SHOWN_S = 0.3;
+const MAX_STREAM_COLUMNS = 8;
 
-function adviceOnSilence({ live, monitor }: ViewState, theme: Theme): Run[] {
-  if (!live || live.session.link.source.kind === 'file') return [['No data.', theme.strong]];
-  const { link } = live.session;
+function adviceOnSilence(port: Port | undefined, theme: Theme): Run[] {
+  if (!port || port.link.source.kind === 'file') return [['No data.', theme.strong]];
+  const { link, stream } = port;
   if (link.state !== 'live') return [[`Waiting for ${link.source.label}...`, theme.strong]];
-  if (live.session.rival) return [[`No data from ${link.source.label}: another program is reading it.`, theme.strong]];
+  if (port.rival) return [[`No data from ${link.source.label}: another program is reading it.`, theme.strong]];
   const checks =
     link.source.kind === 'serial'
       ? [
@@ -34,13 +36,12 @@ function adviceOnSilence({ live, monitor }: ViewState, theme: Theme): Run[] {
           'this is the right port ("botscope ports" lists them)',
         ]
       : ['the robot is on and its program is running', 'it sends to this address'];
-  const canPing =
-    monitor.detector.commandProfile?.commands.some(({ name }) => name === 'ping') && !live.session.obstacle();
+  const canPing = stream.detector.commandProfile?.commands.some(({ name }) => name === 'ping') && !port.obstacle();
   return [
     [`No data from ${link.source.label}. Check that`, theme.strong],
     ...checks.map((check): Run => [`  - ${check}`, theme.plain]),
     [canPing ? 'Type :ping to see whether it answers.' : '', theme.faint],
-    [live.session.pollAdvice(), theme.faint],
+    [port.pollAdvice(), theme.faint],
   ];
 }
 
@@ -61,10 +62,13 @@ export class MainView implements Pane {
     this.#open = open;
   }
 
-  list({ timeline }: ViewState): RowList {
+  list({ timeline, monitor }: ViewState): RowList {
     if (this.#list?.history !== timeline.history) {
       const filterText = this.#list?.filterText ?? '';
-      this.#list = new RowList(timeline.history);
+      this.#list = new RowList(
+        timeline.history,
+        monitor.streams.map(({ name }) => name),
+      );
       this.#list.setFilter(filterText);
     }
     return this.#list;
@@ -119,7 +123,8 @@ export class MainView implements Pane {
   }
 
   draw(surface: Surface, viewState: ViewState): void {
-    const isRaw = viewState.monitor.profile?.framing === 'raw';
+    const profiles = viewState.monitor.streams.flatMap(({ profile }) => profile ?? []);
+    const isRaw = profiles.length > 0 && profiles.every(({ framing }) => framing === 'raw');
     const gaugeRows = isRaw ? 0 : gaugeRowsOf(surface);
     if (gaugeRows > 0) drawGauges(surface.part(0, 0, Infinity, gaugeRows), viewState);
     const { theme } = surface;
@@ -133,8 +138,8 @@ export class MainView implements Pane {
             [' (press 3)', theme.faint],
           ]
         : [];
-    const profile = viewState.monitor.profile;
-    const title = `${this.#showsLatest ? 'Latest of each type' : 'Packets'}${profile ? ` · ${profile.name}` : ''}`;
+    const names = profiles.map(({ name }) => name).join(', ');
+    const title = `${this.#showsLatest ? 'Latest of each type' : 'Packets'}${names && ` · ${names}`}`;
     const area = surface.part(0, gaugeRows);
     if (this.#showsLatest) {
       const inside = panel(area, title, { note });
@@ -149,9 +154,12 @@ export class MainView implements Pane {
     const { monitor, nowS } = viewState;
     const list = this.list(viewState);
     const pending =
-      list.paused || list.filterText || !(nowS - monitor.lastByteS > PENDING_SHOWN_S)
+      list.paused || list.filterText
         ? undefined
-        : monitor.detector.pending();
+        : monitor.streams
+            .filter(({ lastByteS }) => nowS - lastByteS > PENDING_SHOWN_S)
+            .map(({ detector }) => detector.pending())
+            .find(({ length }) => length > 0);
     this.#pageRows = Math.max(0, surface.height - 2 - (pending?.length ? 1 : 0));
     const width = surface.width - 4;
     const { rows, cursorAt, times, columns } = this.#layOut(list, width, viewState);
@@ -166,13 +174,13 @@ export class MainView implements Pane {
       if (text) footnote.push([`${footnote.length > 0 ? '  ' : ''}${text}`, theme.accent]);
     const inside = panel(surface, title, { note, footnote });
     if (Number.isNaN(monitor.lastByteS) && rows.every((row) => row.kind === NOTE) && !list.filterText) {
-      placeholder(inside, adviceOnSilence(viewState, theme));
+      placeholder(inside, adviceOnSilence(viewState.live?.session.main, theme));
       return;
     }
     if (rows.length === 0 && list.filterText)
       placeholder(inside, [
         ['No rows match. Esc clears the filter.', theme.faint],
-        [unseenFieldWarning(list.filterText, monitor.robot.catalog.channels) ?? '', theme.warning],
+        [unseenFieldWarning(list.filterText, monitor.allChannels) ?? '', theme.warning],
       ]);
     let y = 0;
     rows.forEach((row, index) => {
@@ -206,11 +214,14 @@ export class MainView implements Pane {
     // A command's long name would push every row aside for good, so it only does so while it is in view.
     this.#nameColumns = Math.max(
       this.#nameColumns,
-      nameColumnsFor(named.filter(({ sent, kind }) => !sent && kind === PACKET).map(({ type }) => type.name)),
+      nameColumnsFor(
+        named.filter(({ origin, kind }) => !origin.isSent && kind === PACKET).map(({ type }) => type.name),
+      ),
     );
     const isAllRaw = named.every(({ kind, type }) => kind === JUNK && type.name === 'raw');
     const columns = {
       time: Math.max(6, ...timesOf(most).map(({ length }) => length)),
+      stream: Math.min(MAX_STREAM_COLUMNS, Math.max(...viewState.monitor.streams.map(({ name }) => name.length))),
       name: isAllRaw ? 0 : Math.max(this.#nameColumns, nameColumnsFor(named.map(({ type }) => type.name))),
     };
     const page = list.page(this.#pageRows, (row) => linesOfRow(row, width, columns));

@@ -50,7 +50,7 @@ function drawScaleBar(surface: Surface, dotsPerM: number): void {
 /** The robot's path, by dead reckoning. */
 export class MapView implements Pane {
   key({ name }: Key, { monitor }: ViewState): boolean {
-    if (name === 'x') monitor.robot.wheels.pose.clear();
+    if (name === 'x') monitor.wheels.pose.clear();
     return name === 'x';
   }
 
@@ -60,10 +60,10 @@ export class MapView implements Pane {
 
   draw(surface: Surface, viewState: ViewState): void {
     const { theme } = surface;
-    const wheels = viewState.monitor.robot.wheels;
+    const wheels = viewState.monitor.wheels;
     if (Number.isNaN(wheels.lastS)) {
       const why =
-        viewState.monitor.health.packetCount === 0
+        viewState.monitor.total('packetCount') === 0
           ? 'No encoder data has come.'
           : 'No encoder data. If fields hold it, name them with --encoders LEFT,RIGHT.';
       placeholder(panel(surface, 'Map'), [[why, theme.faint]]);
@@ -91,9 +91,7 @@ export class MapView implements Pane {
       [],
       remark(wheels.isSteeredByGyro ? 'heading by gyro' : 'heading by encoders'),
       remark(
-        !wheels.isSteeredByGyro && viewState.monitor.robot.gyro.sample.calibrated === false
-          ? 'gyro not calibrated'
-          : '',
+        !wheels.isSteeredByGyro && viewState.monitor.gyro.sample.calibrated === false ? 'gyro not calibrated' : '',
       ),
       [],
       [

@@ -1,3 +1,4 @@
+import { fullNameOf, labelOf } from '../../protocol/catalog.js';
 import { numberText } from '../../protocol/describe.js';
 import type { Channel } from '../../protocol/values.js';
 import { rowsMovedBy } from '../scroll.js';
@@ -13,8 +14,6 @@ import { TimeSpan } from './time-span.js';
 const MIN_PLOT_ROWS = 4;
 const DEFAULT_PLOT_COUNT = 3;
 
-const idOf = (channel: Channel): string => `${channel.packet}.${channel.name}`;
-
 /** Any fields over time, each on its own scale. */
 export class PlotsView implements Pane {
   readonly #span = new TimeSpan();
@@ -23,7 +22,7 @@ export class PlotsView implements Pane {
   #cursor = 0;
 
   key({ name }: Key, viewState: ViewState): boolean {
-    const channels = numberChannels(viewState);
+    const channels = numberChannels(viewState, viewState.monitor.allChannels);
     const rows = rowsMovedBy(name, 10);
     if (rows !== undefined) {
       this.#cursor = Math.max(0, Math.min(channels.length - 1, this.#cursor + rows));
@@ -31,8 +30,8 @@ export class PlotsView implements Pane {
     }
     const channel = channels[this.#cursor];
     if (name !== 'enter' || !channel) return this.#span.key(name, viewState);
-    this.#chosenIds ??= new Set(this.#chosen(viewState).map(idOf));
-    if (!this.#chosenIds.delete(idOf(channel))) this.#chosenIds.add(idOf(channel));
+    this.#chosenIds ??= new Set(this.#chosen(viewState).map(fullNameOf));
+    if (!this.#chosenIds.delete(fullNameOf(channel))) this.#chosenIds.add(fullNameOf(channel));
     return true;
   }
 
@@ -42,19 +41,15 @@ export class PlotsView implements Pane {
 
   draw(surface: Surface, viewState: ViewState): void {
     const { theme } = surface;
-    const channels = numberChannels(viewState);
+    const channels = numberChannels(viewState, viewState.monitor.allChannels);
     if (channels.length === 0) {
       placeholder(panel(surface, 'Plots'), [['No values to plot yet.', theme.faint]]);
       return;
     }
-    const { catalog } = viewState.monitor.robot;
     const chosen = this.#chosen(viewState);
     const lines = channels.map((channel): Run => {
       const place = chosen.indexOf(channel);
-      return [
-        `[${place < 0 ? ' ' : 'x'}] ${catalog.labelOf(channel)}`,
-        place < 0 ? theme.plain : fieldStyle(theme, place),
-      ];
+      return [`[${place < 0 ? ' ' : 'x'}] ${labelOf(channel)}`, place < 0 ? theme.plain : fieldStyle(theme, place)];
     });
     const area = drawFieldList(surface, lines, this.#cursor);
     const shown = chosen.slice(0, Math.max(1, Math.floor(area.height / MIN_PLOT_ROWS)));
@@ -71,7 +66,7 @@ export class PlotsView implements Pane {
       const hiddenCount = chosen.length - shown.length;
       const footnote =
         index === shown.length - 1 ? `${this.#span.label}${hiddenCount > 0 ? `, ${hiddenCount} more` : ''}` : '';
-      const inside = panel(area.part(0, from, Infinity, to - from), catalog.labelOf(channel), {
+      const inside = panel(area.part(0, from, Infinity, to - from), labelOf(channel), {
         note: [[`${isStale ? 'stale ' : ''}${numberText(series.last, channel)} ${channel.unit}`.trim(), style]],
         footnote: footnote ? [[footnote, theme.faint]] : [],
       });
@@ -80,10 +75,10 @@ export class PlotsView implements Pane {
   }
 
   #chosen(viewState: ViewState): Channel[] {
-    const channels = numberChannels(viewState);
+    const channels = numberChannels(viewState, viewState.monitor.allChannels);
     const ids = this.#chosenIds;
-    if (ids) return channels.filter((channel) => ids.has(idOf(channel)));
-    const { rawGyro, rate, angle, leftEncoder, time } = viewState.monitor.robot.roles.bindings;
+    if (ids) return channels.filter((channel) => ids.has(fullNameOf(channel)));
+    const { rawGyro, rate, angle, leftEncoder, time } = viewState.monitor.roles.bindings;
     const withRoles = [rawGyro, rate, angle, leftEncoder].flatMap((binding) =>
       channels.filter((channel) => channel === binding?.channel),
     );

@@ -1,5 +1,6 @@
 import { figure } from '../../diagnosis/wording.js';
 import { type Spectrum, spectrumOf } from '../../gyro/spectrum.js';
+import { labelOf } from '../../protocol/catalog.js';
 import type { Channel } from '../../protocol/values.js';
 import { latestSamples } from '../../telemetry/past/field-samples.js';
 import { rowsMovedBy } from '../scroll.js';
@@ -28,7 +29,7 @@ interface Measured {
 
 function measure(channel: Channel, count: number, { timeline, monitor }: ViewState): Measured {
   const rows = timeline.history.now();
-  const { gyro } = monitor.robot;
+  const { gyro } = monitor;
   const { values, rateHz } = latestSamples(rows, channel, count, gyro);
   // The findings speak in °/s, so the gyro's own field does too.
   const isRate = gyro.hasReading && gyro.source?.channel === channel && gyro.unscaledUnit === undefined;
@@ -91,7 +92,6 @@ export class SpectrumView implements Pane {
 
   draw(surface: Surface, viewState: ViewState): void {
     const { theme } = surface;
-    const { catalog } = viewState.monitor.robot;
     const channels = numberChannels(viewState);
     const place = this.#place(channels, viewState);
     const channel = channels[place];
@@ -101,14 +101,14 @@ export class SpectrumView implements Pane {
     }
     const area = drawFieldList(
       surface,
-      channels.map((each): Run => [catalog.labelOf(each), theme.plain]),
+      channels.map((each): Run => [labelOf(each), theme.plain]),
       place,
     );
     const { spectrum, sampleCount, unit } = this.#measure(channel, viewState);
     const isStale = staleAgeS(viewState, viewState.timeline.endS) !== undefined;
     const spanText = typeof spectrum === 'string' ? '' : `, ${figure(sampleCount / spectrum.limitHz / 2, 2)} s`;
     const state = this.#isHeld ? 'PAUSED,' : isStale ? 'stale,' : 'last';
-    const inside = panel(area, `Spectrum of ${catalog.labelOf(channel)}`, {
+    const inside = panel(area, `Spectrum of ${labelOf(channel)}`, {
       note: [[`${state} ${sampleCount} samples${spanText}`, theme.faint]],
     });
     if (typeof spectrum === 'string') {
@@ -126,7 +126,7 @@ export class SpectrumView implements Pane {
   }
 
   #place(channels: readonly Channel[], { monitor }: ViewState): number {
-    const { source } = monitor.robot.gyro;
+    const { source } = monitor.gyro;
     const gyroPlace = source ? channels.indexOf(source.channel) : 0;
     return Math.min(channels.length - 1, this.#cursor ?? Math.max(0, gyroPlace));
   }

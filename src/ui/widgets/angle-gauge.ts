@@ -58,7 +58,7 @@ export function staleNote(surface: Surface, ageS: number | undefined): Run[] {
 
 export function drawAngleGauge(surface: Surface, viewState: ViewState): void {
   const { theme } = surface;
-  const robot = viewState.monitor.robot;
+  const robot = viewState.monitor;
   if (robot.gyro.unscaledUnit !== undefined) {
     placeholder(panel(surface, 'Angle'), [
       ['No scale, so no angle.', theme.plain],

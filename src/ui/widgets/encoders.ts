@@ -40,7 +40,7 @@ function drawSparkline(
 
 export function drawEncoders(surface: Surface, viewState: ViewState): void {
   const { theme } = surface;
-  const robot = viewState.monitor.robot;
+  const robot = viewState.monitor;
   if (Number.isNaN(robot.wheels.lastS)) {
     placeholder(panel(surface, 'Encoders'), [['no data', theme.faint]]);
     return;

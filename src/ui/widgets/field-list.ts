@@ -4,9 +4,9 @@ import { inverted } from '../theme.js';
 import type { ViewState } from '../view-state.js';
 import { panel } from './panel.js';
 
-/** The fields that have had numbers. */
-export function numberChannels({ monitor, timeline }: ViewState): Channel[] {
-  return monitor.robot.catalog.channels.filter((channel) => timeline.seriesOf(channel) && !channel.spec?.text);
+/** The fields that have had numbers, of those that the devices send or of others. */
+export function numberChannels({ monitor, timeline }: ViewState, channels = monitor.channels): Channel[] {
+  return channels.filter((channel) => timeline.seriesOf(channel) && !channel.spec?.text);
 }
 
 /** A list at the left, scrolled to its cursor. Returns the rest of the surface. */

@@ -11,7 +11,7 @@ export function guessNote(
   { monitor }: ViewState,
   ...about: Assumption['about'][]
 ): Run[] | undefined {
-  const { assumed } = monitor.robot;
+  const assumed = monitor.assumptions;
   const brief = about.map((each) => assumed.find((assumption) => assumption.about === each)?.brief).find(Boolean);
   if (!brief) return undefined;
   const room = surface.width - BORDER_COLUMNS - 'guess: '.length;

@@ -1,5 +1,6 @@
 import { printable } from '../../protocol/bytes.js';
-import { fieldsOf, valueText } from '../../protocol/describe.js';
+import { fieldsOf, nameOf, valueText } from '../../protocol/describe.js';
+import type { Row } from '../../protocol/rows.js';
 import { ageText, countText } from '../format.js';
 import type { Run, Surface } from '../surface.js';
 import { inverted } from '../theme.js';
@@ -7,12 +8,14 @@ import { staleAgeS, type ViewState } from '../view-state.js';
 import { byteStyles, fieldStyle, hexRuns } from './row-line.js';
 
 const COUNT_COLUMNS = 6;
+const MAX_NAME_COLUMNS = 16;
 
 /** The latest packet of each type, with the bytes that differ from the one before in inverse. Returns the rows it takes. */
 export function drawLatest(surface: Surface, viewState: ViewState, scrollRows: number): number {
   const { theme } = surface;
   const entries = viewState.timeline.history.latestOfEachType();
-  const nameColumns = Math.min(14, Math.max(0, ...entries.map(({ row }) => row.type.name.length)));
+  const titleOf = (row: Row): string => `${row.origin.isSent ? '> ' : ''}${nameOf(row)}`;
+  const nameColumns = Math.min(MAX_NAME_COLUMNS, Math.max(0, ...entries.map(({ row }) => titleOf(row).length)));
   const bodyAt = nameColumns + COUNT_COLUMNS + 2;
   let y = -scrollRows;
   for (const { row, previous, count } of entries) {
@@ -20,7 +23,7 @@ export function drawLatest(surface: Surface, viewState: ViewState, scrollRows: n
     const body = surface.part(bodyAt, 0);
     const fields = fieldsOf(row);
     const styles = byteStyles(row, fields, theme, Math.ceil(body.width / 3) + 1);
-    surface.text(0, y, row.type.name.slice(0, nameColumns), ageS === undefined ? theme.strong : theme.faint);
+    surface.text(0, y, titleOf(row).slice(0, nameColumns), ageS === undefined ? theme.strong : theme.faint);
     surface.text(nameColumns, y, countText(count).padStart(COUNT_COLUMNS), theme.faint);
     if (ageS !== undefined) surface.text(0, y + 1, `${ageText(ageS)} ago`, theme.faint);
     body.runs(0, y, hexRuns(row.bytes, styles));

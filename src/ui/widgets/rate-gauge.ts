@@ -32,7 +32,7 @@ export function gyroRateText({ sample, unscaledUnit }: GyroTracker, unit: AngleU
 }
 
 export function calibrationState(viewState: ViewState, theme: Theme): Run {
-  const gyro = viewState.monitor.robot.gyro;
+  const gyro = viewState.monitor.gyro;
   const control = viewState.live?.session.gyro;
   if (gyro.isDisabled) return ['gyro disabled', theme.bad];
   if (gyro.isCalibrating) return ['calibrating...', theme.warning];
@@ -63,7 +63,7 @@ function drawBar(surface: Surface, share: number, peakShare: number, end: string
 
 export function drawRateGauge(surface: Surface, viewState: ViewState): void {
   const { theme } = surface;
-  const gyro = viewState.monitor.robot.gyro;
+  const gyro = viewState.monitor.gyro;
   if (gyro.sampleCount === 0) {
     placeholder(panel(surface, 'Rate'), [['no data', theme.faint]]);
     return;

@@ -30,7 +30,7 @@ export function fieldStyle(theme: Theme, index: number): Style {
 
 /** The style of each of the first `count` bytes. */
 export function byteStyles(row: Row, fields: readonly FieldValue[], theme: Theme, count: number): Style[] {
-  const base = row.sent ? theme.sent : row.kind === PACKET && fields.length > 0 ? theme.faint : theme.plain;
+  const base = row.origin.isSent ? theme.sent : row.kind === PACKET && fields.length > 0 ? theme.faint : theme.plain;
   const styles = Array<Style>(Math.min(count, row.bytes.length)).fill(base);
   fields.forEach(({ start, end }, index) => {
     styles.fill(fieldStyle(theme, index), start, end);
@@ -87,7 +87,7 @@ function printedRuns(row: Row, fields: readonly FieldValue[], theme: Theme): Run
     );
     at = end;
   });
-  return [...runs, [printable(lineText(row.bytes, at)), row.sent ? theme.sent : theme.plain]];
+  return [...runs, [printable(lineText(row.bytes, at)), row.origin.isSent ? theme.sent : theme.plain]];
 }
 
 /** The row's bytes, then what they mean as far as there is room. */
@@ -123,7 +123,8 @@ function drawRowBody(surface: Surface, row: Row): void {
 /** The widths that make the rows of a list line up. */
 export interface RowColumns {
   readonly time: number;
-  /** 0 leaves the names out. */
+  /** 0 leaves these out. */
+  readonly stream: number;
   readonly name: number;
 }
 
@@ -131,7 +132,8 @@ export function nameColumnsFor(names: readonly string[]): number {
   return Math.min(MAX_NAME_COLUMNS, Math.max(NAME_COLUMNS, ...names.map(({ length }) => length)));
 }
 
-const bodyColumn = ({ time, name }: RowColumns): number => time + 3 + (name > 0 ? name + 1 : 0);
+const bodyColumn = ({ time, stream, name }: RowColumns): number =>
+  time + 3 + (stream > 0 ? stream + 1 : 0) + (name > 0 ? name + 1 : 0);
 
 /** Bytes without meaning are all that such a row has to show, so they go on as many lines as they need. */
 function bytesPerLine(width: number, columns: RowColumns): number {
@@ -161,12 +163,17 @@ export function drawRow(surface: Surface, row: Row, timeText: string, columns: R
     surface.runs(x, 0, [[`- ${label}${summaryOf(row)}`, label ? theme.warning : theme.faint]]);
     return;
   }
-  const [mark, style] = row.sent
+  const [mark, style] = row.origin.isSent
     ? ['>', theme.sent]
     : row.kind === BAD
       ? ['!', theme.bad]
       : ['<', row.kind === JUNK ? theme.warning : theme.plain];
-  surface.text(x, 0, `${mark} ${row.type.name.slice(0, columns.name)}`, style);
+  // Ports' names differ at their ends.
+  const stream = columns.stream > 0 ? `${row.origin.stream.slice(-columns.stream).padEnd(columns.stream)} ` : '';
+  surface.runs(x, 0, [
+    [stream, fieldStyle(theme, row.origin.streamIndex)],
+    [`${mark} ${row.type.name.slice(0, columns.name)}`, style],
+  ]);
   const body = surface.part(bodyColumn(columns), 0);
   if (row.kind === JUNK) drawRawBody(body, row, bytesPerLine(surface.width, columns));
   else drawRowBody(body, row);

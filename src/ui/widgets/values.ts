@@ -1,9 +1,11 @@
+import { labelOf } from '../../protocol/catalog.js';
 import { meaningOf, numberText } from '../../protocol/describe.js';
 import type { Channel } from '../../protocol/values.js';
 import { brief } from '../format.js';
 import type { Surface } from '../surface.js';
 import { staleAgeS, type ViewState } from '../view-state.js';
 import { staleNote } from './angle-gauge.js';
+import { numberChannels } from './field-list.js';
 import { panel } from './panel.js';
 
 const COLUMN_WIDTH = 25;
@@ -11,7 +13,6 @@ const COLUMN_WIDTH = 25;
 /** The latest value of every field, in as many columns as fit. */
 export function drawValues(surface: Surface, viewState: ViewState, footnote = ''): void {
   const { theme } = surface;
-  const catalog = viewState.monitor.robot.catalog;
   const ageS = staleAgeS(viewState, viewState.timeline.endS);
   const inside = panel(surface, 'Values', {
     note: staleNote(surface, ageS),
@@ -19,15 +20,13 @@ export function drawValues(surface: Surface, viewState: ViewState, footnote = ''
   });
   // Each kind of packet repeats the header's fields, which would crowd out the rest.
   const isInHeader = ({ spec }: Channel): number => Number((spec?.at ?? 0) < 0);
-  const channels = catalog.channels
-    .filter((channel) => viewState.timeline.seriesOf(channel) && !channel.spec?.text)
-    .sort((one, other) => isInHeader(one) - isInHeader(other));
+  const channels = numberChannels(viewState).sort((one, other) => isInHeader(one) - isInHeader(other));
   const columnCount = Math.max(1, Math.floor((inside.width + 2) / COLUMN_WIDTH));
   const width = Math.min(2 * COLUMN_WIDTH, Math.floor((inside.width + 2) / columnCount));
   channels.slice(0, columnCount * inside.height).forEach((channel, index) => {
     const cell = inside.part(Math.floor(index / inside.height) * width, index % inside.height, width - 2, 1);
     const last = viewState.timeline.seriesOf(channel)?.last ?? Number.NaN;
-    const label = catalog.labelOf(channel);
+    const label = labelOf(channel);
     const texts = [meaningOf({ channel, value: last }), numberText(last, channel)];
     const value = texts.find((text) => text && label.length + text.length < cell.width) ?? brief(last);
     const room = cell.width - value.length - 1;

@@ -1,14 +1,14 @@
-import { MCAP_MAGIC, METADATA_COPY_NAME, RECEIVED_CHANNEL } from '../format.js';
-import { opening } from '../layout.js';
+import { MCAP_MAGIC, METADATA_COPY_NAME, useOfChannel } from '../format.js';
+import { messageIndexes, opening } from '../layout.js';
 import { crc32, mcap } from '../mcap-library.js';
 import type { Description } from './description.js';
 import type { FileWindow } from './file-window.js';
-import type { Piece } from './records.js';
+import type { Message, Piece } from './records.js';
 import {
   isMessageHead,
-  MAX_RECORD_BYTES,
   MESSAGE_HEAD_BYTES,
   messageIn,
+  metadataAt,
   OPCODE,
   RECORD_HEAD_BYTES,
   recordSize,
@@ -18,6 +18,8 @@ import {
 export const CHUNK_HEAD_BYTES = 49;
 /** An opcode, a length, two offsets and a CRC. */
 const FOOTER_BYTES = 29;
+/** The indexes of some days of chunks. */
+const MAX_SUMMARY_BYTES = 256 * 1024 * 1024;
 const DATA_END = Buffer.of(OPCODE.dataEnd, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
 
 /** A chunk states its size three times, so neither noise nor a flipped bit gives a head that holds together. */
@@ -33,11 +35,21 @@ function messagesIn(chunk: Buffer, chunkAt: number): (Piece & { kind: 'message' 
   for (let at = CHUNK_HEAD_BYTES; isMessageHead(chunk.subarray(at, at + MESSAGE_HEAD_BYTES)); ) {
     const end = at + (recordSize(chunk.subarray(at, at + RECORD_HEAD_BYTES)) ?? Infinity);
     const message = messageIn(chunk.subarray(at, end));
-    if (end <= chunk.length || message.channelId === RECEIVED_CHANNEL)
+    if (end <= chunk.length || useOfChannel(message.channelId).kind === 'received')
       pieces.push({ kind: 'message', at: chunkAt + at, message });
     at = end;
   }
   return pieces;
+}
+
+function hasTimesOf(head: Buffer, messages: readonly { message: Message }[]): boolean {
+  const [start, end] = [head.readBigUInt64LE(9), head.readBigUInt64LE(17)];
+  const times = messages.map(({ message }) => message.logTime);
+  return times.includes(start) && times.includes(end) && times.every((time) => time >= start && time <= end);
+}
+
+function closingAfter(file: FileWindow, from: number): number | undefined {
+  return file.find(Uint8Array.of(OPCODE.metadata), from, file.size, (place) => metadataAt(file, place) !== undefined);
 }
 
 /** Where the file first differs from `wanted`, if it does before its end. */
@@ -52,7 +64,7 @@ function* readClosing(file: FileWindow, at: number, metadata: Map<string, string
   builder.writeMetadata({ name: METADATA_COPY_NAME, metadata });
   const known = Buffer.concat([builder.buffer, DATA_END]);
   const damageAt = firstDifference(file, at, known);
-  const summary = file.bytes(at + known.length, MAX_RECORD_BYTES);
+  const summary = file.bytes(at + known.length, MAX_SUMMARY_BYTES);
   const crcAt = summary.length - MCAP_MAGIC.length - 4;
   const hasEnd = crcAt >= FOOTER_BYTES - 4 && summary.subarray(crcAt + 4).equals(MCAP_MAGIC);
   const isSummed = crcAt > 0 && summary.readUInt32LE(crcAt) === crc32(summary.subarray(0, crcAt));
@@ -61,9 +73,9 @@ function* readClosing(file: FileWindow, at: number, metadata: Map<string, string
   else if (!hasEnd) yield { kind: 'cut', at: file.size, isChecked: true };
 }
 
-/** Reads chunk after chunk. One that fails its CRC is left out whole, and reading goes on at the next. */
-export function* readFormat2(file: FileWindow, { metadata }: Description): Generator<Piece> {
-  const start = metadata ? opening(metadata).bytes : new Uint8Array(0);
+/** Reads formats 2 and 3, chunk after chunk. One that fails its CRC is left out whole, and reading goes on at the next. */
+export function* readChunks(file: FileWindow, { metadata, header, format }: Description): Generator<Piece> {
+  const start = metadata ? opening(metadata, header).bytes : new Uint8Array(0);
   const damageAt = firstDifference(file, 0, start);
   if (damageAt !== undefined) yield { kind: 'damage', at: damageAt, isLoss: false };
   const nextChunk = (from: number): number | undefined =>
@@ -85,12 +97,18 @@ export function* readFormat2(file: FileWindow, { metadata }: Description): Gener
       }
       const isSound = head.readUInt32LE(33) === crc32(chunk.subarray(CHUNK_HEAD_BYTES));
       const messages = isSound ? messagesIn(chunk, at) : [];
-      const hasItsTimes =
-        head.readBigUInt64LE(9) === messages[0]?.message.logTime &&
-        head.readBigUInt64LE(17) === messages.at(-1)?.message.logTime;
-      if (!hasItsTimes) yield { kind: 'damage', at, isLoss: !isSound };
+      if (!hasTimesOf(head, messages)) yield { kind: 'damage', at, isLoss: !isSound };
       yield* messages;
+      const indexed = messages.map(({ message, at: place }) => ({ ...message, offset: place - at - CHUNK_HEAD_BYTES }));
       at += size;
+      if (format < 3) continue;
+      // Indexes hold no messages, so damage to them costs nothing.
+      const { bytes } = messageIndexes(indexed);
+      const differenceAt = firstDifference(file, at, bytes);
+      if (differenceAt !== undefined) yield { kind: 'damage', at: differenceAt, isLoss: false };
+      const isWhole = isSound && differenceAt === undefined;
+      at = isWhole ? at + bytes.length : (nextChunk(at) ?? closingAfter(file, at) ?? Infinity);
+      if (at === Infinity) return;
       continue;
     }
     const nextAt = nextChunk(at + 1);

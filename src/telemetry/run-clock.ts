@@ -1,35 +1,36 @@
-import { CLOCK_TOLERANCE_S, RateIntegrator } from '../gyro/integrator.js';
-import type { Binding } from '../roles/binding.js';
-import type { RoleBinder } from '../roles/role-binder.js';
-import type { MonitorOptions } from './options.js';
+import { CLOCK_TOLERANCE_S, StampClock } from '../gyro/stamp-clock.js';
+import type { Binding, BoundRoles } from '../roles/binding.js';
 
-/** Gives each row its time: when it arrived or, in a file, the logger's or the device's own. */
-export class RowClock {
+/** The one clock of rows, plots and findings: when a row arrived or, in a file, the logger's or the device's own. */
+export class RunClock {
   /** The time of the row being read. In a file without times it stays 0 until the device tells its own. */
   nowS = 0;
   /** Such a file is read up to this much of the device's time. */
   limitS = Infinity;
-  readonly #isTimed: boolean;
+  /** What the file's stamps read at time zero. */
+  zeroStampS: number | undefined;
+  /** False for a file of raw bytes, which says nothing of when they came. */
+  readonly isTimed: boolean;
   #hz: number | undefined;
-  #elapsed = new RateIntegrator(CLOCK_TOLERANCE_S);
+  #elapsed = new StampClock(CLOCK_TOLERANCE_S);
   #time: Binding | undefined;
   #logTime: Binding | undefined;
   #logStartS: number | undefined;
   #packetCount = 0;
 
-  constructor({ source }: MonitorOptions) {
-    this.#isTimed = source.timed;
+  constructor({ isTimed }: { isTimed: boolean }) {
+    this.isTimed = isTimed;
   }
 
   get isPastLimit(): boolean {
-    return this.nowS >= this.limitS && !this.#isTimed;
+    return this.nowS >= this.limitS && !this.isTimed;
   }
 
   setArrival(arrivalS: number): void {
-    if (this.#isTimed) this.nowS = arrivalS;
+    if (this.isTimed) this.nowS = arrivalS;
   }
 
-  bind({ bindings: { time, logTime }, hz }: RoleBinder): void {
+  bind({ bindings: { time, logTime }, hz }: BoundRoles): void {
     this.#logTime = logTime;
     this.#hz = hz;
     if (time && !time.readsAs(this.#time)) this.#elapsed.useClock(CLOCK_TOLERANCE_S, time.scaledWrap);
@@ -38,18 +39,20 @@ export class RowClock {
 
   /** Moves on by one packet. A stated rate is the gyro's where there is one, else the packets'. */
   advance(gyroSampleCount: number): void {
-    if (this.#isTimed === false) this.#advanceOnDevice(gyroSampleCount);
+    if (this.isTimed === false) this.#advanceOnDevice(gyroSampleCount);
   }
 
   #advanceOnDevice(gyroSampleCount: number): void {
     if (this.#logTime?.isFresh) {
       this.#logStartS ??= this.#logTime.scaled - this.nowS;
+      this.zeroStampS = this.#logStartS;
       this.nowS = Math.max(this.nowS, this.#logTime.scaled - this.#logStartS);
     } else if (this.#hz) {
       this.nowS = (gyroSampleCount || this.#packetCount) / this.#hz;
       this.#packetCount++;
     } else if (this.#time?.isFresh) {
-      this.#elapsed.add(this.#time.scaled, 0);
+      this.#elapsed.stamp(this.#time.scaled);
+      this.zeroStampS ??= this.#time.scaled - this.nowS;
       this.nowS = Math.max(this.nowS, this.#elapsed.activeS + this.#elapsed.gapS);
     }
   }
@@ -57,8 +60,9 @@ export class RowClock {
   /** The rows so far are to be timed again. */
   rewind(): void {
     this.nowS = 0;
+    this.zeroStampS = undefined;
     this.#packetCount = 0;
-    this.#elapsed = new RateIntegrator(CLOCK_TOLERANCE_S, this.#time?.scaledWrap);
+    this.#elapsed = new StampClock(CLOCK_TOLERANCE_S, this.#time?.scaledWrap);
   }
 
   /** The device's clock starts over. */

@@ -1,0 +1,201 @@
+import { Failure } from '../errors.js';
+import type { LinkPolicy, LinkState } from '../link/link.js';
+import { Link } from '../link/link.js';
+import type { Source } from '../link/source.js';
+import type { RunSink, StreamEvent } from '../link/stream.js';
+import { candidatesOf } from '../protocol/detection/detector.js';
+import { startAdvice } from '../telemetry/advice.js';
+import type { Monitor } from '../telemetry/monitor.js';
+import type { Stream } from '../telemetry/stream.js';
+import { Addressee } from './addressee.js';
+import type { BaudPort } from './baud/baud-search.js';
+import { BaudSearch } from './baud/baud-search.js';
+import type { CommandPort } from './commander.js';
+import { Commander } from './commander.js';
+import { Poller, pollsOf } from './poller.js';
+import { RivalWatch } from './rival-watch.js';
+import type { SessionListener } from './session.js';
+
+/** The live run that a port is part of. */
+export interface PortHost extends RunSink {
+  readonly monitor: Monitor;
+  nowS(): number;
+  tell(news: (listener: SessionListener) => void): void;
+}
+
+export interface PortPlan {
+  readonly source: Source;
+  readonly policy: LinkPolicy;
+  readonly readOnly: boolean;
+}
+
+/** The live end of one stream: its link, its baud rate, and the commands that go out on it. */
+export class Port {
+  readonly stream: Stream;
+  readonly link: Link;
+  readonly commander: Commander;
+  readonly addressee: Addressee;
+  readonly poller: Poller;
+  readonly baud: BaudSearch;
+  readonly readOnly: boolean;
+  readonly #host: PortHost;
+  readonly #rivals: RivalWatch;
+
+  constructor(stream: Stream, { source, policy, readOnly }: PortPlan, host: PortHost) {
+    this.stream = stream;
+    this.readOnly = readOnly;
+    this.#host = host;
+    this.addressee = new Addressee(host.monitor, stream);
+    const notice = (message: string): void => host.tell((listener) => listener.notice?.(message, this));
+    this.#rivals = new RivalWatch(source, () => host.nowS() - (stream.lastByteS || 0), notice);
+    this.link = new Link(source, policy, {
+      data: (bytes) => this.baud.received(bytes, host.nowS()),
+      changed: (state, previous) => this.#change(state, previous),
+      notice,
+    });
+    this.baud = new BaudSearch(this.#baudPort(), { isWanted: source.speed?.isStated === false });
+    const port: CommandPort = {
+      obstacle: () => this.obstacle(),
+      silenceAdvice:
+        source.kind === 'network'
+          ? 'Check that the relay has its port and allows commands, and that the robot takes them.'
+          : "Check the robot's receive wire, and that its firmware takes commands.",
+      write: (bytes) => this.write(bytes),
+      profile: () => stream.detector.commandProfile,
+      mustWait: (command) => this.poller.isOpen || stream.exchanges.mustWait(command, host.nowS()),
+      exchanges: stream.exchanges,
+      complete: (command, values) => this.addressee.complete(command, values),
+      watch: (look) =>
+        host.monitor.listen({ rows: (rows) => rows.batch.origin.streamIndex === stream.index && look(rows) }),
+    };
+    this.commander = new Commander(port, (outcome) => host.tell((listener) => listener.outcome?.(outcome, this)));
+    this.poller = new Poller(port, () => this.commander.isBusy);
+  }
+
+  /** Names another program that is reading the port, if one was at the last look. */
+  get rival(): string | undefined {
+    return this.#rivals.warning;
+  }
+
+  /** The time that its stream has got to. It lags while bytes are held back. */
+  get streamS(): number {
+    return this.baud.heldSinceS ?? this.#host.nowS();
+  }
+
+  /** What to check when nothing has come. */
+  silenceAdvice(): string {
+    return (
+      this.link.problem ??
+      this.link.source.findRival?.() ??
+      `Check the power, the wiring and the port. ${this.pollAdvice()}`.trim()
+    );
+  }
+
+  /** What silence may mean for a device that only answers; empty if its profile says that it speaks first. */
+  pollAdvice(): string {
+    const { named } = this.stream.detector.choice;
+    if (!named) return 'A device that only answers requests needs its --profile, such as msp.';
+    if (!pollsOf(named).some(({ reply }) => reply)) return startAdvice(this.stream, this.#host.monitor.audience);
+    if (this.readOnly) return 'This device only answers requests, and --read-only sends none.';
+    return this.poller.hasAsked
+      ? 'It has answered no request: check the baud rate, and the wire to it.'
+      : 'This device only answers requests, and polling is off.';
+  }
+
+  /** Polls, if the user has named a profile that does, and may be sent to. */
+  pollIfNamed(): void {
+    const { named } = this.stream.detector.choice;
+    if (named && !this.readOnly && this.link.source.kind !== 'file') this.poller.start(named);
+  }
+
+  /** Throws a Failure that says why it cannot start. */
+  togglePolling(): void {
+    const {
+      poller,
+      stream: { profile },
+    } = this;
+    const obstacle = this.obstacle();
+    if (poller.isOn) poller.stop();
+    else if (!profile || pollsOf(profile).length === 0)
+      throw new Failure(
+        'There is nothing to poll. For a device that only answers requests, give its --profile, such as msp.',
+      );
+    else if (obstacle) throw new Failure(`Polling not started: ${obstacle}.`);
+    else poller.start(profile);
+  }
+
+  /** Drops the profile, the roles and the baud rate that the run began with, and finds them by listening. */
+  async startAfresh(): Promise<void> {
+    this.poller.stop();
+    this.commander.abandon('the profile was dropped');
+    this.emit({ type: 'detect', candidates: candidatesOf(this.stream.detector.choice) });
+    this.emit({ type: 'roles', settings: {} });
+    if (this.link.source.speed) await this.baud.choose('auto');
+  }
+
+  /** Why nothing can be sent now, if that is so. */
+  obstacle(): string | undefined {
+    if (this.readOnly) return 'the link is read-only';
+    if (this.link.state === 'released') return 'the port is released';
+    if (this.link.source.kind !== 'file' && this.link.state !== 'live') return 'the link is disconnected';
+    if (this.baud.isInDoubt) return 'the baud rate is still being found';
+    return this.link.canWrite ? undefined : `${this.link.source.label} is read-only`;
+  }
+
+  write(bytes: Uint8Array): boolean {
+    if (this.obstacle() || !this.link.write(bytes)) return false;
+    this.#host.sent(bytes, this.#host.nowS(), this.stream.index);
+    return true;
+  }
+
+  emit(event: StreamEvent, timeS: number = this.streamS): void {
+    this.#host.event(event, timeS, this.stream.index);
+  }
+
+  close(): Promise<void> {
+    this.poller.stop();
+    this.commander.abandon('the link was closed');
+    const closing = this.link.close();
+    this.baud.interrupt();
+    this.#rivals.stop();
+    return closing;
+  }
+
+  #baudPort(): BaudPort {
+    const { link, stream } = this;
+    const baud = (): number => link.source.speed?.baud ?? 0;
+    const capacityBytesPerS = (): number => link.source.capacityBytesPerS ?? 0;
+    return {
+      get profiles() {
+        return stream.detector.choice;
+      },
+      baud,
+      capacityBytesPerS,
+      setBaud: (rate) => link.setBaud(rate),
+      packetCount: () => stream.health.packetCount,
+      deliver: (bytes, timeS) => this.#host.received(bytes, timeS, stream.index),
+      tell: (state, timeS) =>
+        this.emit({ type: 'baud', state, baud: baud(), capacityBytesPerS: capacityBytesPerS() }, timeS),
+      nowS: () => this.#host.nowS(),
+    };
+  }
+
+  #change(state: LinkState, previous: LinkState): void {
+    const { source, problem } = this.link;
+    if (state === 'live') this.#rivals.start();
+    else this.#rivals.stop();
+    if (state === 'live') {
+      this.emit({ type: 'link', state: 'up', detail: `Opened ${source.label}.` });
+    } else if (previous === 'live') {
+      this.commander.abandon('the link went down');
+      this.baud.interrupt();
+      this.emit({
+        type: 'link',
+        state: 'down',
+        detail: problem ?? `End of ${source.label}.`,
+        complete: problem === undefined,
+      });
+    }
+    this.#host.tell((listener) => listener.changed?.(state, this));
+  }
+}

@@ -1,0 +1,156 @@
+import { Failure } from '../errors.js';
+import type { GyroAdjustment } from '../link/stream.js';
+import type { Listeners } from '../listeners.js';
+import type { RowBatch } from '../protocol/batch.js';
+import type { PacketType } from '../protocol/rows.js';
+import type { Reading } from '../protocol/values.js';
+import type { PacketCounter } from '../roles/binding.js';
+import { readAlike } from '../roles/binding.js';
+import type { RoleSettings } from '../roles/role-settings.js';
+import { parseRoleSettings } from '../roles/role-settings.js';
+import type { RunRoles } from '../roles/run-roles.js';
+import { runRolesOf, sharesBindings } from '../roles/run-roles.js';
+import { Journal } from './journal.js';
+import type { MonitorListener } from './monitor-listener.js';
+import type { RoleOverrides } from './options.js';
+import { PacketUpdate } from './packet-update.js';
+import { RunClock } from './run-clock.js';
+import type { Stream } from './stream.js';
+import { Trackers } from './trackers/trackers.js';
+
+/** The robot as all of a run's streams show it: which fields have which roles, and the trackers that read them. */
+export class RobotModel {
+  readonly clock: RunClock;
+  roles: RunRoles;
+  /** The run's roles as the user has stated them. */
+  roleSettings: RoleSettings;
+  trackers: Trackers;
+  readonly #streams: readonly Stream[];
+  readonly #packets: PacketCounter;
+  readonly #listeners: Listeners<MonitorListener>;
+  readonly #journal = new Journal();
+  readonly #update = new PacketUpdate();
+  #stated: RoleOverrides;
+
+  constructor(
+    streams: readonly Stream[],
+    packets: PacketCounter,
+    roles: RoleSettings,
+    listeners: Listeners<MonitorListener>,
+  ) {
+    this.#streams = streams;
+    this.#packets = packets;
+    this.#listeners = listeners;
+    this.roleSettings = roles;
+    this.#stated = parseRoleSettings(roles);
+    this.roles = this.#runRoles();
+    this.clock = new RunClock({ isTimed: streams.every(({ options }) => options.source.timed) });
+    this.trackers = new Trackers(this.roles, streams[0]!.options.gyro);
+  }
+
+  useProfile(stream: Stream): void {
+    this.#journal.dropPackets(stream);
+    this.rebind([stream]);
+  }
+
+  /** Takes other roles, unless they are not valid, as in a damaged recording. */
+  assign(settings: RoleSettings): void {
+    try {
+      this.#stated = parseRoleSettings(settings);
+    } catch (error) {
+      if (error instanceof Failure) return;
+      throw error;
+    }
+    this.roleSettings = settings;
+    this.rebind(this.#streams);
+  }
+
+  adjust(adjustment: GyroAdjustment): void {
+    this.#journal.addAdjustment(adjustment);
+    this.trackers.adjust(adjustment);
+  }
+
+  /** Chooses these streams' roles anew. Only between packets, since the earlier ones may be replayed. */
+  rebind(streams: readonly Stream[]): void {
+    for (const { roles } of streams) roles.rebind(this.#stated);
+    const roles = this.#runRoles();
+    const replays = this.#journal.canReplay && !readAlike(roles, this.roles);
+    this.#use(roles, { startsOver: replays });
+    if (replays) this.#replay();
+  }
+
+  /** Decodes one packet of a batch, and tracks it. */
+  read(stream: Stream, type: PacketType, batch: RowBatch, start: number, end: number): PacketUpdate {
+    const { roles } = stream;
+    const readings = type.read(batch, start, end, ++this.#packets.count);
+    if (roles.survey?.isFull === false && stream.profile?.framing !== 'text')
+      roles.survey.addDecoded(type, readings, batch.arrivalS);
+    if (this.#journal.isWhole === true) this.#journal.addPacket(stream);
+    if (roles.hasBetterField === true && roles.rebind(this.#stated)) this.#use(this.#runRoles(), { startsOver: false });
+    roles.binder.follow(readings);
+    if (this.roles.awaited.length > 0 && this.roles.awaited.some(({ hasCome }) => hasCome))
+      this.#use(this.#runRoles(), { startsOver: false });
+    return this.#track(stream, readings);
+  }
+
+  /** A stream's device has restarted. */
+  interrupt({ index }: Stream): void {
+    if (index === this.roles.wheelsAt) this.trackers.wheels.interrupt();
+    if (index !== this.roles.gyroAt) return;
+    this.trackers.gyro.interrupt();
+    this.clock.interrupt();
+  }
+
+  #runRoles(): RunRoles {
+    return runRolesOf(
+      this.#streams.map(({ roles }) => roles),
+      this.#stated,
+    );
+  }
+
+  #use(roles: RunRoles, { startsOver }: { startsOver: boolean }): void {
+    const before = this.trackers.gyro.source;
+    const { options } = this.#streams[roles.gyroAt]!;
+    const isSame = sharesBindings(roles, this.roles);
+    this.roles = roles;
+    if (isSame) return;
+    this.clock.bind(roles);
+    if (startsOver) this.trackers = new Trackers(roles, options.gyro);
+    const hasNewGyro = this.trackers.bind(roles, options.gyro, this.#streams[roles.wheelsAt]!.roles.statedWheels);
+    if (!hasNewGyro && !startsOver) return;
+    const now = this.trackers.gyro.source;
+    if (now?.channel !== before?.channel) this.#journal.dropAdjustments();
+    const isSameReading = before?.channel === now?.channel && before?.scale === now?.scale;
+    this.#listeners.tell((listener) => listener.gyroChanged?.({ isSameReading }));
+  }
+
+  #replay(): void {
+    const { clock, trackers } = this;
+    clock.rewind();
+    for (const step of this.#journal.replay(this.#packets)) {
+      if ('adjustment' in step) {
+        trackers.adjust(step.adjustment);
+        continue;
+      }
+      const { stream, packet } = step;
+      clock.setArrival(packet.arrivalS);
+      stream.roles.binder.follow(packet.readings);
+      const update = this.#track(stream, packet.readings);
+      if (packet.type.isRestart) this.interrupt(stream);
+      trackers.gaps.next(trackers.gyro);
+      this.#listeners.tell((listener) => listener.replayed?.(update));
+    }
+  }
+
+  #track(stream: Stream, readings: readonly Reading[]): PacketUpdate {
+    const { clock, trackers } = this;
+    const update = this.#update;
+    clock.advance(trackers.gyro.sampleCount);
+    update.timeS = clock.nowS;
+    update.origin = stream.catalog.origin;
+    update.readings = readings;
+    update.computed = stream.roles.binder.computed;
+    trackers.track(update);
+    return update;
+  }
+}

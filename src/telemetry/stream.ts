@@ -1,0 +1,177 @@
+import { parseProfile } from '../config/profile/profile-reader.js';
+import { Failure } from '../errors.js';
+import type { StreamEvent } from '../link/stream.js';
+import type { RowBatch } from '../protocol/batch.js';
+import { Catalog } from '../protocol/catalog.js';
+import { CommandMatcher } from '../protocol/commands/command-matcher.js';
+import { Exchanges } from '../protocol/commands/exchanges.js';
+import { SentRows } from '../protocol/commands/sent-rows.js';
+import { Decoder } from '../protocol/decoder.js';
+import { Detector } from '../protocol/detection/detector.js';
+import type { Origin } from '../protocol/origin.js';
+import { originOf } from '../protocol/origin.js';
+import type { Profile } from '../protocol/profile.js';
+import { framesOf } from '../protocol/profile.js';
+import type { StreamEnd } from '../protocol/rows.js';
+import type { PacketCounter } from '../roles/binding.js';
+import { StreamRoles } from '../roles/stream-roles.js';
+import { LinkHealth } from './link-health.js';
+import type { Note } from './notes.js';
+import { baudNote, detectionNote } from './notes.js';
+import type { StreamOptions } from './options.js';
+
+/** The run that a stream is part of. */
+export interface StreamHost {
+  /** This origin's fields and packet types are numbered anew. */
+  catalogChanged(stream: Stream, origin: Origin): void;
+  batch(stream: Stream, batch: RowBatch): void;
+  note(note: Note, timeS: number): void;
+  /** It has made rows of all that it held. */
+  ended(stream: Stream): void;
+}
+
+/** One source of a run: its bytes in both directions become rows here, under a profile of its own. */
+export class Stream {
+  readonly index: number;
+  readonly options: StreamOptions;
+  /** Replaced when the bytes so far turn out to have been garbled. */
+  health: LinkHealth;
+  readonly roles: StreamRoles;
+  readonly exchanges = new Exchanges();
+  readonly detector: Detector;
+  /** Undefined until one is named or found. */
+  profile: Profile | undefined;
+  /** Set once one has been put to use. */
+  learnedProfile: Profile | undefined;
+  /** The fields of each direction. Empty until there is a profile. */
+  catalog: Catalog;
+  sentCatalog: Catalog;
+  /** When bytes last came; NaN before any. */
+  lastByteS = Number.NaN;
+  /** The baud rate that is being tried, while one is. Bytes then become rows, and count for nothing. */
+  triedBaud: number | undefined;
+  readonly #host: StreamHost;
+  readonly #sent: SentRows;
+  #wasDown = false;
+
+  constructor(index: number, options: StreamOptions, packets: PacketCounter, host: StreamHost) {
+    this.index = index;
+    this.options = options;
+    this.#host = host;
+    this.health = new LinkHealth(options.source.capacityBytesPerS);
+    this.roles = new StreamRoles(options, packets);
+    this.catalog = new Catalog(originOf(index, options.name, 'received'));
+    this.sentCatalog = new Catalog(originOf(index, options.name, 'sent'));
+    const batch = (rows: RowBatch): void => {
+      this.exchanges.pair(rows);
+      host.batch(this, rows);
+    };
+    const decoder = new Decoder({ profile: (...used) => this.#useProfile(...used), batch }, this.catalog.origin);
+    this.detector = new Detector(options.profiles, decoder);
+    this.#sent = new SentRows(this.sentCatalog.origin, {
+      catalog: (catalog) => {
+        this.sentCatalog = catalog;
+        host.catalogChanged(this, catalog.origin);
+      },
+      batch,
+    });
+  }
+
+  get name(): string {
+    return this.options.name;
+  }
+
+  /** Says which stream a sentence is about, in a run whose streams have names. */
+  about(sentence: string): string {
+    return this.name && sentence ? `${this.name}: ${sentence}` : sentence;
+  }
+
+  received(bytes: Uint8Array, timeS: number): void {
+    this.lastByteS = timeS;
+    if (this.triedBaud === undefined) this.detector.received(bytes, timeS);
+    else this.detector.garbled(bytes, timeS);
+  }
+
+  sent(bytes: Uint8Array, timeS: number): void {
+    this.tick(timeS);
+    this.#sent.add(bytes, timeS, this.detector.commandProfile ?? this.profile);
+  }
+
+  tick(timeS: number): void {
+    this.detector.tick(timeS);
+  }
+
+  end(ending: StreamEnd): void {
+    this.detector.end(ending);
+    this.#host.ended(this);
+  }
+
+  /** Takes the events that concern one stream, and ignores others. */
+  event(event: StreamEvent, timeS: number): void {
+    if (event.type === 'damage') {
+      this.end({ isComplete: false, resumesMidway: true });
+      this.health.interrupt();
+      this.#note({ kind: 'damage', text: event.detail }, timeS);
+    } else if (event.type === 'link') {
+      const isDown = event.state === 'down';
+      if (isDown) {
+        this.end({ isComplete: event.complete ?? false });
+        this.health.interrupt();
+      }
+      // The link's first opening is no news.
+      if (this.#wasDown || isDown) this.#note({ kind: 'link', text: event.detail }, timeS);
+      this.#wasDown = isDown;
+    } else if (event.type === 'baud') {
+      this.#changeBaud(event, timeS);
+    } else if (event.type === 'profile') {
+      this.#adopt(event.source, timeS);
+    } else if (event.type === 'detect' && !this.options.profiles.isOverruling) {
+      this.learnedProfile = undefined;
+      this.health = new LinkHealth(this.health.capacityBytesPerS);
+      this.detector.detectAfresh(event.candidates.map(({ source, name }) => parseProfile(source, name)));
+    }
+  }
+
+  #adopt(source: string, timeS: number): void {
+    // A profile that is named for a replay overrules the one that was learned.
+    if (this.detector.choice.named?.frame) return;
+    try {
+      this.learnedProfile = parseProfile(source, 'learned.ini');
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      this.#note({ kind: 'profile', text: `The learned profile cannot be used: ${error.message}` }, timeS);
+      return;
+    }
+    this.health = new LinkHealth(this.health.capacityBytesPerS);
+    this.detector.adopt(this.learnedProfile);
+    this.#note({ kind: 'profile', text: 'The learned profile is in use.' }, timeS);
+  }
+
+  #changeBaud({ state, baud, capacityBytesPerS }: Extract<StreamEvent, { type: 'baud' }>, timeS: number): void {
+    this.detector.startOver();
+    if (this.health.packetCount === 0) this.health = new LinkHealth(capacityBytesPerS);
+    this.health.capacityBytesPerS = capacityBytesPerS;
+    this.health.interrupt();
+    this.triedBaud = state === 'lost' || state === 'trying' ? baud : undefined;
+    const note = baudNote(state, baud);
+    if (note) this.#note(note, timeS);
+  }
+
+  #useProfile(profile: Profile, catalog: Catalog): void {
+    const { source, profiles } = this.options;
+    this.profile = profile;
+    this.catalog = catalog;
+    this.exchanges.use(new CommandMatcher(profile));
+    this.roles.use(profile, catalog);
+    // A raw capture does not say how fast its line was; the profile's usual rate is the best guess.
+    if (!source.timed && profile.baud) this.health.capacityBytesPerS ??= profile.baud / 10;
+    this.health.hasChecks = framesOf(profile).some(({ check }) => check.size > 0);
+    this.#host.catalogChanged(this, catalog.origin);
+    if (profile !== profiles.named && profile !== this.learnedProfile)
+      this.#note(detectionNote(profile), this.lastByteS);
+  }
+
+  #note({ kind, text }: Note, timeS: number): void {
+    this.#host.note({ kind, text: this.about(text), streamIndex: this.index }, timeS);
+  }
+}
