@@ -80,14 +80,25 @@ async function watchConsole({ args = [], bytesPerS, keys = '', seconds }) {
   return cost;
 }
 
+async function tioCpu(seconds) {
+  if (spawnSync('tio', ['--help']).error) return undefined;
+  const rig = await Rig.start((path) => ['tio', '-x', path]);
+  void rig.feed('course', 1e12, ROBOT_BYTES_PER_S);
+  await until(() => rig.screen.output.includes('ff ff'));
+  const { cpu } = await rig.watch(seconds);
+  await rig.stop();
+  return cpu;
+}
+
 export async function idleCost(report) {
-  for (const [figure, bytesPerS, limit] of [
-    ['CPU at 100 packets/s', ROBOT_BYTES_PER_S, 0.08],
-    ['CPU with a silent link', undefined, 0.01],
-  ]) {
-    const { cpu } = await watchConsole({ bytesPerS, seconds: 15 });
-    report(figure, `${(100 * cpu).toFixed(1)} % of a core`, `${100 * limit} %`, cpu <= limit);
-  }
+  const share = (cpu) => `${(100 * cpu).toFixed(1)} % of a core`;
+  const tio = await tioCpu(15);
+  report('tio -x at 100 packets/s', tio ? share(tio) : 'not installed');
+  const { cpu } = await watchConsole({ bytesPerS: ROBOT_BYTES_PER_S, seconds: 15 });
+  const ratio = tio ? `, ${(cpu / tio).toFixed(1)} x tio` : '';
+  report('CPU at 100 packets/s', share(cpu) + ratio, '1.3 x tio; aim 1 x', tio && cpu <= 1.3 * tio);
+  const silent = (await watchConsole({ seconds: 15 })).cpu;
+  report('CPU with a silent link', share(silent), '1 %', silent <= 0.01);
 }
 
 export async function terminalOutput(report) {
