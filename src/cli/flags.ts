@@ -37,6 +37,11 @@ export function withSettings(parser: Argv, sections: readonly Section[]): Argv {
   }
   if (!sections.includes('Record')) return parser;
   return parser
+    .option('take', {
+      type: 'boolean',
+      group: 'Link:',
+      describe: 'Open the port even if another program is reading it',
+    })
     .option('record', {
       type: 'string',
       requiresArg: true,

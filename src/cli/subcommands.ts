@@ -42,7 +42,8 @@ export const SUBCOMMANDS: Readonly<Record<SubcommandName | 'console', Subcommand
         .options(DUMP_OPTIONS)
         .group(Object.keys(DUMP_OPTIONS), 'When stdout is no terminal, as for dump:')
         .example('$0 sim', 'Try it on a simulated robot')
-        .example('$0 /dev/ttyUSB0', 'Watch a robot')
+        .example('$0 /dev/ttyUSB0', 'Open a robot')
+        .example('$0 /dev/ttyUSB0 --watch', 'Watch it while its own program drives it')
         .example('$0 imu=/dev/ttyUSB0 base=/dev/ttyACM0', 'A robot on two ports')
         .example('$0 COM3 --rate GyZ --rate-scale 1/131', 'A sketch that prints raw counts')
         .example('$0 run.mcap', 'Replay a recording'),
@@ -115,14 +116,16 @@ export const SUBCOMMANDS: Readonly<Record<SubcommandName | 'console', Subcommand
   },
   serve: {
     usage: 'serve [source]',
-    describe: 'Hold the port and share it over TCP',
+    describe: 'Hold the port, and share it with a program or over TCP',
     build: (parser) =>
       withSource(parser)
         .options({
+          pty: value("Make a virtual port at this path, for the robot's own program"),
           listen: value('[HOST:]PORT for raw bytes; HOST defaults to loopback'),
           'poll-listen': { type: 'string', describe: '[[HOST:]PORT] for classic polling viewers (default 5432)' },
           'allow-commands': { type: 'boolean', describe: 'Let clients on other machines send commands' },
         })
+        .example('$0 serve /dev/ttyUSB0 --pty /tmp/robot', '')
         .example('$0 serve /dev/ttyUSB0 --listen 7000 --record run.mcap', ''),
     load: () => import('./commands/serve.js'),
   },

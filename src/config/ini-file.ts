@@ -55,8 +55,8 @@ export class Section {
   }
 
   /** The same section with only some of its entries, or with more. */
-  with(entries: readonly Entry[]): Section {
-    const section = new Section(this.key.slice(1, -1), this.place);
+  with(entries: readonly Entry[], title: string = this.key.slice(1, -1)): Section {
+    const section = new Section(title, this.place);
     section.entries.push(...entries);
     return section;
   }

@@ -121,6 +121,13 @@ export const SETTINGS = {
     help: `Of lines typed in line mode: ${LINE_ENDING_NAMES.join(', ')}`,
     fallback: 'lf',
   },
+  watch: {
+    section: 'Link',
+    parse: onOff,
+    help: 'Show what the program that has the port reads and writes, and send nothing',
+    isSwitch: true,
+    fallback: 'off',
+  },
   readOnly: { section: 'Link', parse: onOff, help: 'Never send anything', fallback: 'off', isSwitch: true },
   profile: { section: 'Protocol', parse: someText, help: 'A shipped profile or a profile file', fallback: 'auto' },
   check: {

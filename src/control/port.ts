@@ -1,7 +1,7 @@
 import { Failure } from '../errors.js';
 import type { LinkPolicy, LinkState } from '../link/link.js';
 import { Link } from '../link/link.js';
-import type { Source } from '../link/source.js';
+import type { Access, Layout, Source } from '../link/source.js';
 import type { RunSink, StreamEvent } from '../link/stream.js';
 import { candidatesOf } from '../protocol/detection/detector.js';
 import { startAdvice } from '../telemetry/advice.js';
@@ -29,6 +29,9 @@ export interface PortPlan {
   readonly readOnly: boolean;
 }
 
+/** Bytes that come late are taken for a backlog, with more to follow, for this long. */
+const BACKLOG_S = 0.2;
+
 /** The live end of one stream: its link, its baud rate, and the commands that go out on it. */
 export class Port {
   readonly stream: Stream;
@@ -40,6 +43,8 @@ export class Port {
   readonly readOnly: boolean;
   readonly #host: PortHost;
   readonly #rivals: RivalWatch;
+  /** For bytes that come with times of their own: the latest of those, and when that came. */
+  #latest = { timeS: 0, heardS: -Infinity };
 
   constructor(stream: Stream, { source, policy, readOnly }: PortPlan, host: PortHost) {
     this.stream = stream;
@@ -49,7 +54,10 @@ export class Port {
     const notice = (message: string): void => host.tell((listener) => listener.notice?.(message, this));
     this.#rivals = new RivalWatch(source, () => host.nowS() - (stream.lastByteS || 0), notice);
     this.link = new Link(source, policy, {
-      data: (bytes) => this.baud.received(bytes, host.nowS()),
+      data: (bytes, ageS) =>
+        source.speed ? this.baud.received(bytes, host.nowS()) : host.received(bytes, this.#timeOf(ageS), stream.index),
+      sent: (bytes, ageS) => host.sent(bytes, this.#timeOf(ageS), stream.index),
+      missed: (detail, ageS) => this.emit({ type: 'missed', detail }, this.#timeOf(ageS)),
       changed: (state, previous) => this.#change(state, previous),
       notice,
     });
@@ -77,13 +85,21 @@ export class Port {
     return this.#rivals.warning;
   }
 
+  get isWatching(): boolean {
+    return this.link.source.access === 'watch';
+  }
+
   /** The time that its stream has got to. It lags while bytes are held back. */
   get streamS(): number {
-    return this.baud.heldSinceS ?? this.#host.nowS();
+    const nowS = this.#host.nowS();
+    const { timeS, heardS } = this.#latest;
+    return this.baud.heldSinceS ?? (nowS - heardS < BACKLOG_S ? Math.round(1e6 * (timeS + nowS - heardS)) / 1e6 : nowS);
   }
 
   /** What to check when nothing has come. */
   silenceAdvice(): string {
+    if (this.link.isShared)
+      return 'The program that has the port is getting nothing from the robot, or is not reading.';
     return (
       this.link.problem ??
       this.link.source.findRival?.() ??
@@ -105,7 +121,8 @@ export class Port {
   /** Polls, if the user has named a profile that does, and may be sent to. */
   pollIfNamed(): void {
     const { named } = this.stream.detector.choice;
-    if (named && !this.readOnly && this.link.source.kind !== 'file') this.poller.start(named);
+    if (named && !this.readOnly && this.link.source.kind !== 'file' && !this.link.isShared && !this.isWatching)
+      this.poller.start(named);
   }
 
   /** Throws a Failure that says why it cannot start. */
@@ -136,6 +153,7 @@ export class Port {
   /** Why nothing can be sent now, if that is so. */
   obstacle(): string | undefined {
     if (this.readOnly) return 'the link is read-only';
+    if (this.isWatching) return 'botscope is only watching';
     if (this.link.state === 'released') return 'the port is released';
     if (this.link.source.kind !== 'file' && this.link.state !== 'live') return 'the link is disconnected';
     if (this.baud.isInDoubt) return 'the baud rate is still being found';
@@ -143,12 +161,14 @@ export class Port {
   }
 
   write(bytes: Uint8Array): boolean {
-    if (this.obstacle() || !this.link.write(bytes)) return false;
-    this.#host.sent(bytes, this.#host.nowS(), this.stream.index);
+    if (this.obstacle() || !this.link.write(bytes, this.#layout)) return false;
+    if (!this.link.isShared) this.#host.sent(bytes, this.#host.nowS(), this.stream.index);
     return true;
   }
 
   emit(event: StreamEvent, timeS: number = this.streamS): void {
+    // A recording keeps each stream's times in order, so nothing may follow with an earlier one.
+    this.#latest = { timeS: Math.max(this.#latest.timeS, timeS), heardS: -Infinity };
     this.#host.event(event, timeS, this.stream.index);
   }
 
@@ -159,6 +179,25 @@ export class Port {
     this.baud.interrupt();
     this.#rivals.stop();
     return closing;
+  }
+
+  /** Opens the port anew, in this way. */
+  reopen(access: Access): void {
+    this.link.source.access = access;
+    this.link.retake();
+  }
+
+  get #layout(): Layout | undefined {
+    const { profile, sentRows } = this.stream;
+    const layout = sentRows.profile ?? profile;
+    return layout && { source: layout.source, isSent: layout === profile?.sent };
+  }
+
+  #timeOf(ageS: number | undefined): number {
+    const heardS = this.#host.nowS();
+    if (ageS === undefined) return heardS;
+    this.#latest = { timeS: Math.max(this.#latest.timeS, Math.round(1e6 * (heardS - ageS)) / 1e6), heardS };
+    return this.#latest.timeS;
   }
 
   #baudPort(): BaudPort {
@@ -185,7 +224,14 @@ export class Port {
     if (state === 'live') this.#rivals.start();
     else this.#rivals.stop();
     if (state === 'live') {
-      this.emit({ type: 'link', state: 'up', detail: `Opened ${source.label}.` });
+      const shared = this.link.isShared || undefined;
+      if (shared) this.poller.stop();
+      this.emit({
+        type: 'link',
+        state: 'up',
+        detail: `${shared ? 'Listening to' : 'Opened'} ${source.label}.`,
+        shared,
+      });
     } else if (previous === 'live') {
       this.commander.abandon('the link went down');
       this.baud.interrupt();

@@ -58,7 +58,7 @@ export class Session {
     this.ports = plans.map((plan, index) => new Port(monitor.streams[index]!, plan, host));
     this.gyro = new GyroControl(
       monitor,
-      () => this.main.commander,
+      () => this.main,
       (event) => this.emit(event),
     );
   }
@@ -110,18 +110,25 @@ export class Session {
 
   async close(): Promise<void> {
     const closing = this.ports.map((port) => port.close());
-    clearInterval(this.#ticker);
+    clearTimeout(this.#ticker);
     this.emit({ type: 'end' });
     await Promise.all(closing);
   }
 
   /** Runs only while a decoder may be holding something, so that a silent link costs nothing. */
   #keepTicking(): void {
-    if (this.#ticker !== undefined || !this.monitor.clock.isTimed) return;
-    this.#ticker = setInterval(() => {
-      if (this.monitor.tick(Math.min(...this.ports.map(({ streamS }) => streamS)))) return;
-      clearInterval(this.#ticker);
-      this.#ticker = undefined;
-    }, 1000 * TICK_S);
+    if (this.#ticker !== undefined || !this.monitor.clock.isTimed || !this.monitor.needsTick(this.#streamS)) return;
+    // After a stall, what has come meanwhile is read before the silence is believed.
+    this.#ticker = setTimeout(() => setImmediate(() => this.#tick()), 1000 * TICK_S);
+  }
+
+  #tick(): void {
+    this.#ticker = undefined;
+    this.monitor.tick(this.#streamS);
+    this.#keepTicking();
+  }
+
+  get #streamS(): number {
+    return Math.min(...this.ports.map(({ streamS }) => streamS));
   }
 }

@@ -1,12 +1,12 @@
+import type { Exchange } from './both-ways.js';
 import type { Learning } from './learn.js';
-import type { Sample } from './sample.js';
 
 /** Learns on a thread of its own, so that reading and keys go on. */
-export async function learnInBackground(sample: Sample): Promise<Learning> {
+export async function learnInBackground(exchange: Exchange): Promise<Learning> {
   const { Worker } = await import('node:worker_threads');
   return new Promise((resolve, reject) => {
     // This code also runs from dist/joined.
-    const worker = new Worker(new URL('../learning/worker.js', import.meta.url), { workerData: sample });
+    const worker = new Worker(new URL('../learning/worker.js', import.meta.url), { workerData: exchange });
     worker.once('message', resolve).once('error', reject);
   });
 }

@@ -55,6 +55,8 @@ export interface Learned {
       integralOf?: string;
     }[];
   }[];
+  /** Where another program's bytes to the device were seen, and are frames too. */
+  readonly sent?: Pick<Learned, 'layout' | 'check' | 'packets'>;
   readonly summary: readonly string[];
   readonly uncertain: readonly string[];
   readonly profile: string;

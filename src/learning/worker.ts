@@ -1,5 +1,4 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { learn } from './learn.js';
-import type { Sample } from './sample.js';
+import { type Exchange, learnBothWays } from './both-ways.js';
 
-parentPort?.postMessage(learn(workerData as Sample));
+parentPort?.postMessage(learnBothWays(workerData as Exchange));

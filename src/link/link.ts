@@ -1,12 +1,13 @@
 import { messageOf, UsageError } from '../errors.js';
-import type { Connection, Source } from './source.js';
+import type { Connection, ConnectionHandlers, Layout, Source } from './source.js';
+import { NobodyToWatch, PortHeld } from './source.js';
 
-export type LinkState = 'connecting' | 'live' | 'waiting' | 'released' | 'ended';
+export type LinkState = 'connecting' | 'live' | 'waiting' | 'held' | 'released' | 'ended';
 
-export interface LinkListener {
-  data(bytes: Uint8Array): void;
+export interface LinkListener
+  extends Pick<ConnectionHandlers, 'data' | 'notice'>,
+    Partial<Pick<ConnectionHandlers, 'sent' | 'missed'>> {
   changed(state: LinkState, previous: LinkState): void;
-  notice(message: string): void;
 }
 
 export interface LinkPolicy {
@@ -46,8 +47,9 @@ export class Link {
     try {
       await this.#connect();
     } catch (error) {
-      if (!this.#policy.waitForIt || this.source.kind === 'file' || error instanceof UsageError) throw error;
-      this.#retryAfter(messageOf(error));
+      const waits = this.#policy.waitForIt || error instanceof NobodyToWatch;
+      if (!waits || this.source.kind === 'file' || error instanceof UsageError) throw error;
+      this.#fail(error);
     }
   }
 
@@ -55,8 +57,12 @@ export class Link {
     return this.#connection?.write !== undefined;
   }
 
-  write(bytes: Uint8Array): boolean {
-    return this.#connection?.write?.(bytes) ?? false;
+  get isShared(): boolean {
+    return this.#connection?.isShared === true;
+  }
+
+  write(bytes: Uint8Array, layout?: Layout): boolean {
+    return this.#connection?.write?.(bytes, layout) ?? false;
   }
 
   /** Changes a serial port's rate without reopening it. False if the adapter cannot do that one. */
@@ -82,6 +88,7 @@ export class Link {
   }
 
   retake(): void {
+    this.#drop();
     this.#change('connecting', undefined);
     this.#reconnect();
   }
@@ -101,7 +108,9 @@ export class Link {
     let connection: Connection;
     try {
       connection = await this.source.open({
-        data: (bytes) => isCurrent() && this.#listener.data(bytes),
+        data: (bytes, ageS) => isCurrent() && this.#listener.data(bytes, ageS),
+        sent: (bytes, ageS) => isCurrent() && this.#listener.sent?.(bytes, ageS),
+        missed: (detail, ageS) => isCurrent() && this.#listener.missed?.(detail, ageS),
         notice: (message) => this.#listener.notice(message),
         closed: (problem) => {
           if (!isCurrent()) return;
@@ -122,7 +131,12 @@ export class Link {
   }
 
   #reconnect(): void {
-    this.#connect().catch((error: unknown) => this.#retryAfter(messageOf(error)));
+    this.#connect().catch((error: unknown) => this.#fail(error));
+  }
+
+  #fail(error: unknown): void {
+    if (!(error instanceof PortHeld)) this.#retryAfter(messageOf(error));
+    else this.#change(this.#policy.waitForIt ? 'held' : 'ended', error.message);
   }
 
   #retryAfter(problem: string): void {

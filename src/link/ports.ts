@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { deviceAt } from './port-users.js';
 import { serialBinding } from './serial-library.js';
 
 export interface PortInfo {
@@ -80,7 +81,5 @@ export function devicePath(name: string, platform: NodeJS.Platform = process.pla
 
 /** Also by another name, such as a link in /dev/serial. */
 export function isSameDevice(one: string, other: string): boolean {
-  const deviceOf = (name: string): string =>
-    existsSync(devicePath(name)) ? realpathSync(devicePath(name)) : devicePath(name);
-  return deviceOf(one) === deviceOf(other);
+  return deviceAt(devicePath(one)) === deviceAt(devicePath(other));
 }

@@ -1,4 +1,5 @@
 import { readSync, writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { codeOf } from '../errors.js';
 import { changeBaud, type LineOptions } from './modem-lines.js';
 import type { SerialHandle } from './serial-library.js';
@@ -10,12 +11,14 @@ const READ_TURN_MS = 4;
 const WRITE_RETRY_MS = 5;
 const DRAIN_WAIT_MS = 250;
 
+type Handlers = Pick<ConnectionHandlers, 'data' | 'closed'>;
+
 const isRetry = (error: unknown): boolean => codeOf(error) === 'EAGAIN' || codeOf(error) === 'EINTR';
 
 /** An open serial port. */
 export class SerialConnection implements Connection {
   readonly #port: SerialHandle;
-  readonly #handlers: ConnectionHandlers;
+  readonly #handlers: Handlers;
   readonly #lines: LineOptions;
   readonly #lostMessage: string;
   readonly #buffer = Buffer.allocUnsafeSlow(READ_BYTES);
@@ -23,8 +26,10 @@ export class SerialConnection implements Connection {
   #unsent: Uint8Array | undefined;
   #hasWritten = false;
   #isWriting = false;
+  #isPaused = false;
+  #resume: (() => void) | undefined;
 
-  constructor(port: SerialHandle, path: string, lines: LineOptions, handlers: ConnectionHandlers) {
+  constructor(port: SerialHandle, path: string, lines: LineOptions, handlers: Handlers) {
     this.#lines = lines;
     this.#port = port;
     this.#handlers = handlers;
@@ -44,6 +49,24 @@ export class SerialConnection implements Connection {
       () => this.#handlers.closed(this.#lostMessage),
     );
     return true;
+  }
+
+  /** Nothing of an earlier write is still waiting here. */
+  get isIdle(): boolean {
+    return this.#unsent === undefined;
+  }
+
+  /** Leaves what comes in the system's buffer, which only a pseudo-terminal can do without loss. */
+  holdBack(isPaused: boolean): void {
+    const resume = isPaused ? undefined : this.#resume;
+    this.#isPaused = isPaused;
+    if (resume) this.#resume = undefined;
+    resume?.();
+  }
+
+  /** Resolves once all that was written has left. */
+  drain(): Promise<void> {
+    return this.#port.drain().catch(() => {});
   }
 
   setBaud(baud: number): Promise<void> {
@@ -85,8 +108,11 @@ export class SerialConnection implements Connection {
     const port = this.#port;
     const deadlineMs = performance.now() + READ_TURN_MS;
     while (port.fd !== null && 'poller' in port) {
+      if (this.#isPaused) {
+        this.#resume = () => this.#awaitBytes();
+        return;
+      }
       const count = this.#readOnce(port.fd);
-      // The port does not block, so an empty read is a hang-up, never "nothing yet".
       if (count === 0) {
         this.#handlers.closed(this.#lostMessage);
         return;
@@ -94,16 +120,23 @@ export class SerialConnection implements Connection {
       if (count > 0) this.#handlers.data(this.#buffer.subarray(0, count));
       // A short read has emptied the port; asking again would only cost an exception.
       if (port.isOpen && (count < 1024 || performance.now() >= deadlineMs)) {
-        port.poller.once('readable', (error) => (error ? this.#handlers.closed(this.#lostMessage) : this.#readTurn()));
+        this.#awaitBytes();
         return;
       }
     }
   }
 
+  #awaitBytes(): void {
+    const port = this.#port;
+    if (port.isOpen && 'poller' in port)
+      port.poller.once('readable', (error) => (error ? this.#handlers.closed(this.#lostMessage) : this.#readTurn()));
+  }
+
   /** -1 when there is nothing yet, 0 when the device has gone. */
   #readOnce(descriptor: number): number {
     try {
-      return readSync(descriptor, this.#buffer, 0, READ_BYTES, null);
+      // An empty read is a hang-up, unless another program has set the port up to give those.
+      return readSync(descriptor, this.#buffer, 0, READ_BYTES, null) || (isatty(descriptor) ? -1 : 0);
     } catch (error) {
       return isRetry(error) ? -1 : 0;
     }

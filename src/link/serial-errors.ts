@@ -25,7 +25,7 @@ export async function explainOpenError(error: unknown, name: string, path: strin
   }
   if (/Cannot lock|busy|Access denied/i.test(text)) {
     return new Failure(
-      `${shown} is busy. Close ${readersOf(path)[0] ?? 'the program that has it'}, or share it with "botscope serve".`,
+      `${shown} is busy. Close ${readersOf(path)[0] ?? 'the program that has it'}, or share it with "botscope serve". To see what it exchanges, add --watch.`,
     );
   }
   if (/Permission denied|not permitted/i.test(text)) {

@@ -11,3 +11,11 @@ export function serialBinding(): Binding {
   const library = createRequire(import.meta.url)('serialport') as typeof import('serialport');
   return library.SerialPort.binding;
 }
+
+/** The binding over a terminal that is open already, with its settings untouched. Linux only. */
+export function bindingOver(descriptor: number): SerialHandle {
+  const library = createRequire(import.meta.url)(
+    '@serialport/bindings-cpp',
+  ) as typeof import('@serialport/bindings-cpp');
+  return new library.LinuxPortBinding(descriptor, {} as never);
+}

@@ -8,7 +8,7 @@ import { devicePath } from './ports.js';
 import { SerialConnection } from './serial-connection.js';
 import { explainOpenError } from './serial-errors.js';
 import { serialBinding } from './serial-library.js';
-import type { Source } from './source.js';
+import type { ConnectionHandlers, Source } from './source.js';
 
 export interface SerialOptions extends LineOptions {
   readonly baud: number;
@@ -44,7 +44,14 @@ export function rejectUnsupported(
   }
 }
 
-export function serialSource(name: string, options: SerialOptions, folders?: DeviceFolders): Source {
+export interface SerialSource extends Source {
+  readonly speed: { baud: number; readonly isStated: boolean };
+  /** Where its adapter is now. */
+  locate(): string;
+  open(handlers: Omit<ConnectionHandlers, 'sent' | 'missed'>): Promise<SerialConnection>;
+}
+
+export function serialSource(name: string, options: SerialOptions, folders?: DeviceFolders): SerialSource {
   rejectUnsupported(options);
   const adapter = new Adapter(devicePath(name), folders);
   let path = devicePath(name);
@@ -60,9 +67,10 @@ export function serialSource(name: string, options: SerialOptions, folders?: Dev
     },
     speed,
     timed: true,
+    locate: () => adapter.locate(),
     findRival() {
       const [reader] = readersOf(path);
-      return reader && `${reader} also has ${path} open, and takes its bytes. Close it.`;
+      return reader && `${reader} also has ${path} open, and takes its bytes. Close it, or use --watch.`;
     },
     async open(handlers) {
       const { dataBits, parity, stopBits, flowControl, keepLines } = options;

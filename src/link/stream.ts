@@ -24,11 +24,20 @@ export interface ProfileText {
 /** What happens on a link besides bytes. Recordings keep these, so their shape is part of the format. */
 export type StreamEvent =
   // `complete`: the stream ended where its writer meant it to, so a last line with no ending is whole.
-  | { readonly type: 'link'; readonly state: 'up' | 'down'; readonly detail: string; readonly complete?: boolean }
+  // `shared`: another program has the port, and what is sent is that program's, in pieces of any size.
+  | {
+      readonly type: 'link';
+      readonly state: 'up' | 'down';
+      readonly detail: string;
+      readonly complete?: boolean;
+      readonly shared?: boolean;
+    }
   // The run was stopped. Its time tells how long the last silence was, which decides how the last bytes are cut into rows.
   | { readonly type: 'end' }
   // Bytes are missing here. The reader of a damaged recording makes this one.
   | { readonly type: 'damage'; readonly detail: string }
+  // Bytes passed between the robot and its program that botscope did not see.
+  | { readonly type: 'missed'; readonly detail: string }
   | { readonly type: 'marker'; readonly label: string }
   | { readonly type: 'baud'; readonly state: BaudState; readonly baud: number; readonly capacityBytesPerS: number }
   // The whole of the `[Roles]` settings from here on, as they are written in a file.

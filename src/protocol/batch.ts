@@ -41,10 +41,15 @@ export class RowBatch {
   uncutAt = 0;
   /** How often the uncut bytes have been moved to make room. */
   moveCount = 0;
+  /** The stream's bytes before `bytes`. */
+  passedBytes = 0;
   count = 0;
   readonly offsets = new Int32Array(BATCH_ROWS + 1);
   readonly kinds = new Uint8Array(BATCH_ROWS);
   readonly types = Array<PacketType>(BATCH_ROWS).fill(JUNK_TYPE);
+  /** For a reply: how long after its request it came. Otherwise 0. */
+  readonly repliesS = new Float32Array(BATCH_ROWS);
+  hasReplies = false;
   /** When the bytes came that completed these rows. */
   arrivalS = 0;
   /** The numbers of its printed lines, which had to be parsed to find the lines' types. */
@@ -79,6 +84,7 @@ export class RowBatch {
       }
       this.bytes.set(uncut);
       this.moveCount++;
+      this.passedBytes += this.uncutAt;
       this.size = uncut.length;
       this.offsets[0] = this.uncutAt = 0;
     }
@@ -95,10 +101,17 @@ export class RowBatch {
     if (index + 1 === BATCH_ROWS) this.flush();
   }
 
+  noteReply(index: number, tookS: number): void {
+    this.repliesS[index] = tookS;
+    this.hasReplies = true;
+  }
+
   /** Delivers the rows so far, if there are any. */
   flush(): void {
     if (this.count === 0) return;
     this.#deliver(this);
+    if (this.hasReplies === true) this.repliesS.fill(0, 0, this.count);
+    this.hasReplies = false;
     this.count = 0;
     this.offsets[0] = this.uncutAt;
     this.printed.clear();
@@ -110,6 +123,7 @@ export class RowBatch {
       timeS,
       kind: this.kinds[index] as RowKind,
       origin: this.origin,
+      replyS: this.repliesS[index] || undefined,
       type: this.types[index]!,
       bytes: this.bytes.subarray(this.offsets[index], this.offsets[index + 1]),
     };

@@ -24,6 +24,7 @@ export class Catalog {
   overflowed = false;
   readonly facts = new TextFacts();
   readonly #byName = new Map<string, Channel>();
+  readonly #withdrawn = new Set<string>();
   #typeCount = 0;
 
   constructor(origin: Origin = SOLE_ORIGIN) {
@@ -61,6 +62,15 @@ export class Catalog {
     return this.computed.at(-1)!;
   }
 
+  /** Lines were given this packet's name by mistake, so its fields are not to be found. */
+  withdraw(packet: string): void {
+    this.#withdrawn.add(packet);
+  }
+
+  isCurrent({ packet }: Channel): boolean {
+    return !this.#withdrawn.has(packet);
+  }
+
   nextTypeIndex(): number | undefined {
     if (this.#typeCount < MAX_PACKET_TYPES) return this.#typeCount++;
     this.overflowed = true;
@@ -88,7 +98,8 @@ export class Catalog {
       (channel) => isMeant(channel, `c${channel.column}`),
       ({ packet, title }) => [title, `${packet} ${title}`].some((name) => dotless(name) === dotless(reference)),
     ];
-    return matchers.map((matches) => this.channels.filter(matches)).find((found) => found.length > 0) ?? [];
+    const current = this.channels.filter((channel) => this.isCurrent(channel));
+    return matchers.map((matches) => current.filter(matches)).find((found) => found.length > 0) ?? [];
   }
 }
 
@@ -100,6 +111,8 @@ export function fullNameOf({ catalog, packet, name }: Channel): string {
 /** The shortest name that means this channel alone. */
 export function labelOf(channel: Channel): string {
   const { catalog, name } = channel;
-  const isShared = catalog.channels.some((other) => other !== channel && other.name === name);
+  const isShared = catalog.channels.some(
+    (other) => other !== channel && other.name === name && catalog.isCurrent(other),
+  );
   return isShared ? fullNameOf(channel) : prefixOf(catalog.origin) + name;
 }

@@ -1,5 +1,6 @@
 import { RowBatch } from './batch.js';
 import { Catalog } from './catalog.js';
+import type { LineDialogue } from './commands/line-dialogue.js';
 import { createFramer } from './framer.js';
 import { JUNK_ROW_BYTES } from './limits.js';
 import type { Origin } from './origin.js';
@@ -24,9 +25,11 @@ export class Decoder {
   profile: Profile | undefined;
   readonly #listener: DecoderListener;
   readonly #batch: RowBatch;
+  readonly #dialogue: LineDialogue | undefined;
   #framer: Framer | undefined;
 
-  constructor(listener: DecoderListener, origin: Origin = SOLE_ORIGIN) {
+  constructor(listener: DecoderListener, origin: Origin = SOLE_ORIGIN, dialogue?: LineDialogue) {
+    this.#dialogue = dialogue;
     this.#listener = listener;
     this.#batch = new RowBatch(origin, (batch) => listener.batch(batch));
   }
@@ -36,7 +39,7 @@ export class Decoder {
     if (profile === this.profile) return;
     const catalog = new Catalog(this.#batch.origin);
     this.profile = profile;
-    this.#framer = createFramer(profile, catalog, this.#batch);
+    this.#framer = createFramer(profile, catalog, this.#batch, { dialogue: this.#dialogue });
     this.#listener.profile(profile, catalog);
     this.#framer.scan();
     this.#batch.flush();

@@ -55,3 +55,8 @@ export function summaryOf(row: Row): string {
 export function nameOf({ origin, type }: Row): string {
   return origin.stream ? `${origin.stream}.${type.name}` : type.name;
 }
+
+/** Empty for a row that is no reply. */
+export function replyText({ replyS }: Row): string {
+  return replyS === undefined ? '' : `after ${(1000 * replyS).toFixed(1)} ms`;
+}

@@ -4,6 +4,7 @@ import { BinaryTypes } from './binary/binary-types.js';
 import { StuffedFramer } from './binary/stuffed-framer.js';
 import { stuffingOf } from './binary/stuffing.js';
 import { Catalog } from './catalog.js';
+import type { LineDialogue } from './commands/line-dialogue.js';
 import { SOLE_ORIGIN } from './origin.js';
 import type { Profile } from './profile.js';
 import { isFramed } from './profile.js';
@@ -13,8 +14,13 @@ import { LineReader } from './text/line-reader.js';
 import { TextFramer } from './text/text-framer.js';
 
 /** A trial needs only the fields that come, which for a large profile saves most of the work. */
-export function createFramer(profile: Profile, catalog: Catalog, batch: RowBatch, { isTrial = false } = {}): Framer {
-  if (profile.framing === 'text') return new TextFramer(new LineReader(profile, catalog), batch);
+export function createFramer(
+  profile: Profile,
+  catalog: Catalog,
+  batch: RowBatch,
+  { isTrial = false, dialogue }: { isTrial?: boolean; dialogue?: LineDialogue } = {},
+): Framer {
+  if (profile.framing === 'text') return new TextFramer(new LineReader(profile, catalog, dialogue), batch);
   if (!isFramed(profile)) return new RawFramer(profile.pauseS, batch);
   const types = new BinaryTypes(profile, catalog);
   if (!isTrial) types.declare();

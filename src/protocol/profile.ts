@@ -4,6 +4,8 @@ import type { NumberType } from './binary/numbers.js';
 
 /** A protocol as data. config/ builds one from INI text; docs/profiles.md describes the syntax. */
 export interface Profile {
+  /** The layout of what a program sends to the device, where that is another. */
+  readonly sent?: Profile;
   readonly name: string;
   readonly description: string;
   /** The INI text that it was read from, which recordings keep. */

@@ -18,6 +18,8 @@ export interface Row {
   readonly origin: Origin;
   readonly type: PacketType;
   readonly bytes: Uint8Array;
+  /** For a reply to another program's request: how long it took. */
+  readonly replyS?: number;
 }
 
 /** Bytes of a frame that are not values: sync, ID, length, check. */

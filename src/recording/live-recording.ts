@@ -52,7 +52,10 @@ export class LiveRecording {
     } else {
       if (past) playScrollback(past, session.events, recorder);
       else for (const { event, timeS, streamIndex } of session.events) recorder.event(event, timeS, streamIndex);
-      for (const { detector, lastByteS, index } of streams) recorder.received(detector.pending(), lastByteS, index);
+      for (const { detector, sentRows, lastByteS, index } of streams) {
+        recorder.received(detector.pending(), lastByteS, index);
+        recorder.sent(sentRows.pending(), session.nowS(), index);
+      }
     }
     this.recorder = recorder;
     this.#untap = session.tap(recorder);

@@ -13,7 +13,10 @@ export function playScrollback(rows: RowRange, events: readonly TimedEvent[], si
   const startS = rows.firstId > 0 ? rows.row(rows.firstId).timeS : 0;
   // Older markers point at nothing, but a bias or a role that was set long ago still holds.
   const waiting = events.filter(
-    ({ event, timeS }) => timeS >= startS || ['gyro', 'roles', 'baud', 'profile', 'detect'].includes(event.type),
+    ({ event, timeS }) =>
+      timeS >= startS ||
+      (event.type === 'link' && event.state === 'up') ||
+      ['gyro', 'roles', 'baud', 'profile', 'detect'].includes(event.type),
   );
   let chunk: Uint8Array[] = [];
   let chunkS = 0;

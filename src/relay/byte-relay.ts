@@ -10,6 +10,7 @@ const WRITE_OVERHEAD_BYTES = 256;
 /** Commands are tiny. A client that sends more than this at once is not sending commands, and must not hog the loop. */
 const MAX_INPUT_BYTES = 4096;
 const INPUT_REST_MS = 2;
+const DROP_REPORT_MS = 5000;
 
 export interface RelayHost {
   /** Whether clients on other machines may send commands. */
@@ -21,6 +22,13 @@ export interface RelayHost {
 
 export function isLoopback(address: string | undefined): boolean {
   return address === '::1' || /^(::ffff:)?127\./.test(address ?? '');
+}
+
+function dropReason({ isHttp }: CommandGate, mayCommand: boolean, profile: Profile | undefined): string {
+  if (isHttp) return 'it is a web request.';
+  if (!mayCommand) return 'clients on other machines only watch, unless --allow-commands is given.';
+  const why = profile ? `they are no whole commands of profile ${profile.name}` : 'the protocol is not known yet';
+  return `${why}. For a robot's own program, use serve --pty PATH, which passes every byte.`;
 }
 
 /** Passes the robot's bytes to every client, and clients' commands to the robot. */
@@ -39,6 +47,14 @@ export class ByteRelay {
     const gate = new CommandGate();
     this.#clients.add(client);
     host.log(`${client.name} joined${mayCommand ? '' : ', watching only'}.`);
+    let toldMs = -Infinity;
+    const tellDropped = (): void => {
+      host.log(
+        `Dropped ${gate.droppedCount} bytes from ${client.name}: ${dropReason(gate, mayCommand, host.profile())}`,
+      );
+      gate.droppedCount = 0;
+      toldMs = performance.now();
+    };
     socket.on('data', (bytes) => {
       const commands = gate.push(
         bytes.subarray(0, MAX_INPUT_BYTES),
@@ -46,12 +62,15 @@ export class ByteRelay {
         performance.now(),
       );
       for (const command of commands) host.forward(command);
+      gate.droppedCount += Math.max(0, bytes.length - MAX_INPUT_BYTES);
+      if (gate.droppedCount > 0 && performance.now() - toldMs >= DROP_REPORT_MS) tellDropped();
       if (gate.isHttp) socket.destroy();
       socket.pause();
       setTimeout(() => socket.resume(), INPUT_REST_MS + Math.min(bytes.length, MAX_INPUT_BYTES) / 16);
     });
     socket.on('close', () => {
       this.#clients.delete(client);
+      if (gate.droppedCount > 0) tellDropped();
       host.log(`${client.name} left.`);
     });
   }

@@ -13,6 +13,8 @@ const PARTIAL_LIFE_MS = 3000;
 export class CommandGate {
   /** A web page can make a browser post any bytes to a local port, so such a client gets nothing through. */
   isHttp = false;
+  /** Bytes that were not let through. Its reader sets this back. */
+  droppedCount = 0;
   #opening = '';
   #held: Uint8Array = new Uint8Array(0);
   #heldMs = 0;
@@ -25,10 +27,14 @@ export class CommandGate {
     }
     const isFresh = nowMs - this.#heldMs < PARTIAL_LIFE_MS;
     let rest: Uint8Array = isFresh ? Buffer.concat([this.#held, bytes]) : bytes;
+    if (!isFresh) this.droppedCount += this.#held.length;
     this.#inJunk &&= isFresh;
     this.#held = new Uint8Array(0);
     this.#heldMs = nowMs;
-    if (this.isHttp || !profile) return [];
+    if (this.isHttp || !profile) {
+      this.droppedCount += rest.length;
+      return [];
+    }
 
     const matcher = new CommandMatcher(profile);
     const delimiter = stuffingOf(profile.framing)?.delimiter;
@@ -45,6 +51,7 @@ export class CommandGate {
       const match = found === 'partial' ? undefined : found;
       const isTaken = match !== undefined && (isChecked(match) || !this.#inJunk);
       if (isTaken) commands.push(rest.subarray(0, match.size));
+      else this.droppedCount++;
       this.#inJunk = !isTaken && rest[0] !== LF && rest[0] !== delimiter;
       rest = rest.subarray(isTaken ? match.size : 1);
     }

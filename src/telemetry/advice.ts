@@ -1,6 +1,7 @@
 import type { Audience } from '../diagnosis/finding.js';
 import { sentences } from '../errors.js';
 import { labelOf } from '../protocol/catalog.js';
+import type { RequestFigures } from '../protocol/commands/reply-times.js';
 import { diagnose } from '../protocol/detection/diagnose.js';
 import { MAX_CHANNELS } from '../protocol/limits.js';
 import { framesOf } from '../protocol/profile.js';
@@ -103,4 +104,21 @@ export function fieldsSentence({ channels }: Monitor): string {
   const seen = channels.filter(({ reading }) => reading.packetNumber >= 0);
   const labels = (seen.length > 0 ? seen : channels).slice(0, MAX_LISTED_FIELDS).map((channel) => labelOf(channel));
   return labels.length > 0 ? `The fields are: ${labels.join(', ')}.` : 'No fields were found.';
+}
+
+/** For each kind of request that another program has sent: how long its replies take, and how many got none. */
+export function requestFigures({ streams }: Monitor): RequestFigures[] {
+  return streams.flatMap(({ isShared, exchanges, name: stream }) =>
+    (isShared ? exchanges.times.figures : []).map((each) => ({
+      ...each,
+      name: stream ? `${stream}.${each.name}` : each.name,
+    })),
+  );
+}
+
+/** Requests that are usually answered, and at times were not. */
+export function unansweredWarning(monitor: Monitor): string | undefined {
+  const missed = requestFigures(monitor).filter(({ answered, unanswered }) => unanswered > 0 && answered > unanswered);
+  const counts = missed.map(({ name, answered, unanswered }) => `${unanswered} of ${answered + unanswered} "${name}"`);
+  return missed.length > 0 ? `Requests that got no reply: ${counts.join(', ')}.` : undefined;
 }

@@ -207,8 +207,8 @@ export class Monitor implements RunSink {
     else this.streams[streamIndex]!.event(event, timeS);
   }
 
-  /** Lets time pass, so that what was waiting on a silent line is shown. Returns whether anything may still wait. */
-  tick(timeS: number): boolean {
+  /** Lets time pass, so that what was waiting on a silent line is shown. */
+  tick(timeS: number): void {
     const { streams } = this;
     const dueCount = Math.floor(timeS / TICK_S);
     if (streams.length === 1) streams[0]!.tick(timeS);
@@ -218,7 +218,11 @@ export class Monitor implements RunSink {
         for (const stream of streams) stream.tick(this.#tickCount * TICK_S);
       }
     this.#tickCount = Math.max(this.#tickCount, dueCount);
-    return timeS <= this.#busyUntilS + TICK_S;
+  }
+
+  /** Whether more silence after this time would make rows. */
+  needsTick(timeS: number): boolean {
+    return timeS <= this.#busyUntilS + TICK_S && this.streams.some(({ isHolding }) => isHolding);
   }
 
   /** Makes rows of all that is waiting. */

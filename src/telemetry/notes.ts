@@ -4,7 +4,7 @@ import type { GyroTracker } from './trackers/gyro-tracker.js';
 
 /** Something that happened in a run, and is worth a line to the user. */
 export interface Note {
-  readonly kind: 'profile' | 'restart' | 'gap' | 'link' | 'marker' | 'damage' | 'baud';
+  readonly kind: 'profile' | 'restart' | 'gap' | 'link' | 'marker' | 'damage' | 'missed' | 'baud';
   readonly text: string;
   /** The stream that it is about, unless it is about the whole run. */
   readonly streamIndex?: number;

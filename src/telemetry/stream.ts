@@ -39,6 +39,7 @@ export class Stream {
   readonly roles: StreamRoles;
   readonly exchanges = new Exchanges();
   readonly detector: Detector;
+  readonly sentRows: SentRows;
   /** Undefined until one is named or found. */
   profile: Profile | undefined;
   /** Set once one has been put to use. */
@@ -51,7 +52,6 @@ export class Stream {
   /** The baud rate that is being tried, while one is. Bytes then become rows, and count for nothing. */
   triedBaud: number | undefined;
   readonly #host: StreamHost;
-  readonly #sent: SentRows;
   #wasDown = false;
 
   constructor(index: number, options: StreamOptions, packets: PacketCounter, host: StreamHost) {
@@ -66,9 +66,13 @@ export class Stream {
       this.exchanges.pair(rows);
       host.batch(this, rows);
     };
-    const decoder = new Decoder({ profile: (...used) => this.#useProfile(...used), batch }, this.catalog.origin);
+    const decoder = new Decoder(
+      { profile: (...used) => this.#useProfile(...used), batch },
+      this.catalog.origin,
+      this.exchanges.lines,
+    );
     this.detector = new Detector(options.profiles, decoder);
-    this.#sent = new SentRows(this.sentCatalog.origin, {
+    this.sentRows = new SentRows(this.sentCatalog, () => this.detector.choice, {
       catalog: (catalog) => {
         this.sentCatalog = catalog;
         host.catalogChanged(this, catalog.origin);
@@ -81,6 +85,16 @@ export class Stream {
     return this.options.name;
   }
 
+  /** Another program has the port, and the sent bytes are that program's. */
+  get isShared(): boolean {
+    return this.exchanges.isOverheard;
+  }
+
+  /** Some bytes are in no row yet. */
+  get isHolding(): boolean {
+    return this.detector.isHolding || this.sentRows.isHolding;
+  }
+
   /** Says which stream a sentence is about, in a run whose streams have names. */
   about(sentence: string): string {
     return this.name && sentence ? `${this.name}: ${sentence}` : sentence;
@@ -88,36 +102,44 @@ export class Stream {
 
   received(bytes: Uint8Array, timeS: number): void {
     this.lastByteS = timeS;
+    this.exchanges.receivedBytes += bytes.length;
+    this.sentRows.tick(timeS);
+    // A reply must not wait for detection, or it would come after later requests.
+    if (this.exchanges.lines.isOn && this.detector.isUndecided) this.detector.settleIfLine(bytes);
     if (this.triedBaud === undefined) this.detector.received(bytes, timeS);
     else this.detector.garbled(bytes, timeS);
   }
 
   sent(bytes: Uint8Array, timeS: number): void {
     this.tick(timeS);
-    this.#sent.add(bytes, timeS, this.detector.commandProfile ?? this.profile);
+    if (this.isShared) this.sentRows.addStream(bytes, timeS, this.profile);
+    else this.sentRows.addWrite(bytes, timeS, this.detector.commandProfile ?? this.profile);
   }
 
   tick(timeS: number): void {
+    this.sentRows.tick(timeS);
     this.detector.tick(timeS);
   }
 
   end(ending: StreamEnd): void {
+    this.sentRows.end(ending);
     this.detector.end(ending);
     this.#host.ended(this);
   }
 
   /** Takes the events that concern one stream, and ignores others. */
   event(event: StreamEvent, timeS: number): void {
-    if (event.type === 'damage') {
+    if (event.type === 'damage' || event.type === 'missed') {
       this.end({ isComplete: false, resumesMidway: true });
       this.health.interrupt();
-      this.#note({ kind: 'damage', text: event.detail }, timeS);
+      this.#note({ kind: event.type, text: event.detail }, timeS);
     } else if (event.type === 'link') {
       const isDown = event.state === 'down';
       if (isDown) {
         this.end({ isComplete: event.complete ?? false });
         this.health.interrupt();
       }
+      if (!isDown) this.exchanges.isOverheard = event.shared === true;
       // The link's first opening is no news.
       if (this.#wasDown || isDown) this.#note({ kind: 'link', text: event.detail }, timeS);
       this.#wasDown = isDown;

@@ -2,7 +2,7 @@ import type { GyroDiagnosis } from '../diagnosis/gyro-doctor.js';
 import { sentences } from '../errors.js';
 import { ANGLE_UNITS, type AngleUnit } from '../gyro/units.js';
 import { printable } from '../protocol/bytes.js';
-import { fieldProblem, lossWarnings } from '../telemetry/advice.js';
+import { fieldProblem, lossWarnings, unansweredWarning } from '../telemetry/advice.js';
 import type { Controls } from './controls/controls.js';
 import { LiveControls } from './controls/live-controls.js';
 import { ReplayControls } from './controls/replay-controls.js';
@@ -99,6 +99,7 @@ export class App implements Scene {
           kind === 'profile' ||
           kind === 'baud' ||
           kind === 'gap' ||
+          kind === 'missed' ||
           (kind === 'restart' && runView.monitor.streams[streamIndex]!.health.packetCount > 1);
         // The profile is found right after the baud rate, and must not push that news aside.
         const before = kind === 'profile' && messages.current?.text === baudNews ? `${baudNews} ` : '';
@@ -233,6 +234,7 @@ export class App implements Scene {
       ),
       fieldProblem(monitor),
       ...lossWarnings(monitor),
+      unansweredWarning(monitor),
     ];
     const message = this.messages.current;
     const latest = [message?.text, this.controls.progress()].filter(Boolean).join(' ');

@@ -52,6 +52,7 @@ function profileLines(profile: Profile): string[] {
       (command) =>
         `  command ${usageOf(command)}${command.key ? `, key ${command.key}` : ''}${command.lasting ? ', lasting' : ''}${command.pollHz ? `, polled at ${command.pollHz} Hz` : ''}`,
     ),
+    ...(profile.sent ? profileLines({ ...profile.sent, name: `${profile.name}, as sent to the device` }) : []),
   ];
 }
 

@@ -52,7 +52,7 @@ function replayRun(replay: Replay): Run {
 }
 
 async function liveRun(streams: readonly ListedStream[], flags: Flags): Promise<Run> {
-  const live = await Live.of(flags, streams, KEEP_OPEN);
+  const live = await Live.of({ ...flags, asksFirst: true }, streams, KEEP_OPEN);
   const { session, recording } = live;
   const newRecordingPath = (): string => freshRecordingPath(streams[0]!.configuration.settings.recordFolder ?? '.');
   return {

@@ -1,6 +1,14 @@
 import { integer, lookUp, positive } from '../../config/values.js';
 import { setBlocking } from '../../link/nonblocking.js';
-import { fieldProblem, framingProblem, leftOutLines, lossWarnings, startAdvice } from '../../telemetry/advice.js';
+import { requestSentence } from '../../protocol/commands/reply-times.js';
+import {
+  fieldProblem,
+  framingProblem,
+  leftOutLines,
+  lossWarnings,
+  requestFigures,
+  startAdvice,
+} from '../../telemetry/advice.js';
 import type { Flags } from '../flags.js';
 import { ROW_FORMATS } from '../formats/row-formats.js';
 import { say, stopController, whenStdoutCloses, writeOut, written } from '../output.js';
@@ -70,6 +78,7 @@ export async function run(flags: Flags): Promise<number> {
     framingProblem(monitor),
     fieldProblem(monitor),
     ...lossWarnings(monitor),
+    ...requestFigures(monitor).map((figures) => `Request ${requestSentence(figures)}`),
     ...monitor.streams.flatMap((stream) => stream.catalog.facts.assumed.map((each) => stream.about(each))),
     ...leftOutLines(monitor),
   ])

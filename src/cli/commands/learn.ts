@@ -3,8 +3,9 @@ import { positive } from '../../config/values.js';
 import { causeOf, Failure, UsageError } from '../../errors.js';
 import { refuseToOverwrite, refuseToReplaceInput, writeWhole } from '../../files.js';
 import { learnInBackground } from '../../learning/background.js';
+import type { Exchange } from '../../learning/both-ways.js';
 import type { Learning } from '../../learning/learn.js';
-import { type Sample, Sampler } from '../../learning/sample.js';
+import { Sampler } from '../../learning/sample.js';
 import { detectDevice } from '../../protocol/detection/profile-fit.js';
 import { NOTE } from '../../protocol/rows.js';
 import { type Flags, textFlag } from '../flags.js';
@@ -22,14 +23,16 @@ async function withProgress<Result>(work: Promise<Result>, text: () => string): 
   return work.finally(() => clearInterval(timer));
 }
 
-async function listen(feed: Feed, durationS: number | undefined): Promise<Sample> {
+async function listen(feed: Feed, durationS: number | undefined): Promise<Exchange> {
   const { monitor } = feed;
-  const sampler = new Sampler();
+  const [sampler, sentSampler] = [new Sampler(), new Sampler()];
   const isTimed = monitor.clock.isTimed;
   monitor.listen({
     rows(rows) {
-      if (monitor.isFindingBaud || rows.batch.origin.isSent) return;
-      for (const { kind, bytes } of rows) if (kind !== NOTE) sampler.add(bytes, isTimed ? rows.batch.arrivalS : 0);
+      const { isSent } = rows.batch.origin;
+      if (monitor.isFindingBaud || (isSent && !monitor.main.isShared)) return;
+      for (const { kind, bytes } of rows)
+        if (kind !== NOTE) (isSent ? sentSampler : sampler).add(bytes, isTimed ? rows.batch.arrivalS : 0);
     },
   });
   if (!feed.isFile) reportBaud(monitor);
@@ -40,7 +43,7 @@ async function listen(feed: Feed, durationS: number | undefined): Promise<Sample
   );
   if (warning) say(warning);
   if (sampler.byteCount === 0 && !feed.isFile) throw new Failure(feed.silenceWarning?.() || 'No data came.');
-  return sampler.sample;
+  return { received: sampler.sample, sent: sentSampler.sample };
 }
 
 function save(path: string, text: string, overwrite: boolean): void {
@@ -65,14 +68,15 @@ export async function run(flags: Flags): Promise<number> {
   const feed = await openFeed({ ...flags, 'read-only': true });
   if (feed.monitor.streams.length > 1)
     throw new UsageError('learn takes one source, and this run has several. Name one port.');
-  const sample = await listen(feed, durationS ?? (feed.isFile ? undefined : LIVE_S));
+  const exchange = await listen(feed, durationS ?? (feed.isFile ? undefined : LIVE_S));
+  const sample = exchange.received;
   const shipped = detectDevice(
     feed.monitor.main.detector.choice.shipped,
     sample.bytes.subarray(0, DETECTED_BYTES),
   )?.name;
   if (shipped) say(`The shipped profile ${shipped} fits these bytes, and has their names and scales.`);
   const learning: Learning = await withProgress(
-    learnInBackground(sample),
+    learnInBackground(exchange),
     () => `Learning from ${sample.bytes.length} bytes...`,
   );
   if (learning.learned && output !== undefined) save(output, learning.profile, overwrite);

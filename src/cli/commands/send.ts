@@ -52,6 +52,7 @@ export async function run(flags: Flags): Promise<number> {
       each?.commands.some((command) => command.name === name),
     );
   let request: Request = parseRequest(line, likely ?? detector.commandProfile);
+  if (live.session.main.isWatching) throw new Failure(`${name} not sent: --watch sends nothing.`);
   if (readOnly) throw new Failure(`${name} not sent: the link is read-only.`);
   reportBaud(monitor);
   await live.start({ polls: false });
@@ -66,7 +67,7 @@ export async function run(flags: Flags): Promise<number> {
       );
       request = parseRequest(line, detector.commandProfile);
     }
-    if (link.source.kind === 'serial' && !('command' in request && request.command.reply))
+    if (link.source.kind === 'serial' && !link.isShared && !('command' in request && request.command.reply))
       await deviceUp(live.session, openedS);
     await live.session.baudSettled();
     const asked = request;

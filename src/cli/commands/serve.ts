@@ -11,7 +11,7 @@ import { PollRelay } from '../../relay/poll-relay.js';
 import type { Monitor } from '../../telemetry/monitor.js';
 import { type Flags, textFlag } from '../flags.js';
 import { aborted, say, stopController } from '../output.js';
-import { createLive, KEEP_OPEN } from '../wiring/live.js';
+import { createLive, KEEP_OPEN, OPEN_ONCE } from '../wiring/live.js';
 
 const GOODBYE_MS = 1000;
 const MAX_LOG_BACKLOG_BYTES = 64 * 1024;
@@ -43,12 +43,13 @@ function pollAcceptor(monitor: Monitor): (socket: Socket) => void {
 
 export async function run(flags: Flags): Promise<number> {
   const [bytesText, pollText] = [textFlag(flags, 'listen'), textFlag(flags, 'poll-listen')];
-  if (bytesText === undefined && pollText === undefined)
-    throw new UsageError('Say where to serve: --listen [HOST:]PORT, --poll-listen, or both.');
+  const hasPty = flags.pty !== undefined;
+  if (bytesText === undefined && pollText === undefined && !hasPty)
+    throw new UsageError('Say where to serve: --listen [HOST:]PORT, --poll-listen, or --pty PATH.');
   const bytesAddress = bytesText === undefined ? undefined : parseAddress(bytesText, '--listen', LOOPBACK);
   const pollAddress =
     pollText === undefined ? undefined : parseAddress(pollText || String(DEFAULT_POLL_PORT), '--poll-listen', LOOPBACK);
-  const live = await createLive(flags, KEEP_OPEN);
+  const live = await createLive(flags, hasPty ? OPEN_ONCE : KEEP_OPEN);
   if (live.streams.length > 1) throw new UsageError('serve shares one port, and the settings have several. Name one.');
   const { session } = live;
   const { main: port, monitor } = session;
@@ -70,10 +71,14 @@ export async function run(flags: Flags): Promise<number> {
     sent() {},
     event() {},
   });
-  monitor.listen({ note: ({ kind, text }) => (kind === 'profile' || kind === 'baud') && log(text) });
+  monitor.listen({ note: ({ kind, text }) => ['profile', 'baud', 'missed'].includes(kind) && log(text) });
   session.listen({
     changed(state) {
-      log(state === 'live' ? `Opened ${link.source.label}.` : (link.problem ?? `End of ${link.source.label}.`));
+      log(
+        state === 'live'
+          ? `${link.isShared ? 'Serving' : 'Opened'} ${link.source.label}.`
+          : (link.problem ?? `End of ${link.source.label}.`),
+      );
       if (state === 'ended') stop.abort();
     },
   });
@@ -85,8 +90,9 @@ export async function run(flags: Flags): Promise<number> {
   await live.start();
   for (const announcement of announcements) if (announcement) log(announcement);
   await aborted(stop.signal);
+  const problem = hasPty && link.problem;
   const isWhole = await live.close();
   await Promise.race([relay.end(), delay(GOODBYE_MS)]);
   if (!isWhole) throw new Failure('The recording is not complete.');
-  return 0;
+  return problem ? 1 : 0;
 }

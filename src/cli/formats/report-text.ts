@@ -1,4 +1,5 @@
 import type { Report } from '../../diagnosis/report/report.js';
+import { requestSentence } from '../../protocol/commands/reply-times.js';
 import { wrap } from '../../ui/wrap.js';
 
 const PLOT_COLUMNS = 60;
@@ -106,6 +107,7 @@ export function reportText(report: Report): string[] {
   ];
   return [
     ...rows.map(([label, text]) => `${label.padEnd(13)}${text}`),
+    ...paragraphs('Request', (report.requests ?? []).map(requestSentence)),
     ...paragraphs('Assumed', report.assumed),
     ...paragraphs('Warning', report.warnings),
     ...allanPlot(report),

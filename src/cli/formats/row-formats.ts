@@ -1,5 +1,6 @@
+import { sentences } from '../../errors.js';
 import { lineText, printable, printableJson, toHex } from '../../protocol/bytes.js';
-import { fieldsOf, nameOf, summaryOf } from '../../protocol/describe.js';
+import { fieldsOf, nameOf, replyText, summaryOf } from '../../protocol/describe.js';
 import type { Row } from '../../protocol/rows.js';
 import { BAD, PACKET, ROW_KINDS, TEXT } from '../../protocol/rows.js';
 
@@ -16,6 +17,7 @@ function jsonLine(row: Row): string {
   const extras = [
     kind === PACKET ? `,"fields":{${members}}` : '',
     text === undefined ? '' : `,"text":${printableJson(text)}`,
+    row.replyS === undefined ? '' : `,"replyMs":${Number((1000 * row.replyS).toFixed(3))}`,
     kind === BAD ? `,"problem":${printableJson(type.problem(bytes))}` : '',
   ];
   return `{${head},"name":${printableJson(type.name)},"hex":"${toHex(bytes)}"${extras.join('')}}\n`;
@@ -23,7 +25,7 @@ function jsonLine(row: Row): string {
 
 function hexLine(row: Row): string {
   const mark = row.origin.isSent ? '>' : row.kind === BAD ? '!' : '<';
-  const line = `${row.timeS.toFixed(3).padStart(9)} ${mark} ${printable(nameOf(row)).padEnd(7 + row.origin.stream.length)} ${toHex(row.bytes)}  ${summaryOf(row)}`;
+  const line = `${row.timeS.toFixed(3).padStart(9)} ${mark} ${printable(nameOf(row)).padEnd(7 + row.origin.stream.length)} ${toHex(row.bytes)}  ${sentences(summaryOf(row), replyText(row))}`;
   return `${line.trimEnd()}\n`;
 }
 

@@ -83,7 +83,7 @@ async function runLive(
       else say(stream.about(link.problem ?? `End of ${link.source.label}.`));
     } else if (state === 'live') {
       if (down.delete(port)) say(stream.about(`${link.source.label} is back.`));
-    } else if (!down.has(port)) {
+    } else if (state !== 'connecting' && !down.has(port)) {
       down.add(port);
       say(stream.about(`${link.problem} Waiting for it.`));
     }

@@ -37,6 +37,9 @@ export class Live {
       throw new UsageError(
         `${file.source.label} is a file, and cannot be in one run with a live source. Record that first.`,
       );
+    const portFlag = ['watch', 'pty'].find((name) => flags[name]);
+    if (portFlag && !streams.some(({ source }) => source.kind === 'serial'))
+      throw new UsageError(`--${portFlag} needs a serial port, and ${streams[0]!.source.label} is none.`);
     return new Live(flags, streams, policyFor);
   }
 

@@ -108,6 +108,7 @@ export class SetupSaver implements SetupFile {
         port: kind === 'serial' || kind === 'network' ? sourceName : undefined,
         // The rate that a silent port was opened at is not known to be right.
         baud: speed && baud.state !== 'listening' ? String(speed.baud) : undefined,
+        watch: link.source.access === 'watch' ? 'on' : undefined,
         profile: learnedNames[index] ?? profileSetting(stream, settings, dirname(path)),
       });
       const isFlag = (name: SettingName): boolean => settings.given.get(name)?.place.startsWith('--') === true;

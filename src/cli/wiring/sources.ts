@@ -6,6 +6,7 @@ import { causeOf, codeOf, Failure, UsageError } from '../../errors.js';
 import { parseAddress } from '../../link/address.js';
 import { comNumber } from '../../link/ports.js';
 import { capacityBytesPerS, serialSource } from '../../link/serial.js';
+import { SharedPort } from '../../link/sharing/shared-port.js';
 import type { Source } from '../../link/source.js';
 import { FrameFormat, NEED_MORE } from '../../protocol/binary/frame-format.js';
 import type { Profile } from '../../protocol/profile.js';
@@ -13,6 +14,7 @@ import { isMcapFile } from '../../recording/reading/description.js';
 import type { SimulatedRobot } from '../../sim/robot.js';
 import { DEFAULT_SCENARIO, SCENARIOS } from '../../sim/scenarios.js';
 import type { Flags } from '../flags.js';
+import { textFlag } from '../flags.js';
 import { SUBCOMMAND_NAMES } from '../subcommand-names.js';
 import { type Configuration, flagValue, serialOptions } from './configure.js';
 
@@ -67,7 +69,7 @@ async function networkSource(scheme: string, address: string, { profiles }: Conf
   throw new UsageError(`There is no source ${scheme}://. Use tcp://, udp:// or poll://.`);
 }
 
-async function pathSource(path: string, configuration: Configuration): Promise<Source> {
+async function pathSource(path: string, flags: Flags, configuration: Configuration): Promise<Source> {
   const stats = comNumber(path) ? undefined : statOf(path);
   if (stats?.isFile() || stats?.isFIFO() || stats?.isSocket())
     return (await import('../../link/file.js')).fileSource(path, !stats.isFile());
@@ -79,7 +81,18 @@ async function pathSource(path: string, configuration: Configuration): Promise<S
     if (!/[/\\]/.test(path))
       throw new UsageError(`"${path}" is no file, device or command. ${hint ?? '"botscope ports" lists the ports.'}`);
   }
-  return serialSource(path, serialOptions(configuration));
+  const { watch, baud, readOnly } = configuration.settings;
+  const [serial, ptyPath] = [serialOptions(configuration), textFlag(flags, 'pty')];
+  if (ptyPath !== undefined)
+    return (await import('../../relay/bridge-source.js')).bridgeSource({
+      port: path,
+      serial,
+      ptyPath,
+      isReadOnly: readOnly,
+    });
+  if (flags.take && flags.watch) throw new UsageError('Give --take or --watch, and not both.');
+  const access = flags.take ? 'take' : watch ? 'watch' : flags.asksFirst ? 'ask' : 'warn';
+  return new SharedPort(path, serialSource(path, serial), { access, isBaudGiven: typeof baud === 'number' });
 }
 
 export async function createSource(name: string, flags: Flags, configuration: Configuration): Promise<Source> {
@@ -89,7 +102,7 @@ export async function createSource(name: string, flags: Flags, configuration: Co
   let source: Source;
   if (url) source = await networkSource(url[1]!.toLowerCase(), url[2]!, configuration);
   else if (name === '-') source = (await import('../../link/file.js')).stdinSource(!fstatSync(0).isFile());
-  else source = await pathSource(name, configuration);
+  else source = await pathSource(name, flags, configuration);
   // Behind a relay or in a file, only the user knows the line's speed.
   return flags.baud === undefined || configuration.settings.baud === 'auto' || source.kind === 'serial'
     ? source

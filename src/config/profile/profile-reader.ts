@@ -160,7 +160,20 @@ function checkSizes(
 
 /** Validates INI text as a profile. `checkOverride` is the settings' Check line. */
 export function parseProfile(source: string, fileName: string, checkOverride?: Entry): Profile {
-  const sections = parseIni(source, fileName);
+  const [loose, ...sections] = parseIni(source, fileName);
+  const [own, sent] = [false, true].map((isSent) => sections.filter(({ kind }) => (kind === 'sent') === isSent));
+  const profile = readProfile([loose!, ...own!], source, fileName, checkOverride);
+  if (sent!.length === 0) return profile;
+  const retitled = sent!.map((section) =>
+    section.with(section.entries, section.key.slice(1, -1).replace(/^sent\s*/i, '')),
+  );
+  const misplaced = retitled.findIndex(({ kind }) => ['', 'roles', 'command'].includes(kind));
+  if (misplaced >= 0)
+    fail(sent![misplaced]!, 'is not a section. Sent goes with Profile, Frame, Packet, Packets or Block.');
+  return { ...profile, sent: readProfile([loose!, ...retitled], source, fileName) };
+}
+
+function readProfile(sections: readonly Section[], source: string, fileName: string, checkOverride?: Entry): Profile {
   checkSections(sections);
   const all = (kind: string): Section[] => sections.filter((section) => section.kind === kind);
   const about = all('profile')[0] ?? sections[0]!;

@@ -20,16 +20,21 @@ const IF_OBEYED: Readonly<Record<string, string>> = {
   'stop-bias': 'The robot may still be calibrating, or may have taken a new bias. Send it stop-bias again.',
 };
 
+interface GyroPort {
+  readonly commander: Commander;
+  readonly isWatching: boolean;
+}
+
 /** The user's actions on the gyro: by the robot's commands where its profile has them, else in the console. */
 export class GyroControl {
   readonly #monitor: Monitor;
-  readonly #commanderOfGyro: () => Commander;
+  readonly #portOfGyro: () => GyroPort;
   readonly #emit: (event: StreamEvent) => void;
   #calibration: Calibration | undefined;
 
-  constructor(monitor: Monitor, commanderOfGyro: () => Commander, emit: (event: StreamEvent) => void) {
+  constructor(monitor: Monitor, portOfGyro: () => GyroPort, emit: (event: StreamEvent) => void) {
     this.#monitor = monitor;
-    this.#commanderOfGyro = commanderOfGyro;
+    this.#portOfGyro = portOfGyro;
     this.#emit = emit;
   }
 
@@ -127,7 +132,7 @@ export class GyroControl {
   }
 
   get #commander(): Commander {
-    return this.#commanderOfGyro();
+    return this.#portOfGyro().commander;
   }
 
   #open(): Calibration | undefined {
@@ -185,7 +190,7 @@ export class GyroControl {
   }
 
   #robotCommand(name: string): CommandSpec | undefined {
-    return this.#monitor.roles.isOwnGyro ? undefined : this.#commander.find(name);
+    return this.#monitor.roles.isOwnGyro || this.#portOfGyro().isWatching ? undefined : this.#commander.find(name);
   }
 
   #extensionCommand(name: string): CommandSpec | undefined {

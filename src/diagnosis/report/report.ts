@@ -1,9 +1,10 @@
 import type { AllanPoint } from '../../gyro/allan.js';
 import type { NoiseRecord } from '../../gyro/noise-record.js';
 import { labelOf } from '../../protocol/catalog.js';
+import type { RequestFigures } from '../../protocol/commands/reply-times.js';
 import type { Channel } from '../../protocol/values.js';
 import type { RoleName } from '../../roles/role.js';
-import { leftOutLines, lossWarnings } from '../../telemetry/advice.js';
+import { leftOutLines, lossWarnings, requestFigures } from '../../telemetry/advice.js';
 import type { LinkCount } from '../../telemetry/link-health.js';
 import type { Monitor } from '../../telemetry/monitor.js';
 import type { Stream } from '../../telemetry/stream.js';
@@ -41,6 +42,8 @@ export interface Report {
     readonly profile: string;
     readonly link: LinkFigures;
   }[];
+  /** Only where another program's requests were seen. */
+  readonly requests?: readonly RequestFigures[];
   readonly findings: readonly { readonly code: string; readonly message: string }[];
   readonly checks: readonly Pick<Check, 'code' | 'status' | 'reason'>[];
   readonly assumed: readonly string[];
@@ -116,6 +119,7 @@ export function createReport(
     gaps: { count: gyro.integrator.gapCount, seconds: gyro.integrator.gapS },
     link: linkFigures((count) => monitor.total(count)),
     streams: main.name ? streams.map(streamFigures) : undefined,
+    requests: streams.some(({ isShared }) => isShared) ? requestFigures(monitor) : undefined,
     findings: findingsOf(checks).map(({ code, message }) => ({ code, message })),
     checks: checks.map(({ code, status, reason }) => ({ code, status, reason })),
     assumed: monitor.assumed,

@@ -1,8 +1,11 @@
 import type { RowBatch } from '../batch.js';
+import { fieldsOf } from '../describe.js';
 import type { CommandSpec, PacketSpec, Profile } from '../profile.js';
-import { BAD, PACKET, type PacketType, type Row } from '../rows.js';
+import { BAD, JUNK, type PacketType, type Row } from '../rows.js';
 import type { CommandMatcher, Match, MatchedCommand } from './command-matcher.js';
+import { LineDialogue } from './line-dialogue.js';
 import { isReply } from './replies.js';
+import { ReplyTimes } from './reply-times.js';
 
 /** No reply is expected later than this, unless its command says so. */
 const MAX_LATE_S = 10;
@@ -37,6 +40,12 @@ export function sharedReplies({ packets, commands }: Profile): Set<string> {
  */
 export class Exchanges {
   untiedCount = 0;
+  readonly times = new ReplyTimes();
+  readonly lines = new LineDialogue(this.times);
+  /** The requests are another program's, so all of them are followed, and not only those whose replies need it. */
+  isOverheard = false;
+  /** All that the device has sent. */
+  receivedBytes = 0;
   #matcher: CommandMatcher | undefined;
   #shared: ReadonlySet<string | undefined> = new Set();
   /** Oldest first. */
@@ -44,12 +53,14 @@ export class Exchanges {
   /** Without requests, as on a wire that carries only replies, a reply is told by its size. */
   #hasSeenRequest = false;
   #replyS = 0;
+  /** Of the row being paired, if it is a reply. */
+  #tookS = 0;
   #settledS = 0;
   #doubtCount = 0;
 
   use(matcher: CommandMatcher): void {
     this.#shared = sharedReplies(matcher.profile);
-    this.#matcher = this.#shared.size > 0 ? matcher : undefined;
+    this.#matcher = matcher;
     this.#open = [];
   }
 
@@ -68,15 +79,35 @@ export class Exchanges {
   /** Goes through a batch before it is delivered, and gives its replies their types. */
   pair(batch: RowBatch): void {
     const matcher = this.#matcher;
-    if (matcher === undefined) return;
+    if (this.isOverheard === true) this.#followLines(batch);
+    if (matcher === undefined || (this.#shared.size === 0 && this.isOverheard === false)) return;
     for (let index = 0; index < batch.count; index++) {
       const row = batch.row(index);
       const meanings = row.type.meanings?.(row.bytes) ?? [];
       this.#hasSeenRequest ||= row.origin.isSent;
+      this.#tookS = 0;
       if (row.kind === BAD && meanings.length > 0) this.#close(this.#open.slice(0, 1), row.timeS);
       else if (meanings.length > 0) batch.types[index] = this.#name(row, meanings);
       // A listener on a shared line receives the requests too.
-      else if (row.kind === PACKET && !this.#answers(row)) this.#ask(matcher.match(row.bytes), row);
+      else if (
+        row.kind !== BAD &&
+        row.kind !== JUNK &&
+        !this.#answers(row) &&
+        (row.origin.isSent || this.#shared.size > 0)
+      )
+        this.#ask(matcher.match(row.bytes), row);
+      if (this.#tookS > 0 && this.isOverheard) batch.noteReply(index, this.#tookS);
+    }
+  }
+
+  #followLines(batch: RowBatch): void {
+    this.lines.lapse(batch.arrivalS);
+    for (let index = 0; batch.origin.isSent && index < batch.count; index++) {
+      const row = batch.row(index);
+      const match = this.#matcher?.match(row.bytes);
+      if (!row.type.printed || row.kind === BAD || (typeof match === 'object' && match.command.reply)) continue;
+      const isQuery = fieldsOf(row).length === 0;
+      this.lines.ask({ name: row.type.name, isQuery, sentS: row.timeS, receivedBytes: this.receivedBytes });
     }
   }
 
@@ -85,7 +116,9 @@ export class Exchanges {
     const request = { match, sentS: timeS, lapsesS: timeS + Math.max(MAX_LATE_S, match.command.waitS ?? 0) };
     const isStuck = timeS === 0 && this.#doubtCount >= MAX_UNTIMED_DOUBTS;
     this.#hasSeenRequest = true;
-    this.#open = [...this.#open.filter(({ lapsesS }) => lapsesS >= timeS && !isStuck), request].slice(-MAX_OPEN);
+    const kept = this.#open.filter(({ lapsesS }) => lapsesS >= timeS && !isStuck).slice(1 - MAX_OPEN);
+    for (const lost of this.#open) if (!kept.includes(lost)) this.times.unanswered(lost.match.command.name);
+    this.#open = [...kept, request];
   }
 
   /** For a row that says what it is, such as a refusal. */
@@ -113,7 +146,17 @@ export class Exchanges {
   /** A reply has come for one of these. Replies keep their order, so the oldest is now answered or lost. */
   #close([oldest, ...others]: readonly Request[], timeS: number): void {
     if (!oldest) return;
+    // Of several alike, the older ones are lost if they are long overdue.
+    const isOverdue = timeS - oldest.sentS > Math.max(MIN_BACKLOG_S, BACKLOG_REPLY_TIMES * this.#replyS);
+    if (isOverdue && others.length > 0 && this.#shared.size === 0) {
+      this.times.unanswered(oldest.match.command.name);
+      this.#open = this.#open.filter((request) => request !== oldest);
+      this.#close(others, timeS);
+      return;
+    }
     const tookS = timeS - oldest.sentS;
+    this.#tookS = tookS;
+    this.times.answered(oldest.match.command.name, tookS);
     if (others.length === 0) this.#replyS = tookS;
     else this.#settledS = timeS + Math.min(MAX_SETTLE_S, Math.max(MIN_SETTLE_S, 2 * tookS));
     this.#open = this.#open.filter((request) => request !== oldest);

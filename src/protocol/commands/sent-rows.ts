@@ -1,7 +1,12 @@
 import { RowBatch } from '../batch.js';
-import { Catalog } from '../catalog.js';
-import type { Origin } from '../origin.js';
+import type { Catalog } from '../catalog.js';
+import { Decoder } from '../decoder.js';
+import type { ProfileChoice } from '../detection/detector.js';
+import { Detector } from '../detection/detector.js';
+import { forEachRow } from '../framer.js';
 import type { Profile } from '../profile.js';
+import { isFramed } from '../profile.js';
+import type { StreamEnd } from '../rows.js';
 import { PACKET } from '../rows.js';
 import { CommandMatcher, RAW_SENT_TYPE } from './command-matcher.js';
 
@@ -11,28 +16,112 @@ export interface SentListener {
   batch(batch: RowBatch): void;
 }
 
+function holdsFrame(profile: Profile, bytes: Uint8Array): boolean {
+  let isFound = false;
+  forEachRow(profile, bytes, ({ kind, type }) => {
+    isFound ||= kind === PACKET && !type.printed;
+  });
+  return isFound;
+}
+
 /** Makes rows of what goes to the device. A row that is one of the device's commands is named after it. */
 export class SentRows {
   readonly #listener: SentListener;
+  readonly #choice: () => ProfileChoice;
   readonly #writes: RowBatch;
+  readonly #decoder: Decoder;
+  #catalog: Catalog;
+  #detector: Detector | undefined;
+  /** The device's. */
+  #profile: Profile | undefined;
   #matcher: CommandMatcher | undefined;
 
-  constructor(origin: Origin, listener: SentListener) {
+  /** `choice` is that of the received direction. */
+  constructor(catalog: Catalog, choice: () => ProfileChoice, listener: SentListener) {
+    this.#catalog = catalog;
+    this.#choice = choice;
     this.#listener = listener;
-    this.#writes = new RowBatch(origin, (batch) => listener.batch(batch));
+    this.#writes = new RowBatch(catalog.origin, (batch) => listener.batch(batch));
+    this.#decoder = new Decoder(
+      { profile: (_, fresh) => this.#useCatalog(fresh), batch: (batch) => this.#nameAndPass(batch) },
+      catalog.origin,
+    );
   }
 
-  /** Each of botscope's own writes is one row. */
-  add(bytes: Uint8Array, timeS: number, profile: Profile | undefined): void {
+  /** Of another program's bytes, once it is known. */
+  get profile(): Profile | undefined {
+    return this.#decoder.profile;
+  }
+
+  get isHolding(): boolean {
+    return this.#detector?.isHolding === true;
+  }
+
+  pending(): Uint8Array {
+    return this.#detector?.pending() ?? new Uint8Array(0);
+  }
+
+  /** Each of botscope's own writes is one row. `profile` is the device's. */
+  addWrite(bytes: Uint8Array, timeS: number, profile: Profile | undefined): void {
     const batch = this.#writes;
-    if (this.#matcher?.profile !== profile) {
-      const catalog = new Catalog(batch.origin);
-      this.#matcher = profile && new CommandMatcher(profile, catalog);
-      this.#listener.catalog(catalog);
-    }
+    this.#follow(profile);
     batch.setArrival(timeS);
     batch.append(bytes);
     batch.cut(PACKET, this.#matcher?.typeOf(bytes) ?? RAW_SENT_TYPE, batch.size);
     batch.flush();
+  }
+
+  /** Another program's writes may hold part of a frame, or several, in a layout of their own. */
+  addStream(bytes: Uint8Array, timeS: number, profile: Profile | undefined): void {
+    this.#follow(profile);
+    const choice = this.#choice;
+    this.#detector ??= new Detector(
+      {
+        get shipped() {
+          return choice().shipped;
+        },
+      },
+      this.#decoder,
+    );
+    const detector = this.#detector;
+    if (profile?.sent && profile.sent !== this.profile) detector.adopt(profile.sent);
+    if (detector.isUndecided) {
+      const all = Buffer.concat([detector.pending(), bytes]);
+      if (profile && isFramed(profile) && holdsFrame(profile, all)) detector.settleOn(profile);
+      else detector.settleIfLine(bytes);
+    }
+    // Some devices' commands have no frame.
+    const isCommand =
+      !detector.isHolding && this.#matcher !== undefined && this.#matcher.typeOf(bytes) !== RAW_SENT_TYPE;
+    if (isCommand) this.addWrite(bytes, timeS, profile);
+    else detector.received(bytes, timeS);
+  }
+
+  tick(timeS: number): void {
+    this.#detector?.tick(timeS);
+  }
+
+  end(ending: StreamEnd): void {
+    this.#detector?.end(ending);
+  }
+
+  #follow(profile: Profile | undefined): void {
+    if (profile === this.#profile) return;
+    this.#profile = profile;
+    this.#matcher = profile && new CommandMatcher(profile, this.#catalog);
+  }
+
+  #useCatalog(catalog: Catalog): void {
+    this.#catalog = catalog;
+    this.#matcher = this.#profile && new CommandMatcher(this.#profile, catalog);
+    this.#listener.catalog(catalog);
+  }
+
+  #nameAndPass(batch: RowBatch): void {
+    for (let index = 0; this.#matcher && index < batch.count; index++) {
+      const type = this.#matcher.typeOf(batch.row(index).bytes);
+      if (type !== RAW_SENT_TYPE) [batch.kinds[index], batch.types[index]] = [PACKET, type];
+    }
+    this.#listener.batch(batch);
   }
 }

@@ -1,5 +1,5 @@
 import type { ProfileText } from '../../link/stream.js';
-import { IS_TEXT_BYTE } from '../bytes.js';
+import { CR, IS_TEXT_BYTE, LF } from '../bytes.js';
 import type { Decoder } from '../decoder.js';
 import { OPEN_LINE_QUIET_S } from '../limits.js';
 import type { Profile } from '../profile.js';
@@ -69,6 +69,10 @@ export class Detector {
     return this.#recent.bytes;
   }
 
+  get isHolding(): boolean {
+    return this.#held.length > 0 || this.#decoder.pending().length > 0;
+  }
+
   /** Received bytes that are not in a row yet. */
   pending(): Uint8Array {
     return Buffer.concat([this.#decoder.pending(), ...this.#held.map((chunk) => chunk.bytes)]);
@@ -93,6 +97,30 @@ export class Detector {
     this.#isAdopted = true;
     this.#isStale = false;
     this.#decoder.use(profile);
+  }
+
+  /** No profile has been chosen, or only `raw`. */
+  get isUndecided(): boolean {
+    return (this.#decoder.profile?.framing ?? 'raw') === 'raw' && !this.choice.named;
+  }
+
+  /** Chooses without waiting for more evidence, where the other direction has given that. */
+  settleOn(profile: Profile): void {
+    this.#isStale = false;
+    this.#decoder.use(profile);
+    this.#release();
+  }
+
+  /** Settles on printed text if these bytes, after those that wait, end a line and could be nothing else. */
+  settleIfLine(more: Uint8Array): void {
+    const bytes = Buffer.concat([this.pending(), more]);
+    const isLine =
+      (bytes.includes(CR) || bytes.includes(LF)) && bytes.every((byte) => byte < 0x80 && IS_TEXT_BYTE[byte]);
+    const text =
+      isLine &&
+      (detectDevice(this.choice.shipped, bytes) ??
+        this.choice.shipped.find((each) => isCatchAll(each) && each.framing === 'text'));
+    if (text) this.settleOn(text);
   }
 
   /** Forgets the profile that was named or learned, and chooses among these. */
@@ -154,9 +182,14 @@ export class Detector {
     this.#isStale = false;
     if (!isFirst) this.#lastRetryS = held.at(-1)?.timeS ?? 0;
     if (!staysText) decoder.use(chosen);
+    this.#release();
+  }
+
+  #release(): void {
+    const held = this.#held;
     this.#held = [];
     this.#heldSize = 0;
-    for (const chunk of held) decoder.received(chunk.bytes, chunk.timeS);
+    for (const chunk of held) this.#decoder.received(chunk.bytes, chunk.timeS);
   }
 
   #lookForBetter(current: Profile, timeS: number): void {

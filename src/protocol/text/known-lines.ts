@@ -1,3 +1,4 @@
+import type { LineRecord } from '../commands/line-dialogue.js';
 import type { PacketType } from '../rows.js';
 import type { LineScanner } from './line-scanner.js';
 import type { LineShape } from './line-shape.js';
@@ -10,6 +11,8 @@ const MAX_KNOWN_LINES = 4096;
 /** How the lines of one skeleton are read within one section. */
 export interface BoundLine {
   readonly section: Section | undefined;
+  /** The request that names them, if one does. */
+  readonly request: string | undefined;
   /** Undefined where there was no room for its fields. */
   readonly type: PacketType | undefined;
   readonly slots: readonly Slot[];
@@ -27,6 +30,7 @@ export interface KnownLine {
   /** Why it is not a row of the table that it is in. */
   readonly leftOut: LeftOutReason | undefined;
   readonly bound: BoundLine[];
+  readonly record: LineRecord;
   /** The text above it that was last tried as its header. */
   triedHeader: string | undefined;
 }

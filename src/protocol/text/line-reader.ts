@@ -1,6 +1,7 @@
 import type { RowBatch } from '../batch.js';
 import { decodeText, lineText, TAB } from '../bytes.js';
 import type { Catalog } from '../catalog.js';
+import { type LineDialogue, LineRecord } from '../commands/line-dialogue.js';
 import type { Profile } from '../profile.js';
 import { BAD, PACKET, TEXT, TEXT_TYPE } from '../rows.js';
 import { isBareHexRow } from './cells.js';
@@ -13,6 +14,7 @@ import { contentStart, LineTypes, scanLine, slotValue } from './line-types.js';
 import { Outline, parseHeading, type Section, Sections } from './outline.js';
 import { Table } from './table.js';
 import { TagDeclarations } from './tag-declarations.js';
+import { WordLines } from './word-lines.js';
 
 const MAX_PROSE_SKELETON_BYTES = 200;
 /** A line that reads like a setting is data if it comes again within this many lines. */
@@ -58,6 +60,8 @@ export class LineReader {
   readonly #table: Table;
   readonly #fields: LineFields;
   readonly #types: LineTypes;
+  readonly #words: WordLines;
+  readonly #dialogue: LineDialogue | undefined;
   /** The line at which each kind of setting was last kept as text. */
   readonly #settingLines = new Map<string, number>();
   #lineNumber = 0;
@@ -65,11 +69,18 @@ export class LineReader {
   #hasHadData = false;
   #isAmidMessages = true;
 
-  constructor(profile: Profile, catalog: Catalog) {
+  constructor(profile: Profile, catalog: Catalog, dialogue?: LineDialogue) {
+    this.#dialogue = dialogue;
+    this.#words = new WordLines(catalog);
     this.#catalog = catalog;
     this.#table = new Table(catalog.facts);
     this.#fields = new LineFields(profile.packets, catalog);
     this.#types = new LineTypes(catalog, new LineScanner(), profile.roles.restart);
+  }
+
+  /** Each line is a request or may be a reply, so none is a banner, and none may wait. */
+  get isInDialogue(): boolean {
+    return this.#catalog.origin.isSent || this.#dialogue?.isOn === true;
   }
 
   cutLine(batch: RowBatch, end: number, outlook: Outlook): void {
@@ -84,10 +95,10 @@ export class LineReader {
     const needsOutline = known.heading !== undefined || !this.#outline.isEmpty;
     const section = needsOutline ? follow(this.#outline, known, indentOf(bytes, start, end)) : known.topic;
     if (known.leftOut !== undefined) this.#catalog.facts.noteLeftOut(known.leftOut, this.#lineNumber);
-    const bound = known.shape && this.#boundIn(known, known.shape, section, outlook);
+    const request = this.#dialogue?.isOn === true ? this.#requestOf(known, batch, this.#dialogue) : undefined;
+    const bound = known.shape && this.#boundIn(known, known.shape, section, request, outlook);
     if (bound?.type === undefined) {
-      this.#passText(known, bytes, start, end);
-      batch.cut(TEXT, TEXT_TYPE, end);
+      this.#cutWords(batch, end, known, request);
       return;
     }
     if (this.#table.mayHaveNewHeader) this.#table.passData();
@@ -166,10 +177,32 @@ export class LineReader {
       hasLetters: /\p{L}/u.test(text),
       leftOut: refusal ?? (count > 0 ? table.flawOf(text, shape) : undefined),
       bound: [],
+      record: new LineRecord(),
       triedHeader: undefined,
     };
     this.#known.add(this.#scanner, known);
     return known;
+  }
+
+  /** The request that the next line answers, if that is to name it. A line with names of its own keeps them. */
+  #requestOf({ record, shape }: KnownLine, batch: RowBatch, dialogue: LineDialogue): string | undefined {
+    const wasStreamed = record.isStreamed;
+    const reply = dialogue.answer(record, shape !== undefined, batch.passedBytes + batch.uncutAt, batch.arrivalS);
+    if (shape && record.isStreamed && !wasStreamed) for (const name of record.answers) this.#catalog.withdraw(name);
+    if (reply?.tookS) batch.noteReply(batch.count, reply.tookS);
+    const isBare = !shape || (!shape.tag && !shape.fitsHeader && shape.values.every((value) => !value?.label));
+    return isBare ? reply?.name : undefined;
+  }
+
+  #cutWords(batch: RowBatch, end: number, known: KnownLine, request: string | undefined): void {
+    const { bytes, uncutAt: start, origin } = batch;
+    const type = origin.isSent
+      ? this.#words.requestType(bytes.subarray(start, end))
+      : request === undefined
+        ? undefined
+        : this.#words.replyType(request);
+    if (!type) this.#passText(known, bytes, start, end);
+    batch.cut(type ? PACKET : TEXT, type ?? TEXT_TYPE, end);
   }
 
   #passText(known: KnownLine, bytes: Uint8Array, start: number, end: number): void {
@@ -182,18 +215,26 @@ export class LineReader {
     this.#declarations.passText(text);
   }
 
-  #boundIn(known: KnownLine, shape: LineShape, section: Section | undefined, outlook: Outlook): BoundLine | undefined {
-    for (let i = 0; i < known.bound.length; i++) if (known.bound[i]!.section === section) return known.bound[i];
+  #boundIn(
+    known: KnownLine,
+    shape: LineShape,
+    section: Section | undefined,
+    request: string | undefined,
+    outlook: Outlook,
+  ): BoundLine | undefined {
+    for (let i = 0; i < known.bound.length; i++)
+      if (known.bound[i]!.section === section && known.bound[i]!.request === request) return known.bound[i];
     if (this.#isSetting(known, shape, section, outlook)) return undefined;
     if (section) this.#claim(section, shape);
-    if (!shape.tag && shape.values.some((value) => value?.column)) this.#table.noteBareRow(shape.values.length);
+    if (!shape.tag && !request && shape.values.some((value) => value?.column))
+      this.#table.noteBareRow(shape.values.length);
     const columnCount = Math.max(...shape.values.map((value) => value?.column ?? 0));
     const titles = shape.tag && columnCount > 0 ? this.#declarations.titlesFor(shape.tag, columnCount) : undefined;
-    const { packet, channels } = this.#fields.bind(shape, section, titles);
+    const { packet, channels } = this.#fields.bind({ ...shape, tag: request ?? shape.tag }, section, titles);
     const slots = channels.flatMap((channel, place) =>
       channel ? [{ place, channel, logClock: shape.values[place]?.logClock }] : [],
     );
-    const bound = { section, slots, type: this.#types.typeFor(packet, slots, this.#table.style) };
+    const bound = { section, request, slots, type: this.#types.typeFor(packet, slots, this.#table.style) };
     known.bound.push(bound);
     return bound;
   }

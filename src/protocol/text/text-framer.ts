@@ -36,6 +36,7 @@ export class TextFramer implements Framer {
   /** The line's start has been shown already, so what follows is only text. */
   #isRemainder = false;
   #opening: Opening;
+  #hasSeenCrLf = false;
 
   constructor(reader: LineReader, batch: RowBatch) {
     this.#reader = reader;
@@ -54,6 +55,9 @@ export class TextFramer implements Framer {
       if (byte === LF) start = this.#cutLine(at + 1, 'whole');
       else if (at + 1 - start === MAX_LINE_BYTES) start = this.#cutLine(at + 1, 'part');
     }
+    // A request must have its row before its reply comes, so it does not wait for an LF that the program never sends.
+    const endsInCr = size > start && bytes[size - 1] === CR;
+    if (endsInCr && this.#batch.origin.isSent && !this.#hasSeenCrLf) start = this.#cutLine(size, 'whole');
     this.#openSize = size - start;
   }
 
@@ -84,7 +88,8 @@ export class TextFramer implements Framer {
     this.#openSize = 0;
     this.#hasBinary = false;
     if (isWhole && isText) {
-      if (opening.isOver) this.#reader.cutLine(this.#batch, end, 'unknown');
+      if (this.#reader.isInDialogue) this.#cutInDialogue(end);
+      else if (opening.isOver) this.#reader.cutLine(this.#batch, end, 'unknown');
       else opening.add(end);
       return end;
     }
@@ -93,6 +98,16 @@ export class TextFramer implements Framer {
     else this.#gap.cutAll(end);
     this.#isRemainder = extent === 'part';
     return end;
+  }
+
+  #cutInDialogue(end: number): void {
+    const batch = this.#batch;
+    if (this.#opening.heldSize > 0) this.#opening.release();
+    const isLf = batch.bytes[end - 1] === LF;
+    const isLateLf = isLf && end - batch.uncutAt === 1 && batch.origin.isSent;
+    this.#hasSeenCrLf ||= isLateLf || (isLf && batch.bytes[end - 2] === CR);
+    if (isLateLf) batch.cut(TEXT, TEXT_TYPE, end);
+    else this.#reader.cutLine(batch, end, 'recurs');
   }
 
   /** For a line with bytes that are seldom text. They may be in a word of an old code page, or in a table's remark. */

@@ -20,6 +20,7 @@ function eventIn(data: Uint8Array): StreamEvent | undefined {
       marker: () => isText(event.label),
       link: () => isText(event.detail),
       damage: () => isText(event.detail),
+      missed: () => isText(event.detail),
       baud: () => isText(event.state) && Number.isFinite(event.baud) && Number.isFinite(event.capacityBytesPerS),
       profile: () => isText(event.source),
       detect: () => (event.candidates as unknown[]).every(isProfileText),

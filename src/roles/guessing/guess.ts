@@ -54,9 +54,9 @@ export class RoleGuesser {
   }
 
   guess(given: Given): Guess {
-    const meanings = this.#meanings;
-    for (const channel of this.#catalog.channels.slice(meanings.length))
-      meanings.push(meaningOf(channel, this.#fileWords));
+    for (const channel of this.#catalog.channels.slice(this.#meanings.length))
+      this.#meanings.push(meaningOf(channel, this.#fileWords));
+    const meanings = this.#meanings.filter(({ channel }) => this.#catalog.isCurrent(channel));
     const vectors = findVectors(meanings, this.#survey);
     const found = this.#findGyro(vectors, given);
     const gyro =

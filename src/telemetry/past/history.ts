@@ -19,6 +19,7 @@ class Block {
   /** Row i is the bytes from offsets[i] to offsets[i + 1]. */
   readonly offsets = new Int32Array(BLOCK_ROWS + 1);
   readonly timesS = new Float64Array(BLOCK_ROWS);
+  readonly repliesS = new Float32Array(BLOCK_ROWS);
   readonly kinds = new Uint8Array(BLOCK_ROWS);
   readonly origins = Array<Origin>(BLOCK_ROWS).fill(SOLE_ORIGIN);
   readonly types = Array<PacketType>(BLOCK_ROWS).fill(JUNK_TYPE);
@@ -32,6 +33,7 @@ class Block {
       timeS: this.timesS[index]!,
       kind: this.kinds[index] as RowKind,
       origin: this.origins[index]!,
+      replyS: this.repliesS[index] || undefined,
       type: this.types[index]!,
       bytes: this.bytes.slice(this.offsets[index], this.offsets[index + 1]),
     };
@@ -109,6 +111,7 @@ export class History {
     block.bytes.set(batch.bytes.subarray(offsets[from], offsets[to]), block.sizeBytes);
     block.timesS.set(timesS.subarray(from, to), block.count);
     block.kinds.set(kinds.subarray(from, to), block.count);
+    if (batch.hasReplies) block.repliesS.set(batch.repliesS.subarray(from, to), block.count);
     block.origins.fill(origin, block.count, block.count + to - from);
     for (let index = from; index < to; index++) {
       const at = block.count++;
@@ -195,6 +198,7 @@ export class History {
     const block = oldest && !oldest.pinned ? oldest : new Block();
     block.firstId = endId;
     block.count = 0;
+    block.repliesS.fill(0);
     this.#blocks.push(block);
     this.#block = block;
     return block;

@@ -1,6 +1,6 @@
 import { verdictFigures } from '../../control/calibration/verdict.js';
 import type { Session } from '../../control/session.js';
-import { Failure } from '../../errors.js';
+import { Failure, sentences } from '../../errors.js';
 import { noGyroSentence } from '../../telemetry/advice.js';
 import type { Messages } from '../messages.js';
 import { BiasDialog } from '../overlays/bias-dialog.js';
@@ -49,17 +49,21 @@ export class GyroControls {
   async startBias(): Promise<void> {
     const { gyro } = this.#session;
     await gyro.start();
-    if (gyro.side === 'console') this.#messages.say('Calibrating in the console.');
+    if (gyro.side === 'console') this.#messages.say(sentences('Calibrating in the console.', this.#watchingRemark));
   }
 
   async resetAngle(): Promise<void> {
-    if ((await this.#session.gyro.reset()) === 'console') this.#messages.say('Angle reset in the console.', 'good');
+    if ((await this.#session.gyro.reset()) === 'console')
+      this.#messages.say(sentences('Angle reset in the console.', this.#watchingRemark), 'good');
   }
 
   async stopBias(): Promise<void> {
     this.#acknowledged = [];
     const verdict = await this.#session.gyro.stop();
-    const done = verdict?.side === 'console' ? ['Calibrated in the console.'] : this.#acknowledged;
+    const done =
+      verdict?.side === 'console'
+        ? [sentences('Calibrated in the console.', this.#watchingRemark)]
+        : this.#acknowledged;
     const advice = verdict?.reason
       ? [`A bad bias: ${verdict.reason}. Calibrate again.`]
       : verdict
@@ -73,6 +77,7 @@ export class GyroControls {
     const dialog = new BiasDialog(this.#session.gyro, seconds);
     this.#guided = dialog;
     this.#open(dialog);
+    if (this.#watchingRemark) this.#messages.say(`Calibrating in the console. ${this.#watchingRemark}`);
     void dialog.finished.then(() => {
       this.#guided = undefined;
     });
@@ -86,6 +91,10 @@ export class GyroControls {
       throw new Failure(`The rate is in ${gyro.unscaledUnit}. Give it a scale first.`);
     this.#session.gyro.readSettings();
     this.#open(new ScaleDialog(monitor, gyro, this.#factorUse(gyro.isAngleReported)));
+  }
+
+  get #watchingRemark(): string | false {
+    return this.#session.main.isWatching && 'botscope is only watching, so the robot and its program are not changed.';
   }
 
   #factorUse(isAngleReported: boolean): FactorUse | undefined {

@@ -24,6 +24,7 @@ export class LearnOffer {
   readonly #messages: Messages;
   readonly #recut: () => void;
   #sampler = new Sampler();
+  readonly #sentSampler = new Sampler();
   #learning: Learning | undefined;
   #running: Promise<void> | undefined;
   #timer: NodeJS.Timeout | undefined;
@@ -40,9 +41,13 @@ export class LearnOffer {
     this.#messages = messages;
     monitor.listen({
       rows: (rows) => {
-        if (!this.#isWanted || rows.batch.origin !== port.stream.catalog.origin) return;
-        const { bytes, offsets, arrivalS } = rows.batch;
-        this.#sampler.add(bytes.subarray(offsets[rows.from], offsets[rows.to]), arrivalS);
+        const { bytes, offsets, arrivalS, origin } = rows.batch;
+        if (origin.streamIndex !== port.stream.index || !(this.#isWanted && (port.stream.isShared || !origin.isSent)))
+          return;
+        (origin.isSent ? this.#sentSampler : this.#sampler).add(
+          bytes.subarray(offsets[rows.from], offsets[rows.to]),
+          arrivalS,
+        );
         this.#schedule();
       },
       note: ({ kind, streamIndex }) => {
@@ -91,7 +96,9 @@ export class LearnOffer {
     const losesRoles = this.#changesRoleFields(learning);
     if (losesRoles) this.#port.emit({ type: 'roles', settings: {} });
     this.#port.emit({ type: 'profile', source: learning.profile });
-    recut(this.#history, stream.learnedProfile!, stream.catalog.origin);
+    const { sent } = stream.learnedProfile!;
+    if (learning.framing !== 'text') recut(this.#history, stream.learnedProfile!, stream.catalog.origin);
+    if (sent) recut(this.#history, sent, stream.sentCatalog.origin);
     this.#recut();
     if (losesRoles)
       this.#messages.say('The fields are now cut in another way. Press g to find the gyro again.', 'warning');
@@ -132,8 +139,10 @@ export class LearnOffer {
   }
 
   get #isWanted(): boolean {
-    const { learnedProfile, triedBaud } = this.#port.stream;
-    return (this.#isRaw || learnedProfile !== undefined) && triedBaud === undefined;
+    const { learnedProfile, triedBaud, sentRows } = this.#port.stream;
+    return (
+      (this.#isRaw || sentRows.profile?.framing === 'raw' || learnedProfile !== undefined) && triedBaud === undefined
+    );
   }
 
   get #isRaw(): boolean {
@@ -157,7 +166,7 @@ export class LearnOffer {
   #learn(): Promise<void> {
     const sampler = this.#sampler;
     this.#triedBytes = sampler.byteCount;
-    this.#running = learnInBackground(sampler.sample)
+    this.#running = learnInBackground({ received: sampler.sample, sent: this.#sentSampler.sample })
       .catch((error: unknown): Learning => ({ learned: false, reason: `Learning failed: ${messageOf(error)}` }))
       .then((learning) => {
         this.#running = undefined;

@@ -5,6 +5,7 @@ import { pollsOf } from '../../control/poller.js';
 import type { Port } from '../../control/port.js';
 import type { Session } from '../../control/session.js';
 import { Failure, sentences } from '../../errors.js';
+import type { Access } from '../../link/source.js';
 import type { CommandSpec } from '../../protocol/profile.js';
 import { noGyroSentence } from '../../telemetry/advice.js';
 import type { History } from '../../telemetry/past/history.js';
@@ -40,11 +41,13 @@ const TONES: Readonly<Record<Outcome['state'], Tone>> = {
   blocked: 'bad',
 };
 
-const canPoll = ({ stream, readOnly }: Port): boolean => pollsOf(stream.profile).length > 0 && !readOnly;
+const canPoll = ({ stream, readOnly, isWatching }: Port): boolean =>
+  pollsOf(stream.profile).length > 0 && !readOnly && !isWatching;
 
 function linkProblem({ link: { state, problem }, stream }: Port): string | undefined {
   if (state === 'released')
     return stream.about('The port is released, for another program to use. Press d to retake it.');
+  if (state === 'held') return stream.about(`${problem} Press d to choose what to do.`);
   return problem && stream.about(state === 'waiting' ? `${problem} Trying again.` : problem);
 }
 
@@ -97,7 +100,10 @@ export class LiveControls implements Controls {
         if (state === 'done' || state === 'sent') this.#gyro.acknowledge(message);
         messages.say(stream.about(message), TONES[state]);
       },
-      changed: messages.changed,
+      changed: (state, port) => {
+        if (state === 'held') this.#askAbout(port);
+        messages.changed();
+      },
       notice: (message, { rival, stream }) =>
         message === rival ? messages.changed() : messages.say(stream.about(message), 'warning'),
     });
@@ -142,6 +148,7 @@ export class LiveControls implements Controls {
   hints(): KeyHint[] {
     const { main, ports, gyro, monitor } = this.#session;
     if (ports.some(({ link }) => link.state === 'released')) return [['d', 'retake the port']];
+    if (ports.every(({ link }) => link.state === 'held')) return [['d', 'watch or take the port']];
     const canCalibrate =
       gyro.side === 'robot' ? !main.readOnly && main.link.source.kind !== 'file' : monitor.gyro.sampleCount > 0;
     const gyroKeys: KeyHint[] = [
@@ -266,6 +273,20 @@ export class LiveControls implements Controls {
     return this.#screen.open(new Question(command.name, command.lasting, [answer]));
   }
 
+  #askAbout(port: Port): void {
+    const reopen = (access: Access) => (): void => {
+      port.reopen(access);
+      const next = this.#session.ports.find(({ link }) => link.state === 'held');
+      if (next) this.#askAbout(next);
+    };
+    this.#screen.open(
+      new Question(port.stream.about('The port is in use'), port.link.problem!, [
+        { key: 'w', text: 'Watch what that program reads and writes', act: reopen('watch') },
+        { key: 't', text: 'Take the port all the same; the program will lose bytes', act: reopen('take') },
+      ]),
+    );
+  }
+
   #learn(named?: Port): void {
     const offerOf = ({ stream }: Port): LearnOffer => this.#learnOffers[stream.index]!;
     this.#onPort(
@@ -318,7 +339,8 @@ export class LiveControls implements Controls {
     const { gyro, main } = this.#session;
     if (link.source.kind === 'file')
       throw new Failure(`${link.source.label} is no port, so there is nothing to release.`);
-    if (link.state === 'released') return link.retake();
+    if (link.state === 'held') return this.#askAbout(port);
+    if (link.state === 'released') return link.source.access === 'join' ? port.reopen('ask') : link.retake();
     const remark = port === main && gyro.warning && (await this.leave());
     if (remark) this.#messages.say(remark, 'warning');
     link.release();

@@ -26,6 +26,12 @@ const MAX_STREAM_COLUMNS = 8;
 function adviceOnSilence(port: Port | undefined, theme: Theme): Run[] {
   if (!port || port.link.source.kind === 'file') return [['No data.', theme.strong]];
   const { link, stream } = port;
+  if (link.state === 'held') return [['The port is not open.', theme.strong]];
+  if (link.isShared)
+    return [
+      [`No data from ${link.source.label}.`, theme.strong],
+      [port.silenceAdvice(), theme.plain],
+    ];
   if (link.state !== 'live') return [[`Waiting for ${link.source.label}...`, theme.strong]];
   if (port.rival) return [[`No data from ${link.source.label}: another program is reading it.`, theme.strong]];
   const checks =

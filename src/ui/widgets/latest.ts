@@ -1,6 +1,8 @@
 import { printable } from '../../protocol/bytes.js';
+import { requestSentence } from '../../protocol/commands/reply-times.js';
 import { fieldsOf, nameOf, valueText } from '../../protocol/describe.js';
 import type { Row } from '../../protocol/rows.js';
+import { requestFigures } from '../../telemetry/advice.js';
 import { ageText, countText } from '../format.js';
 import type { Run, Surface } from '../surface.js';
 import { inverted } from '../theme.js';
@@ -18,6 +20,10 @@ export function drawLatest(surface: Surface, viewState: ViewState, scrollRows: n
   const nameColumns = Math.min(MAX_NAME_COLUMNS, Math.max(0, ...entries.map(({ row }) => titleOf(row).length)));
   const bodyAt = nameColumns + COUNT_COLUMNS + 2;
   let y = -scrollRows;
+  for (const figures of requestFigures(viewState.monitor))
+    surface.runs(0, y++, [
+      [printable(`Request ${requestSentence(figures)}`), figures.unanswered > 0 ? theme.warning : theme.plain],
+    ]);
   for (const { row, previous, count } of entries) {
     const ageS = staleAgeS(viewState, row.timeS);
     const body = surface.part(bodyAt, 0);

@@ -10,7 +10,7 @@ import {
   toHex,
 } from '../../protocol/bytes.js';
 import { RAW_SENT_TYPE } from '../../protocol/commands/command-matcher.js';
-import { fieldsOf, meaningOf, summaryOf, valueText } from '../../protocol/describe.js';
+import { fieldsOf, meaningOf, replyText, summaryOf, valueText } from '../../protocol/describe.js';
 import { BAD, JUNK, NOTE, PACKET, type Row, TEXT } from '../../protocol/rows.js';
 import type { FieldValue } from '../../protocol/values.js';
 import type { Run, Surface } from '../surface.js';
@@ -23,6 +23,7 @@ const RAW_LINE_BYTES = [32, 16, 12, 8, 4];
 const HEX_STOP_COLUMNS = 16;
 const MIN_HEX_COLUMNS = 12;
 const MIN_MEANING_COLUMNS = 8;
+const REPLY_COLUMNS = 15;
 
 export function fieldStyle(theme: Theme, index: number): Style {
   return theme.series[index % theme.series.length]!;
@@ -174,7 +175,9 @@ export function drawRow(surface: Surface, row: Row, timeText: string, columns: R
     [stream, fieldStyle(theme, row.origin.streamIndex)],
     [`${mark} ${row.type.name.slice(0, columns.name)}`, style],
   ]);
-  const body = surface.part(bodyColumn(columns), 0);
+  const reply = replyText(row);
+  const body = surface.part(bodyColumn(columns), 0, surface.width - bodyColumn(columns) - (reply ? REPLY_COLUMNS : 0));
+  surface.right(0, [[reply, theme.faint]]);
   if (row.kind === JUNK) drawRawBody(body, row, bytesPerLine(surface.width, columns));
   else drawRowBody(body, row);
 }

@@ -8,7 +8,7 @@ import { fieldStyle } from './row-line.js';
 const LINK_FULL_PERCENT = 90;
 const MIN_LABEL_COLUMNS = 8;
 
-const FLOWING = ['LIVE', 'SIMULATED', 'READING', 'REPLAY'];
+const FLOWING = ['LIVE', 'WATCHING', 'JOINED', 'SIMULATED', 'READING', 'REPLAY'];
 
 function stateOf(
   { index, options: { source }, triedBaud, lastByteS }: Stream,
@@ -16,7 +16,9 @@ function stateOf(
   theme: Theme,
 ): Run {
   if (viewState.player) return ['REPLAY', theme.sent];
-  const { state } = viewState.live.session.ports[index]!.link;
+  const { link, isWatching } = viewState.live.session.ports[index]!;
+  const { state } = link;
+  if (state === 'held') return ['IN USE', theme.warning];
   if (state === 'ended') return ['ENDED', theme.plain];
   if (state !== 'live') return state === 'waiting' ? ['WAITING', theme.bad] : [state.toUpperCase(), theme.warning];
   if (!source.timed) return ['READING', theme.plain];
@@ -24,7 +26,9 @@ function stateOf(
   if (triedBaud !== undefined) return ['FINDING BAUD', theme.warning];
   if (Number.isNaN(lastByteS)) return ['NO DATA', theme.warning];
   const ageS = staleAgeS(viewState, lastByteS);
-  return ageS === undefined ? ['LIVE', theme.good] : [`SILENT ${ageText(ageS)}`, theme.warning];
+  return ageS === undefined
+    ? [isWatching ? 'WATCHING' : link.isShared ? 'JOINED' : 'LIVE', theme.good]
+    : [`SILENT ${ageText(ageS)}`, theme.warning];
 }
 
 function loadOf({ health }: Stream, nowS: number, theme: Theme): Run {

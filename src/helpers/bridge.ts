@@ -1,0 +1,21 @@
+// The helper process of serve --pty. The robot's bytes pass through it alone, so that nothing else can hold them up.
+import { Socket } from 'node:net';
+import { causeOf, Failure } from '../errors.js';
+import { tapMessage } from '../link/sharing/tap.js';
+import { HELPER_TAP_DESCRIPTOR } from '../link/sharing/tap-connection.js';
+import type { BridgeOptions } from '../relay/bridge.js';
+import { Bridge } from '../relay/bridge.js';
+
+const owner = new Socket({ fd: HELPER_TAP_DESCRIPTOR });
+const options = JSON.parse(process.argv[2]!) as BridgeOptions;
+owner.on('close', () => process.exit());
+for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => process.exit());
+try {
+  const bridge = new Bridge(options, owner);
+  process.on('exit', () => bridge.cleanUp());
+  await bridge.start();
+} catch (error) {
+  const message =
+    error instanceof Failure ? error.message : `Cannot make a virtual port at ${options.ptyPath}: ${causeOf(error)}.`;
+  owner.end(tapMessage('refused', message), () => process.exit());
+}

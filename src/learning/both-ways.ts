@@ -1,0 +1,40 @@
+import { isMostlyText } from '../protocol/detection/profile-fit.js';
+import type { Learning } from './learn.js';
+import { learn } from './learn.js';
+import type { Sample } from './sample.js';
+
+/** What a device sent, and what a program sent to it. */
+export interface Exchange {
+  readonly received: Sample;
+  readonly sent?: Sample;
+}
+
+const TEXT_PROFILE = '[Profile]\nFraming = text\n';
+
+/** A learned profile's sections as those of the sent direction. It has no roles there. */
+function asSent(profile: string): string {
+  const sections = profile.split(/^(?=\[)/m).filter((section) => /^\[(?!Roles)/.test(section));
+  return `\n; What the program sends to the device.\n${sections.map((section) => section.replace('[', '[Sent ')).join('')}`;
+}
+
+/** Each direction is learned by itself, since their layouts often differ. Printed lines need no learning. */
+export function learnBothWays({ received, sent }: Exchange): Learning {
+  const own = learn(received);
+  if (!sent?.bytes.length) return own;
+  const other = isMostlyText(sent.bytes) ? undefined : learn(sent);
+  const base = own.learned ? own.profile : isMostlyText(received.bytes) ? TEXT_PROFILE : undefined;
+  if (base === undefined || !other?.learned) {
+    const doubt = other && !other.learned ? [`What the program sends was not learned. ${other.reason}`] : [];
+    return own.learned ? { ...own, uncertain: [...own.uncertain, ...doubt] } : own;
+  }
+  const profile = base + asSent(other.profile);
+  const marked = (lines: readonly string[]): string[] => lines.map((line) => `Sent: ${line}`);
+  const { layout, check, packets } = other;
+  return {
+    ...(own.learned ? own : { ...other, framing: 'text', layout: '', check: null, packets: [] }),
+    sent: { layout, check, packets },
+    summary: [...(own.learned ? own.summary : ['The device prints text.']), ...marked(other.summary)],
+    uncertain: [...(own.learned ? own.uncertain : []), ...marked(other.uncertain)],
+    profile,
+  };
+}

@@ -1,0 +1,98 @@
+import type { ReplyTimes } from './reply-times.js';
+
+/** A request is given up after this long, or sooner once a later one is answered or replies are known to be quick. */
+const MAX_WAIT_S = 2;
+const MIN_WAIT_S = 0.02;
+const USUAL_WAITS = 5;
+const MAX_OPEN = 32;
+/** A kind of line that comes unasked this often is the device's own stream. One may answer a request that was not seen. */
+const MIN_UNASKED_COUNT = 2;
+const MIN_UNASKED_SHARE = 0.1;
+
+interface Request {
+  readonly name: string;
+  /** It has no arguments, and so is likely to ask for values. */
+  readonly isQuery: boolean;
+  readonly sentS: number;
+  /** How much the device had sent by then. Only a line that starts later can be its reply. */
+  readonly receivedBytes: number;
+}
+
+/** What has been seen of one kind of received line. */
+export class LineRecord {
+  count = 0;
+  unaskedCount = 0;
+  /** The requests that it has answered. */
+  readonly answers = new Set<string>();
+
+  get isStreamed(): boolean {
+    return this.unaskedCount >= Math.max(MIN_UNASKED_COUNT, MIN_UNASKED_SHARE * this.count);
+  }
+}
+
+/** Pairs a program's printed requests with the lines that answer them, where no profile says which do. */
+export class LineDialogue {
+  /** A request has been seen. */
+  isOn = false;
+  readonly #times: ReplyTimes;
+  #open: Request[] = [];
+  /** By request: how long its last reply took. */
+  readonly #lastTookS = new Map<string, number>();
+
+  constructor(times: ReplyTimes) {
+    this.#times = times;
+  }
+
+  ask(request: Request): void {
+    this.isOn = true;
+    this.lapse(request.sentS);
+    // Asked again after a wait that is long for it, the earlier one is lost.
+    const waitS = Math.max(MIN_WAIT_S, USUAL_WAITS * (this.#lastTookS.get(request.name) ?? Infinity));
+    this.#giveUp(
+      ({ name, sentS }, at) =>
+        (name === request.name && request.sentS - sentS > waitS) || at < this.#open.length - MAX_OPEN,
+    );
+    this.#open.push(request);
+  }
+
+  lapse(nowS: number): void {
+    if (this.#open.length > 0) this.#giveUp(({ sentS }) => nowS - sentS > MAX_WAIT_S);
+  }
+
+  /** The request that a line answers, if it does. `startByte` is its place in all that the device has sent. */
+  answer(
+    line: LineRecord,
+    hasValues: boolean,
+    startByte: number,
+    timeS: number,
+  ): { name: string; tookS: number } | undefined {
+    const open = this.#open.filter(({ receivedBytes }) => receivedBytes <= startByte);
+    const isNew = ({ name }: Request): boolean => !this.#lastTookS.has(name);
+    const request =
+      open.find(({ name }) => line.answers.has(name)) ??
+      open.find((each) => isNew(each) && each.isQuery === hasValues) ??
+      open.find(isNew) ??
+      // A line that is known as another request's reply is late, and not this one's.
+      (line.answers.size === 0 || !hasValues ? open[0] : undefined);
+    line.count++;
+    if (!request) line.unaskedCount++;
+    if (line.isStreamed) return undefined;
+    if (!request) return line.answers.size === 1 ? { name: [...line.answers][0]!, tookS: 0 } : undefined;
+    const { name, sentS } = request;
+    const place = this.#open.indexOf(request);
+    // Replies keep their order.
+    this.#giveUp((_, at) => at < place);
+    this.#open.shift();
+    const tookS = Math.max(0, timeS - sentS);
+    line.answers.add(name);
+    this.#lastTookS.set(name, tookS);
+    this.#times.answered(name, tookS);
+    return { name, tookS };
+  }
+
+  #giveUp(isLost: (request: Request, at: number) => boolean): void {
+    const lost = this.#open.filter(isLost);
+    for (const { name } of lost) this.#times.unanswered(name);
+    if (lost.length > 0) this.#open = this.#open.filter((request) => !lost.includes(request));
+  }
+}
