@@ -231,6 +231,7 @@ export class Port {
         state: 'up',
         detail: `${shared ? 'Listening to' : 'Opened'} ${source.label}.`,
         shared,
+        capacityBytesPerS: source.kind === 'serial' && !source.speed ? (source.capacityBytesPerS ?? 0) : undefined,
       });
     } else if (previous === 'live') {
       this.commander.abandon('the link went down');

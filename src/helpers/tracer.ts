@@ -59,8 +59,8 @@ function trace(user: PortUser): void {
   const attached = (): void => {
     if (isAttached) return;
     clearInterval(attaching);
-    if (!isUp) tap.say('up', `${path}, watching ${user.name}`);
-    tap.say('notice', `Watching ${user.name} from now on. Nothing is sent. Watching slows its system calls.`);
+    if (!isUp) tap.say('up', path);
+    tap.say('notice', `Watching ${user.name}. This sends nothing, but slows its system calls.`);
     isAttached = isUp = true;
   };
   const attaching = setInterval(() => tracerOf(user.pid) !== earlierTracer && attached(), ATTACH_LOOK_MS);

@@ -1,7 +1,7 @@
 import type { Audience } from '../diagnosis/finding.js';
 import { sentences } from '../errors.js';
 import { labelOf } from '../protocol/catalog.js';
-import type { RequestFigures } from '../protocol/commands/reply-times.js';
+import { type RequestFigures, requestSentence } from '../protocol/commands/reply-times.js';
 import { diagnose } from '../protocol/detection/diagnose.js';
 import { MAX_CHANNELS } from '../protocol/limits.js';
 import { framesOf } from '../protocol/profile.js';
@@ -114,6 +114,10 @@ export function requestFigures({ streams }: Monitor): RequestFigures[] {
       name: stream ? `${stream}.${each.name}` : each.name,
     })),
   );
+}
+
+export function requestLines(monitor: Monitor): string[] {
+  return requestFigures(monitor).map((figures) => `Request ${requestSentence(figures)}`);
 }
 
 /** Requests that are usually answered, and at times were not. */

@@ -140,6 +140,8 @@ export class Stream {
         this.health.interrupt();
       }
       if (!isDown) this.exchanges.isOverheard = event.shared === true;
+      if (typeof event.capacityBytesPerS === 'number')
+        this.health.capacityBytesPerS = event.capacityBytesPerS || undefined;
       // The link's first opening is no news.
       if (this.#wasDown || isDown) this.#note({ kind: 'link', text: event.detail }, timeS);
       this.#wasDown = isDown;

@@ -91,7 +91,12 @@ export class App implements Scene {
         })
       : new ReplayControls(runView.player, messages, () => this.#main.list(this.#viewState()).follow());
     runView.live?.session.tap({ received: host.wake, sent: host.wake, event: host.wake });
-    let baudNews = '';
+    let linkNews = '';
+    runView.live?.session.listen({
+      notice(message, { stream }) {
+        linkNews = stream.about(message);
+      },
+    });
     runView.live?.session.monitor.listen({
       note({ kind, text, streamIndex = 0 }) {
         // A hello that opens the run has its row in the list, and is no cause for alarm.
@@ -101,9 +106,9 @@ export class App implements Scene {
           kind === 'gap' ||
           kind === 'missed' ||
           (kind === 'restart' && runView.monitor.streams[streamIndex]!.health.packetCount > 1);
-        // The profile is found right after the baud rate, and must not push that news aside.
-        const before = kind === 'profile' && messages.current?.text === baudNews ? `${baudNews} ` : '';
-        if (kind === 'baud') baudNews = text;
+        // The profile is found right after the link has opened, and must not push that news aside.
+        const before = kind === 'profile' && messages.current?.text === linkNews ? `${linkNews} ` : '';
+        if (kind === 'baud') linkNews = text;
         if (isNews) messages.say(before + text, kind === 'profile' || kind === 'baud' ? 'plain' : 'warning', false);
       },
     });

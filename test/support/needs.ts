@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { findPython } from '../../scripts/lib/python.mjs';
 
 /** False, with a note, where something outside the project is missing. .ci/run provides everything, and so forbids that. */
 function have(what, isThere) {
@@ -13,3 +14,4 @@ export const dataPath = (name) => fileURLToPath(new URL(`../../../shared/data/${
 export const haveData = () => have('../shared/data', existsSync(dataPath('README.md')));
 export const haveProgram = (name) => have(name, spawnSync('sh', ['-c', `command -v ${name}`]).status === 0);
 export const haveProc = () => have('/proc', existsSync('/proc/self/fd'));
+export const havePyserial = () => have('pyserial', findPython() !== undefined);

@@ -9,6 +9,7 @@ import {
   leftOutLines,
   noGyroSentence,
   noPacketsReason,
+  requestLines,
 } from '../../telemetry/advice.js';
 import type { Monitor } from '../../telemetry/monitor.js';
 import { type Flags, requiredFlag } from '../flags.js';
@@ -55,6 +56,7 @@ function demandGyro(monitor: Monitor): Channel {
           : 'Cannot tell which field is the gyro. Name it with --rate FIELD[:UNIT].',
         fieldsSentence(monitor),
         ...leftOutLines(monitor),
+        ...requestLines(monitor),
       ].join('\n'),
     );
   }

@@ -1,12 +1,11 @@
 import { integer, lookUp, positive } from '../../config/values.js';
 import { setBlocking } from '../../link/nonblocking.js';
-import { requestSentence } from '../../protocol/commands/reply-times.js';
 import {
   fieldProblem,
   framingProblem,
   leftOutLines,
   lossWarnings,
-  requestFigures,
+  requestLines,
   startAdvice,
 } from '../../telemetry/advice.js';
 import type { Flags } from '../flags.js';
@@ -78,7 +77,7 @@ export async function run(flags: Flags): Promise<number> {
     framingProblem(monitor),
     fieldProblem(monitor),
     ...lossWarnings(monitor),
-    ...requestFigures(monitor).map((figures) => `Request ${requestSentence(figures)}`),
+    ...requestLines(monitor),
     ...monitor.streams.flatMap((stream) => stream.catalog.facts.assumed.map((each) => stream.about(each))),
     ...leftOutLines(monitor),
   ])

@@ -10,6 +10,10 @@ import type { StreamEnd } from '../rows.js';
 import { PACKET } from '../rows.js';
 import { CommandMatcher, RAW_SENT_TYPE } from './command-matcher.js';
 
+/** The start of a command whose rest has not come by then is something else. */
+const COMMAND_QUIET_S = 0.1;
+const NOTHING = new Uint8Array(0);
+
 export interface SentListener {
   /** The next rows' fields and types are numbered anew. */
   catalog(catalog: Catalog): void;
@@ -35,6 +39,8 @@ export class SentRows {
   /** The device's. */
   #profile: Profile | undefined;
   #matcher: CommandMatcher | undefined;
+  /** Bytes that may be the start of a command. */
+  #begun: { bytes: Uint8Array; timeS: number } | undefined;
 
   /** `choice` is that of the received direction. */
   constructor(catalog: Catalog, choice: () => ProfileChoice, listener: SentListener) {
@@ -54,11 +60,11 @@ export class SentRows {
   }
 
   get isHolding(): boolean {
-    return this.#detector?.isHolding === true;
+    return this.#begun !== undefined || this.#detector?.isHolding === true;
   }
 
   pending(): Uint8Array {
-    return this.#detector?.pending() ?? new Uint8Array(0);
+    return this.#begun?.bytes ?? this.#detector?.pending() ?? NOTHING;
   }
 
   /** Each of botscope's own writes is one row. `profile` is the device's. */
@@ -74,15 +80,37 @@ export class SentRows {
   /** Another program's writes may hold part of a frame, or several, in a layout of their own. */
   addStream(bytes: Uint8Array, timeS: number, profile: Profile | undefined): void {
     this.#follow(profile);
-    const choice = this.#choice;
-    this.#detector ??= new Detector(
-      {
-        get shipped() {
-          return choice().shipped;
-        },
-      },
-      this.#decoder,
-    );
+    let rest: Uint8Array = Buffer.concat([this.#begun?.bytes ?? NOTHING, bytes]);
+    this.#begun = undefined;
+    // Commands are looked for first, since they are seldom frames of the kind that the device sends.
+    while (rest.length > 0) {
+      const match = this.#detector?.isHolding ? undefined : this.#matcher?.match(rest);
+      if (match === 'partial') this.#begun = { bytes: rest, timeS };
+      else if (match) this.addWrite(rest.subarray(0, match.size), timeS, profile);
+      else this.#frame(rest, timeS);
+      rest = typeof match === 'object' ? rest.subarray(match.size) : NOTHING;
+    }
+  }
+
+  tick(timeS: number): void {
+    if (this.#begun && timeS - this.#begun.timeS >= COMMAND_QUIET_S) this.#frameBegun();
+    this.#detector?.tick(timeS);
+  }
+
+  end(ending: StreamEnd): void {
+    this.#frameBegun();
+    this.#detector?.end(ending);
+  }
+
+  #frameBegun(): void {
+    const begun = this.#begun;
+    this.#begun = undefined;
+    if (begun) this.#frame(begun.bytes, begun.timeS);
+  }
+
+  #frame(bytes: Uint8Array, timeS: number): void {
+    const profile = this.#profile;
+    this.#detector ??= new Detector({ shipped: this.#choice().shipped }, this.#decoder);
     const detector = this.#detector;
     if (profile?.sent && profile.sent !== this.profile) detector.adopt(profile.sent);
     if (detector.isUndecided) {
@@ -90,19 +118,7 @@ export class SentRows {
       if (profile && isFramed(profile) && holdsFrame(profile, all)) detector.settleOn(profile);
       else detector.settleIfLine(bytes);
     }
-    // Some devices' commands have no frame.
-    const isCommand =
-      !detector.isHolding && this.#matcher !== undefined && this.#matcher.typeOf(bytes) !== RAW_SENT_TYPE;
-    if (isCommand) this.addWrite(bytes, timeS, profile);
-    else detector.received(bytes, timeS);
-  }
-
-  tick(timeS: number): void {
-    this.#detector?.tick(timeS);
-  }
-
-  end(ending: StreamEnd): void {
-    this.#detector?.end(ending);
+    detector.received(bytes, timeS);
   }
 
   #follow(profile: Profile | undefined): void {

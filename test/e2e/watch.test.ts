@@ -1,0 +1,267 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { gyro, homeMade } from '../support/frames.js';
+import { haveProgram, havePyserial } from '../support/needs.js';
+import { drivenRobot, driveOn, python, said, speedOf, tracerOf } from '../support/program.js';
+import { Robot } from '../support/robot.js';
+import { BOTSCOPE, jsonLines, Place, until } from '../support/run.js';
+
+const canWatch = havePyserial() && haveProgram('strace');
+const wholeLines = ({ stdout }) => jsonLines(stdout.slice(0, stdout.lastIndexOf('\n')));
+const watchDump = (place, ...args) => place.start('dump', './cable', '--watch', '--format', 'jsonl', ...args);
+const leftCounts = (rows) =>
+  rows.filter(({ dir, name }) => dir === 'rx' && name === 'e').map(({ fields }) => fields.c1);
+const expectNoGap = (counts) => expect(counts).toEqual(counts.map((_, at) => counts[0] + at));
+const settingsOf = ({ device }) => execFileSync('stty', ['-F', device, '-g'], { encoding: 'utf8' });
+
+describe.runIf(canWatch)('a port that a program is reading', () => {
+  it('is left alone by the console, which names the program and watches it at one key', async () => {
+    const { place, cable, board, program } = await drivenRobot();
+    const settings = settingsOf(cable);
+    const screen = place.console(['./cable', '--record', 'run.mcap']);
+    await screen.sees(`drive.py (process ${program.pid}) is reading`);
+    await program.rounds(20);
+    screen.press('w');
+    await screen.sees(/WATCHING[\s\S]*> m +[\s\S]*< e .*after [\d.]+ ms/);
+    await screen.sees('slows');
+    expect(screen.lines[0]).not.toMatch(/link \d+%/);
+    await screen.command('text m 99 99');
+    await screen.sees('only watching');
+    screen.press('q');
+    await screen.exited;
+    await until(() => tracerOf(program.pid) === 0);
+    await program.rounds(5);
+    expect(new Set(board.requests)).toEqual(new Set(['e', 'm 10 -10']));
+    expect(settingsOf(cable)).toBe(settings);
+    expectNoGap(leftCounts(await place.rows('run.mcap')));
+  });
+
+  it.each([
+    ['a key', [], 't'],
+    ['a flag', ['--take'], undefined],
+  ])('is taken all the same, at %s', async (_, flags, key) => {
+    const { place, cable } = await drivenRobot('--lenient');
+    const screen = place.console(['./cable', '--baud', '9600', ...flags]);
+    if (key) await screen.sees('Take the port');
+    screen.press(key ?? '');
+    await until(() => speedOf(cable.device) === 9600);
+    await until(() => !screen.text.includes('IN USE'));
+  });
+
+  it('is opened by dump after a warning, and keeps its settings unless a speed is stated', async () => {
+    const { place, cable, program } = await drivenRobot('--lenient');
+    const settings = settingsOf(cable);
+    const { status, stderr } = await place.run('dump', './cable', '--duration', '0.5', '--read-only');
+    expect([status, stderr.split('\n')[0]]).toEqual([0, expect.stringMatching(`${program.pid}.*--watch`)]);
+    expect(settingsOf(cable)).toBe(settings);
+    await place.run('dump', './cable', '--duration', '0.1', '--baud', '9600');
+    expect(speedOf(cable.device)).toBe(9600);
+  });
+});
+
+describe.runIf(canWatch)('--watch', () => {
+  it('gives both directions with their times, and a recording of the same rows', async () => {
+    const { place } = await drivenRobot('--pause', '0.05');
+    const { stdout, stderr } = await watchDump(place, '--duration', '1.5', '--record', 'run.mcap').done;
+    const rows = jsonLines(stdout);
+    const at = rows.findIndex(({ dir, name }, index) => index > 3 && dir === 'tx' && name === 'e');
+    const [ask, counts, drive, ok, next] = rows.slice(at);
+    expect([ask, counts, drive, ok]).toMatchObject([
+      { dir: 'tx', name: 'e', hex: '65 0d' },
+      { dir: 'rx', name: 'e', fields: { c2: 2 * counts.fields.c1 } },
+      { dir: 'tx', name: 'm', fields: { c1: 10, c2: -10 } },
+      { dir: 'rx', name: 'm', text: 'OK' },
+    ]);
+    expect(counts.replyMs).toBeCloseTo(1000 * (counts.t - ask.t), 2);
+    expect(next.t - ok.t).toBeGreaterThan(0.045);
+    expect(stderr).toMatch(/Request e: \d+ answered in [\d.]+ ms/);
+    expect(await place.rows('run.mcap')).toEqual(rows);
+  });
+
+  it.each([
+    ['thread', 20],
+    ['child', 30],
+  ])('follows a %s that starts later', async (kind, speed) => {
+    const { place, program } = await drivenRobot('--later', kind);
+    const dump = watchDump(place);
+    await said(dump, 'Watching');
+    program.child.stdin.write('\n');
+    await until(() => leftCounts(wholeLines(dump)).length >= 80);
+    expect(leftCounts(wholeLines(dump))[0]).toBe(2);
+    expectNoGap(leftCounts(wholeLines(dump)));
+    expect(wholeLines(dump).find(({ name }) => name === 'm').fields.c1).toBe(speed);
+  });
+
+  it('waits for a program, and finds it again when it restarts', async () => {
+    const { place, program } = await drivenRobot();
+    program.child.kill();
+    await program.done;
+    const dump = watchDump(place);
+    await said(dump, 'No program has');
+    for (let run = 0; run < 2; run++) {
+      const again = await driveOn(place, './cable', '--lenient');
+      await said(dump, `Watching python3 drive.py (process ${again.pid})`);
+      const before = leftCounts(wholeLines(dump)).length;
+      await until(() => leftCounts(wholeLines(dump)).length > before + 5);
+      again.child.kill('SIGKILL');
+      await said(dump, `(process ${again.pid}) has ended`);
+    }
+  });
+
+  it('acts on the gyro in the console, says so, and sends nothing', async () => {
+    const place = new Place();
+    const cable = place.cable().plug();
+    new Robot(cable).stream();
+    place.spawn(['cat', cable.path]);
+    const screen = place.console(['./cable', '--watch'], { columns: 120 });
+    await screen.sees('< gyro');
+    for (const [key, text] of [
+      ['r', 'Angle reset in the console. botscope is only watching'],
+      ['b', 'Calibrating in the console. botscope is only watching'],
+      ['s', 'Calibrated in the console. botscope is only watching'],
+      ['c', 'Calibrating in the console. botscope is only watching'],
+    ]) {
+      screen.press(key);
+      await screen.sees(text);
+      const time = () => Number(/^\W*([\d.]+) < gyro(?![\s\S]*< gyro)/m.exec(screen.text)[1]);
+      const pressedS = time();
+      if (key === 'b') await until(() => time() > pressedS + 1.5);
+    }
+    expect(cable.heard).toHaveLength(0);
+  });
+
+  it('serves analyze', async () => {
+    const place = new Place();
+    const cable = place.cable().plug();
+    place.spawn(['cat', cable.path]);
+    const analyze = place.start('analyze', './cable', '--watch', '--json');
+    await said(analyze, 'Watching cat');
+    for (let seq = 0; seq < 250; seq++) cable.write(gyro({ seq, adc: 2031 + (seq % 2) }));
+    const dump = await until(async () => cable.isDrained && (await place.run('dump', './cable', '--watch')));
+    expect([dump.status, dump.stderr]).toEqual([1, expect.stringMatching(/traced already.*--pty/)]);
+    analyze.child.kill('SIGINT');
+    expect(JSON.parse((await analyze.done).stdout)).toMatchObject({ samples: 250 });
+  });
+
+  it('lets learn make a profile of both directions', async () => {
+    const place = new Place();
+    const cable = place.cable().plug();
+    let count = 0;
+    cable.onData = () => cable.write(homeMade(count++));
+    const program = `
+import math, serial, struct, time
+port = serial.Serial('cable', timeout=30)
+for i in range(10**9):
+    body = struct.pack('<hh', int(900 * math.sin(i / 20)), int(700 * math.cos(i / 31)))
+    port.write(b'\\xa5\\x5a' + body + bytes([sum(body) % 256]))
+    port.read(14)
+    time.sleep(0.002)`;
+    python(place, '-c', program);
+    await until(() => count > 0);
+    const { stderr } = await place.run('learn', './cable', '--watch', '--duration', '3', '-o', 'both.ini');
+    expect(place.read('both.ini'), stderr).toMatch(/\[Frame]\s+Layout = c5 9a[\s\S]*\[Sent Frame]\s+Layout = a5 5a/);
+    const rows = (await place.rows('./cable', '--watch', '--profile', 'both.ini', '--count', '40')).slice(4);
+    expect(new Set(rows.map(({ dir, kind, hex }) => `${dir} ${kind} ${(hex.length + 1) / 3}`))).toEqual(
+      new Set(['rx packet 14', 'tx packet 7']),
+    );
+    expect(Object.keys(rows.find(({ dir }) => dir === 'tx').fields)).toHaveLength(2);
+  });
+
+  it.each([
+    ['is missing', undefined, /apt install strace.*--pty/],
+    ['may not attach', 'strace: attach: ptrace(PTRACE_SEIZE, 1): Operation not permitted', /sudo.*ptrace_scope.*--pty/],
+  ])('says what to do where strace %s', async (_, complaint, advice) => {
+    const { place } = await drivenRobot();
+    mkdirSync(place.path('bin'));
+    if (complaint) writeFileSync(place.path('bin/strace'), `#!/bin/sh\necho '${complaint}' >&2; exit 1\n`);
+    if (complaint) chmodSync(place.path('bin/strace'), 0o755);
+    const command = ['env', `PATH=${place.path('bin')}`, ...BOTSCOPE, 'dump', './cable', '--watch'];
+    expect(await place.spawn(command).done).toMatchObject({ status: 1, stderr: expect.stringMatching(advice) });
+  });
+});
+
+describe.runIf(canWatch)('whatever becomes of a watching botscope, the program goes on', () => {
+  /** Far more of strace's lines than a pipe holds. */
+  const ROUNDS = 500;
+
+  async function watched(wrapper = []) {
+    const robot = await drivenRobot('--pause', '0');
+    const screen = robot.place.terminal([...wrapper, ...BOTSCOPE, './cable', '--watch', '--record', 'run.mcap']);
+    await screen.sees('< e');
+    return { ...robot, screen };
+  }
+
+  it('Ctrl-Z, after which nothing is missing', async () => {
+    const { place, board, program } = await drivenRobot('--pause', '0');
+    const screen = place.terminal(['bash', '--norc', '-i'], { columns: 120 });
+    screen.press(`${BOTSCOPE.join(' ')} dump ./cable --watch --format jsonl >rows\r`);
+    await screen.sees('Detected');
+    screen.press('\x1a');
+    await screen.sees('Stopped');
+    await program.rounds(ROUNDS);
+    const { count } = board;
+    screen.press('fg\r');
+    await until(() => place.read('rows').includes(`"c1":${count + 1},`));
+    expectNoGap(leftCounts(wholeLines({ stdout: place.read('rows') })));
+  });
+
+  it('a stalled terminal, after which nothing is missing', async () => {
+    const { place, screen, board, program } = await watched();
+    screen.process.pause();
+    await program.rounds(ROUNDS);
+    const { count } = board;
+    screen.process.resume();
+    await until(() => Number(/< e +(\d+)/.exec(screen.text)?.[1]) > count);
+    screen.press('q');
+    await screen.exited;
+    const counts = leftCounts(await place.rows('run.mcap'));
+    expect(counts.at(-1)).toBeGreaterThan(count);
+    expectNoGap(counts);
+  });
+
+  const childrenOf = (pid) =>
+    execFileSync('pgrep', ['-P', String(pid)], { encoding: 'utf8' })
+      .trim()
+      .split('\n')
+      .map(Number);
+
+  it.each([
+    ['kill -9', 'SIGKILL', () => []],
+    ['kill -9 of its helper too', 'SIGKILL', childrenOf],
+    ['a hang-up', 'SIGHUP', () => []],
+  ])('%s, after which nothing is attached or written', async (_, signal, othersOf) => {
+    const { place, screen, program } = await watched();
+    for (const pid of [...othersOf(screen.process.pid), screen.process.pid]) process.kill(pid, signal);
+    await screen.exited;
+    await until(() => tracerOf(program.pid) === 0);
+    const { size } = statSync(place.path('run.mcap'));
+    await program.rounds(ROUNDS);
+    expect([place.list(), statSync(place.path('run.mcap')).size]).toEqual([['cable', 'run.mcap'], size]);
+  });
+
+  it('a full disk, which is said', async () => {
+    const { screen, program } = await watched(['bash', '-c', 'trap "" XFSZ; ulimit -f 16; exec "$@"', 'bash']);
+    await screen.sees(/[Rr]ecording.*(stopped|failed)|Cannot (write|record)/);
+    await program.rounds(ROUNDS);
+    await screen.sees('WATCHING');
+  });
+
+  it('a stop that outlasts the backlog, after which the missed bytes are counted', async () => {
+    const place = new Place();
+    const cable = place.cable().plug();
+    const reader = place.spawn(['sh', '-c', 'exec cat "$0" >got', cable.path]);
+    const dump = place.start('dump', './cable', '--watch', '--profile', 'text');
+    await said(dump, 'Watching cat');
+    dump.child.kill('SIGSTOP');
+    const flood = Buffer.alloc(10_000_000, `${'x'.repeat(999)}\n`);
+    cable.write(flood);
+    await until(() => statSync(place.path('got')).size === flood.length, undefined, 60_000);
+    dump.child.kill('SIGCONT');
+    await said(dump, 'bytes were missed');
+    reader.child.kill();
+    await said(dump, 'has ended');
+    const missedCount = Number(/(\d+) bytes were missed/.exec(dump.stderr)[1]);
+    await until(() => (dump.stdout.match(/ (78|0a)/g)?.length ?? 0) + missedCount === flood.length);
+  });
+});

@@ -1,0 +1,70 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
+import { findPython } from '../../scripts/lib/python.mjs';
+import { Place, until } from './run.js';
+
+const PYTHON = findPython();
+const DRIVE = fileURLToPath(new URL('drive.py', import.meta.url));
+
+/** The common Arduino motor board: it answers `e` with its two counts, and `m` with OK. */
+export class MotorBoard {
+  /** Each line that came. */
+  requests = [];
+  count = 0;
+  #rest = '';
+
+  constructor(cable) {
+    cable.onData = (bytes) => {
+      const lines = (this.#rest + bytes.toString('latin1')).split(/[\r\n]/);
+      this.#rest = lines.pop();
+      this.requests.push(...lines);
+      for (const line of lines) cable.write(this.#replyTo(line));
+    };
+  }
+
+  #replyTo(line) {
+    if (line === 'e') return `${++this.count} ${2 * this.count}\r\n`;
+    return line.startsWith('m ') ? 'OK\r\n' : '';
+  }
+}
+
+/** Python with these arguments, and whatever it starts, until the test ends. */
+export function python(place, ...args) {
+  const job = place.spawn([PYTHON, ...args], { detached: true });
+  onTestFinished(() => void spawnSync('kill', ['-9', '--', `-${job.child.pid}`]));
+  return job;
+}
+
+/** The pyserial program on a port, once it has done a round. */
+export async function driveOn(place, path, ...args) {
+  const job = python(place, DRIVE, path, ...args);
+  const rounds = (count) => {
+    const target = job.stdout.length + count;
+    return until(
+      () => job.stdout.length >= target,
+      () => `${count} more rounds of the program. ${job.stderr}`,
+    );
+  };
+  await rounds(1);
+  return Object.assign(job, { rounds, pid: job.child.pid });
+}
+
+/** A motor board that its program is driving. */
+export async function drivenRobot(...args) {
+  const place = new Place();
+  const cable = place.cable().plug();
+  const board = new MotorBoard(cable);
+  return { place, cable, board, program: await driveOn(place, cable.path, ...args) };
+}
+
+export const tracerOf = (pid) => Number(/TracerPid:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
+export const speedOf = (device) => Number(execFileSync('stty', ['-F', device, 'speed'], { encoding: 'utf8' }));
+
+export function said(job, text) {
+  return until(
+    () => job.stderr.includes(text),
+    () => `"${text}" in:\n${job.stderr}`,
+  );
+}
