@@ -103,6 +103,17 @@ describe('printed requests and replies', () => {
     expect(lines.slice(-6)).toEqual(['> v 0.5 0.1', ...[55, 56, 57, 58, 59].map((i) => `< values ${i} 5 6`)]);
   });
 
+  it.each([0, 2])("claim no reply times for the robot's own stream, with %d lines before the first request", (lead) => {
+    const { rows, figures } = overhear(
+      rounds(200, (i) => [
+        ...(i >= lead && i % 5 < 3 ? [['>', '{"T":1,"L":0.2}\n', 1]] : []),
+        ['<', `{"T":1001,"gz":${i}}\n`, 50],
+      ]),
+    );
+    expect(figures).toEqual([]);
+    expect(rows.slice(30).filter(({ replyS }) => replyS !== undefined)).toEqual([]);
+  });
+
   it('give G-code its words', () => {
     const { rows } = overhear(
       rounds(3, () => [
@@ -163,7 +174,7 @@ speed = i8
     ]);
     const { monitor, lines } = overhear(script, { flags: { profile }, size: 3 });
     expect(lines.slice(-2)).toEqual(['> drive 1 -2', '< feedback 7']);
-    expect(monitor.channels.map(labelOf)).toEqual(['speed', 'tx.steer', 'tx.speed']);
+    expect(monitor.allChannels.map(labelOf)).toEqual(['speed', 'tx.steer', 'tx.speed']);
   });
 
   it('have no roles or commands of their own', () => {

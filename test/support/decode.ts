@@ -75,7 +75,8 @@ export function rowsOf(monitor) {
   const rows = [];
   monitor.listen({
     rows(timed) {
-      for (const row of timed) rows.push({ ...plainRow(row, fieldsOf(row)), ...row.origin, timeS: row.timeS });
+      for (const row of timed)
+        rows.push({ ...plainRow(row, fieldsOf(row)), ...row.origin, timeS: row.timeS, replyS: row.replyS });
     },
   });
   return rows;

@@ -16,6 +16,8 @@ interface Request {
   readonly sentS: number;
   /** How much the device had sent by then. Only a line that starts later can be its reply. */
   readonly receivedBytes: number;
+  /** A line of the device's own stream has come that may have been its reply, so it is not counted as lost. */
+  mayBeAnswered?: boolean;
 }
 
 /** What has been seen of one kind of received line. */
@@ -24,6 +26,8 @@ export class LineRecord {
   unaskedCount = 0;
   /** The requests that it has answered. */
   readonly answers = new Set<string>();
+  /** Where the last one started that was taken for the device's own stream. It answers no request from before that. */
+  streamedAtByte = -1;
 
   get isStreamed(): boolean {
     return this.unaskedCount >= Math.max(MIN_UNASKED_COUNT, MIN_UNASKED_SHARE * this.count);
@@ -66,7 +70,9 @@ export class LineDialogue {
     startByte: number,
     timeS: number,
   ): { name: string; tookS: number } | undefined {
-    const open = this.#open.filter(({ receivedBytes }) => receivedBytes <= startByte);
+    const open = this.#open.filter(
+      ({ receivedBytes }) => receivedBytes <= startByte && receivedBytes > line.streamedAtByte,
+    );
     const isNew = ({ name }: Request): boolean => !this.#lastTookS.has(name);
     const request =
       open.find(({ name }) => line.answers.has(name)) ??
@@ -74,9 +80,16 @@ export class LineDialogue {
       open.find(isNew) ??
       // A line that is known as another request's reply is late, and not this one's.
       (line.answers.size === 0 || !hasValues ? open[0] : undefined);
+    const wasStreamed = line.isStreamed;
     line.count++;
     if (!request) line.unaskedCount++;
-    if (line.isStreamed) return undefined;
+    if (line.isStreamed) {
+      line.streamedAtByte = startByte;
+      for (const each of open.filter(isNew)) each.mayBeAnswered = true;
+      // What it was taken to answer so far, it did not.
+      if (!wasStreamed) this.#forget(line.answers);
+      return undefined;
+    }
     if (!request) return line.answers.size === 1 ? { name: [...line.answers][0]!, tookS: 0 } : undefined;
     const { name, sentS } = request;
     const place = this.#open.indexOf(request);
@@ -90,9 +103,16 @@ export class LineDialogue {
     return { name, tookS };
   }
 
+  #forget(names: Iterable<string>): void {
+    for (const name of names) {
+      this.#times.forget(name);
+      this.#lastTookS.delete(name);
+    }
+  }
+
   #giveUp(isLost: (request: Request, at: number) => boolean): void {
     const lost = this.#open.filter(isLost);
-    for (const { name } of lost) this.#times.unanswered(name);
+    for (const { name, mayBeAnswered } of lost) if (!mayBeAnswered) this.#times.unanswered(name);
     if (lost.length > 0) this.#open = this.#open.filter((request) => !lost.includes(request));
   }
 }

@@ -45,6 +45,10 @@ export class ReplyTimes {
     this.#tallyOf(name).unansweredCount++;
   }
 
+  forget(name: string): void {
+    this.#tallies.delete(name);
+  }
+
   #tallyOf(name: string): Tally {
     const tally = this.#tallies.get(name) ?? new Tally();
     if (this.#tallies.size < MAX_NAMES) this.#tallies.set(name, tally);
