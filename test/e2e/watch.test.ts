@@ -21,6 +21,7 @@ describe.runIf(canWatch)('a port that a program is reading', () => {
     const settings = settingsOf(cable);
     const screen = place.console(['./cable', '--record', 'run.mcap']);
     await screen.sees(`drive.py (process ${program.pid}) is reading`);
+    expect(screen.lines[0]).not.toContain('19200');
     await program.rounds(20);
     screen.press('w');
     await screen.sees(/WATCHING[\s\S]*> m +[\s\S]*< e .*after [\d.]+ ms/);

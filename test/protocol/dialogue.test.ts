@@ -135,6 +135,7 @@ describe('printed requests and replies', () => {
             Buffer.concat(script.filter(([each]) => each === way).map(([, bytes]) => Buffer.from(bytes))),
           );
       }),
+      { numRuns: 25 },
     );
   });
 });

@@ -26,6 +26,8 @@ export class SharedPort implements Source {
   /** Of the program that is watched, or the `serve` that is joined. */
   #sharedLabel: string | undefined;
   #keepsFoundSpeed = false;
+  /** It was left unopened for another reader, so botscope's settings for it are not the port's. */
+  #isHeld = false;
 
   constructor(name: string, serial: SerialSource, { access, isBaudGiven }: SharingOptions) {
     this.#name = name;
@@ -35,7 +37,7 @@ export class SharedPort implements Source {
   }
 
   get label(): string {
-    return this.#isOwn ? this.#serial.label : (this.#sharedLabel ?? this.#name);
+    return this.#isOwn && !this.#isHeld ? this.#serial.label : (this.#sharedLabel ?? this.#name);
   }
 
   get capacityBytesPerS(): number | undefined {
@@ -59,8 +61,8 @@ export class SharedPort implements Source {
     if (this.access === 'join') throw new Failure(`The serve that had ${this.#name} has ended, or has lost it.`);
     if (this.access === 'watch') return this.#watch(path, handlers);
     const [reader] = this.access === 'take' ? [] : readersOf(path);
-    if (reader && this.access === 'ask')
-      throw new PortHeld(`${reader} is reading ${this.#name}, so botscope has not opened it.`);
+    this.#isHeld = reader !== undefined && this.access === 'ask';
+    if (this.#isHeld) throw new PortHeld(`${reader} is reading ${this.#name}, so botscope has not opened it.`);
     this.#keepsFoundSpeed = false;
     return reader ? this.#openBeside(reader, path, handlers) : this.#serial.open(handlers);
   }

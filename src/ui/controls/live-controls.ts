@@ -1,11 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { verdictFigures } from '../../control/calibration/verdict.js';
 import type { Outcome } from '../../control/commander.js';
-import { pollsOf } from '../../control/poller.js';
 import type { Port } from '../../control/port.js';
 import type { Session } from '../../control/session.js';
 import { Failure, sentences } from '../../errors.js';
-import type { Access } from '../../link/source.js';
 import type { CommandSpec } from '../../protocol/profile.js';
 import { noGyroSentence } from '../../telemetry/advice.js';
 import type { History } from '../../telemetry/past/history.js';
@@ -20,10 +18,7 @@ import type { OwnCommands } from './command-prompt.js';
 import { CommandPrompt } from './command-prompt.js';
 import type { Controls, ScreenAccess } from './controls.js';
 import { GyroControls } from './gyro-controls.js';
-import { LearnOffer } from './learn-offer.js';
-import { LineMode } from './line-mode.js';
-import type { ChoosePort } from './port-choice.js';
-import { portChooser, portsThat } from './port-choice.js';
+import { PortControls } from './port-controls.js';
 import { SetupControls } from './setup-controls.js';
 import { Trigger } from './trigger.js';
 
@@ -41,16 +36,6 @@ const TONES: Readonly<Record<Outcome['state'], Tone>> = {
   blocked: 'bad',
 };
 
-const canPoll = ({ stream, readOnly, isWatching }: Port): boolean =>
-  pollsOf(stream.profile).length > 0 && !readOnly && !isWatching;
-
-function linkProblem({ link: { state, problem }, stream }: Port): string | undefined {
-  if (state === 'released')
-    return stream.about('The port is released, for another program to use. Press d to retake it.');
-  if (state === 'held') return stream.about(`${problem} Press d to choose what to do.`);
-  return problem && stream.about(state === 'waiting' ? `${problem} Trying again.` : problem);
-}
-
 /** The keys that act on a live robot and its links. */
 export class LiveControls implements Controls {
   readonly #live: LiveRun;
@@ -60,10 +45,7 @@ export class LiveControls implements Controls {
   readonly #screen: ScreenAccess;
   readonly #gyro: GyroControls;
   readonly #setup: SetupControls;
-  /** These two are by stream. */
-  readonly #learnOffers: LearnOffer[];
-  readonly #lineModes: LineMode[];
-  readonly #choosePort: ChoosePort;
+  readonly #ports: PortControls;
   readonly #trigger: Trigger;
   readonly #commandLine: CommandPrompt;
   #markerCount = 0;
@@ -76,15 +58,7 @@ export class LiveControls implements Controls {
     this.#screen = screen;
     this.#gyro = new GyroControls(live.session, messages, screen.open, (factor) => this.#setup.saveScaleFactor(factor));
     this.#setup = new SetupControls(live, messages, screen.open);
-    const { monitor, ports } = live.session;
-    const showRecut = (): void => {
-      const list = screen.list();
-      list.follow();
-      list.setFilter(list.filterText);
-    };
-    this.#learnOffers = ports.map((port) => new LearnOffer(monitor, port, history, messages, showRecut));
-    this.#lineModes = ports.map((port, index) => new LineMode(port, live.lineEndings[index]!));
-    this.#choosePort = portChooser(screen.open, messages);
+    this.#ports = new PortControls(live, history, messages, screen);
     this.#trigger = new Trigger(live.session, {
       history,
       list: screen.list,
@@ -93,17 +67,14 @@ export class LiveControls implements Controls {
         messages.say(text, 'warning');
       },
     });
-    this.#commandLine = new CommandPrompt(live.session, messages, this.#ownCommands(), this.#choosePort);
+    this.#commandLine = new CommandPrompt(live.session, messages, this.#ownCommands(), this.#ports.choose);
     live.recording.whenFailed(messages.changed);
     live.session.listen({
       outcome: ({ message, state }, { stream }) => {
         if (state === 'done' || state === 'sent') this.#gyro.acknowledge(message);
         messages.say(stream.about(message), TONES[state]);
       },
-      changed: (state, port) => {
-        if (state === 'held') this.#askAbout(port);
-        messages.changed();
-      },
+      changed: () => messages.changed(),
       notice: (message, { rival, stream }) =>
         message === rival ? messages.changed() : messages.say(stream.about(message), 'warning'),
     });
@@ -118,14 +89,14 @@ export class LiveControls implements Controls {
       f: () => this.#gyro.guideScale(),
       w: () => this.#toggleRecording(),
       m: () => this.#mark(''),
-      d: () => this.#choosePort('Release or retake', this.#session.ports, (port) => this.#togglePort(port)),
+      d: () => this.#ports.releaseOrRetake(() => this.leave()),
     };
     // A profile may have taken these keys for its commands.
     const yielding: Readonly<Record<string, () => unknown>> = {
       g: () => this.#chooseFields(),
-      i: () => this.#startLineMode(),
-      l: () => this.#learn(),
-      p: () => this.#togglePolling(),
+      i: () => this.#ports.startLineMode(),
+      l: () => this.#ports.learn(),
+      p: () => this.#ports.togglePolling(),
     };
     const hasKey = ({ key }: CommandSpec): boolean => key === name;
     const commandOf = ({ stream }: Port): CommandSpec | undefined =>
@@ -137,7 +108,7 @@ export class LiveControls implements Controls {
     const action = own
       ? () => this.#askIfLasting(commandOf(this.#session.main), own)
       : owners.length > 0
-        ? () => this.#choosePort(commandOf(owners[0]!)!.name, owners, send)
+        ? () => this.#ports.choose(commandOf(owners[0]!)!.name, owners, send)
         : yielding[name];
     if (action && mayBePasted)
       this.#messages.say(`"${name}" came together with other keys, like pasted text, so it was ignored.`, 'warning');
@@ -146,9 +117,9 @@ export class LiveControls implements Controls {
   }
 
   hints(): KeyHint[] {
-    const { main, ports, gyro, monitor } = this.#session;
-    if (ports.some(({ link }) => link.state === 'released')) return [['d', 'retake the port']];
-    if (ports.every(({ link }) => link.state === 'held')) return [['d', 'watch or take the port']];
+    const { main, gyro, monitor } = this.#session;
+    const { waitingHint, canTypeLines } = this.#ports;
+    if (waitingHint) return [waitingHint];
     const canCalibrate =
       gyro.side === 'robot' ? !main.readOnly && main.link.source.kind !== 'file' : monitor.gyro.sampleCount > 0;
     const gyroKeys: KeyHint[] = [
@@ -169,13 +140,9 @@ export class LiveControls implements Controls {
     ];
     const fields: KeyHint = ['g', 'fields'];
     const isUnsure = monitor.assumptions.length > 0 || (monitor.total('packetCount') > 0 && !monitor.gyro.source);
-    const hints = canCalibrate ? [...gyroKeys, ...others] : others.filter(([key]) => key !== 'c');
-    const polled = ports.find(canPoll);
-    const polling: KeyHint[] = polled ? [['p', polled.poller.isOn ? 'stop polling' : 'poll']] : [];
-    const learning: KeyHint[] = monitor.streams.some(({ profile }) => profile?.framing === 'raw')
-      ? [['l', 'learn']]
-      : [];
-    return [...learning, ...polling, ...(isUnsure ? [fields, ...hints] : [...hints, fields])];
+    const usable = others.filter(([key]) => (key !== 'c' || canCalibrate) && (key !== 'i' || canTypeLines));
+    const hints = canCalibrate ? [...gyroKeys, ...usable] : usable;
+    return [...this.#ports.hints(), ...(isUnsure ? [fields, ...hints] : [...hints, fields])];
   }
 
   prompt(): PromptOptions {
@@ -191,12 +158,12 @@ export class LiveControls implements Controls {
       ...ports.map(({ rival }) => rival),
       this.#gyro.problem,
       isUnasked ? noGyroSentence(monitor) : undefined,
-      ...ports.map(linkProblem),
+      ...this.#ports.problems(),
     ];
   }
 
-  offer({ index }: Stream): string | undefined {
-    return this.#learnOffers[index]!.text;
+  offer(stream: Stream): string | undefined {
+    return this.#ports.offer(stream);
   }
 
   listNote(): string | undefined {
@@ -232,7 +199,7 @@ export class LiveControls implements Controls {
         this.#gyro.guideBias(seconds);
       },
       'baud N|auto': (text, named) =>
-        this.#onPort(
+        this.#ports.on(
           'Baud rate',
           named,
           ({ link }) => link.source.speed,
@@ -246,25 +213,12 @@ export class LiveControls implements Controls {
         const news = this.#trigger.filterText ? `Waiting for a row that matches ${text}.` : 'The trigger is off.';
         this.#messages.say([news, warning].filter(Boolean).join(' '), warning ? 'warning' : 'plain');
       },
-      learn: (_, named) => this.#learn(named),
-      poll: (_, named) => this.#togglePolling(named),
-      line: (_, named) => this.#startLineMode(named),
-      'ending lf|crlf|cr|none': (text, named) => {
-        const modes = named ? [this.#lineModes[named.stream.index]!] : this.#lineModes;
-        for (const mode of modes) mode.setEnding(text);
-        this.#messages.say(`Typed lines now end in ${modes[0]!.ending}.`);
-      },
+      learn: (_, named) => this.#ports.learn(named),
+      poll: (_, named) => this.#ports.togglePolling(named),
+      line: (_, named) => this.#ports.startLineMode(named),
+      'ending lf|crlf|cr|none': (text, named) => this.#ports.setLineEnding(text, named),
       clear: () => this.#screen.list().clear(),
     };
-  }
-
-  #onPort(
-    title: string,
-    named: Port | undefined,
-    applies: (port: Port) => unknown,
-    act: (port: Port) => unknown,
-  ): void {
-    this.#choosePort(title, named ? [named] : portsThat(this.#session, applies), act);
   }
 
   #askIfLasting(command: CommandSpec | undefined, obey: () => unknown): unknown {
@@ -273,46 +227,9 @@ export class LiveControls implements Controls {
     return this.#screen.open(new Question(command.name, command.lasting, [answer]));
   }
 
-  #askAbout(port: Port): void {
-    const reopen = (access: Access) => (): void => {
-      port.reopen(access);
-      const next = this.#session.ports.find(({ link }) => link.state === 'held');
-      if (next) this.#askAbout(next);
-    };
-    this.#screen.open(
-      new Question(port.stream.about('The port is in use'), port.link.problem!, [
-        { key: 'w', text: 'Watch what that program reads and writes', act: reopen('watch') },
-        { key: 't', text: 'Take the port all the same; the program will lose bytes', act: reopen('take') },
-      ]),
-    );
-  }
-
-  #learn(named?: Port): void {
-    const offerOf = ({ stream }: Port): LearnOffer => this.#learnOffers[stream.index]!;
-    this.#onPort(
-      'Learn',
-      named,
-      (port) => offerOf(port).applies,
-      (port) => offerOf(port).accept(),
-    );
-  }
-
   #chooseFields(): void {
     this.#screen.showMain();
     this.#setup.chooseFields();
-  }
-
-  #togglePolling(named?: Port): void {
-    this.#onPort('Polling', named, canPoll, (port) => {
-      port.togglePolling();
-      this.#messages.say(port.stream.about(`Polling is ${port.poller.isOn ? 'on' : 'off'}.`));
-    });
-  }
-
-  #startLineMode(named?: Port): void {
-    this.#screen.showMain();
-    const start = ({ stream }: Port): void => this.#screen.prompt(this.#lineModes[stream.index]!.prompt());
-    this.#onPort('Type lines', named, ({ readOnly }) => !readOnly, start);
   }
 
   #mark(label: string): void {
@@ -332,17 +249,5 @@ export class LiveControls implements Controls {
     const path = this.#live.newRecordingPath();
     this.#live.recording.start(path, false, this.#history.now());
     this.#messages.say(`Recording to ${path}, with the scrollback. w stops.`, 'good');
-  }
-
-  async #togglePort(port: Port): Promise<void> {
-    const { link } = port;
-    const { gyro, main } = this.#session;
-    if (link.source.kind === 'file')
-      throw new Failure(`${link.source.label} is no port, so there is nothing to release.`);
-    if (link.state === 'held') return this.#askAbout(port);
-    if (link.state === 'released') return link.source.access === 'join' ? port.reopen('ask') : link.retake();
-    const remark = port === main && gyro.warning && (await this.leave());
-    if (remark) this.#messages.say(remark, 'warning');
-    link.release();
   }
 }
