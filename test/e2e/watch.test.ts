@@ -78,6 +78,13 @@ describe.runIf(canWatch)('--watch', () => {
     expect(next.t - ok.t).toBeGreaterThan(0.045);
     expect(stderr).toMatch(/Request e: \d+ answered in [\d.]+ ms/);
     expect(await place.rows('run.mcap')).toEqual(rows);
+    await place.run('export', 'run.mcap', '-o', 'run.csv');
+    const [head, ...lines] = place
+      .read('run.csv')
+      .split('\r\n')
+      .map((line) => line.split(','));
+    const sentLine = lines.find(([, dir, , name]) => dir === 'tx' && name === 'm');
+    expect(['tx.m.c1', 'tx.m.c2'].map((name) => sentLine[head.indexOf(name)])).toEqual(['10', '-10']);
   });
 
   it.each([

@@ -114,6 +114,14 @@ describe('printed requests and replies', () => {
     expect(rows.slice(30).filter(({ replyS }) => replyS !== undefined)).toEqual([]);
   });
 
+  it.each([
+    ['{"L":0.2}\n', (i) => `{"gz":${i}}\n`, 'gz'],
+    ['10,20\n', (i) => `${i},5\n`, 'c1'],
+  ])("keep the fields of the robot's own stream, when %j has no word", (request, line, field) => {
+    const { monitor } = overhear(rounds(30, (i) => [...(i % 3 === 0 ? [['>', request, 1]] : []), ['<', line(i), 50]]));
+    expect(monitor.main.catalog.find(field).map(({ reading }) => reading.value)).toEqual([29]);
+  });
+
   it('give G-code its words', () => {
     const { rows } = overhear(
       rounds(3, () => [

@@ -6,7 +6,7 @@ import type { Profile } from '../profile.js';
 import { BAD, PACKET, TEXT, TEXT_TYPE } from '../rows.js';
 import { isBareHexRow } from './cells.js';
 import { type BoundLine, type KnownLine, KnownLines } from './known-lines.js';
-import { isGeneric, LineFields } from './line-fields.js';
+import { isGeneric, LineFields, UNTAGGED_PACKET } from './line-fields.js';
 import { parseShape } from './line-grammar.js';
 import { LineScanner } from './line-scanner.js';
 import type { LineShape } from './line-shape.js';
@@ -188,9 +188,11 @@ export class LineReader {
   #requestOf({ record, shape }: KnownLine, batch: RowBatch, dialogue: LineDialogue): string | undefined {
     const wasStreamed = record.isStreamed;
     const reply = dialogue.answer(record, shape !== undefined, batch.passedBytes + batch.uncutAt, batch.arrivalS);
-    if (shape && record.isStreamed && !wasStreamed) for (const name of record.answers) this.#catalog.withdraw(name);
     if (reply?.tookS) batch.noteReply(batch.count, reply.tookS);
     const isBare = !shape || (!shape.tag && !shape.fitsHeader && shape.values.every((value) => !value?.label));
+    // The robot's own stream was named after requests until now. One with no word has left it its right name.
+    if (shape && isBare && record.isStreamed && !wasStreamed)
+      for (const name of record.answers) if (name !== UNTAGGED_PACKET) this.#catalog.withdraw(name);
     return isBare ? reply?.name : undefined;
   }
 

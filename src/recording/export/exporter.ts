@@ -2,6 +2,7 @@ import { closeSync, openSync } from 'node:fs';
 import { writeAll } from '../../files.js';
 import { lineText } from '../../protocol/bytes.js';
 import { fieldsOf, nameOf } from '../../protocol/describe.js';
+import { prefixOf } from '../../protocol/origin.js';
 import type { Row } from '../../protocol/rows.js';
 import { BAD, PACKET, ROW_KINDS, TEXT } from '../../protocol/rows.js';
 
@@ -25,7 +26,7 @@ export interface ExportRow {
   readonly name: string;
   readonly bytes: Uint8Array;
   readonly text: string | undefined;
-  /** For a received packet: its table, and its values in the order of the columns. */
+  /** For a received packet, or a sent one that has fields: its table, and its values in the order of the columns. */
   readonly table?: Table;
   readonly values: readonly (number | string | undefined)[];
 }
@@ -39,6 +40,15 @@ export interface Exporter {
 
 export type CreateExporter = (path: string, tables: readonly Table[], startMs: number) => Exporter | Promise<Exporter>;
 
+function tableNameOf({ origin, type }: Row): string {
+  return prefixOf(origin) + type.name;
+}
+
+/** The formats that have a log put there each row that has no table, and all that was sent. */
+export function isLogged({ table, dir }: ExportRow): boolean {
+  return !table || dir === 'tx';
+}
+
 /** Learns the tables in a first pass over a run, since text streams only show their fields as they go. */
 export class Tables {
   readonly #tables = new Map<string, { table: Table; places: Map<string, number> }>();
@@ -49,17 +59,18 @@ export class Tables {
 
   learn(rows: Iterable<Row>): void {
     for (const row of rows) {
-      const { kind, origin, type, bytes } = row;
-      if (kind !== PACKET || origin.isSent) continue;
-      const known = this.#tables.get(nameOf(row)) ?? {
-        table: { name: nameOf(row), columns: [] as Column[] },
+      const fields = fieldsOf(row);
+      if (row.kind !== PACKET || (row.origin.isSent && fields.length === 0)) continue;
+      const name = tableNameOf(row);
+      const known = this.#tables.get(name) ?? {
+        table: { name, columns: [] as Column[] },
         places: new Map<string, number>(),
       };
-      this.#tables.set(nameOf(row), known);
-      for (const { channel } of type.fields(bytes)) {
+      this.#tables.set(name, known);
+      for (const { channel, value } of fields) {
         if (known.places.has(channel.name)) continue;
         known.places.set(channel.name, known.table.columns.length);
-        known.table.columns.push({ name: channel.name, unit: channel.unit, isText: channel.spec?.text !== undefined });
+        known.table.columns.push({ name: channel.name, unit: channel.unit, isText: typeof value === 'string' });
       }
     }
   }
@@ -67,7 +78,7 @@ export class Tables {
   convert(row: Row): ExportRow {
     const { timeS, bytes, type } = row;
     const fields = fieldsOf(row);
-    const known = row.kind === PACKET && !row.origin.isSent ? this.#tables.get(nameOf(row)) : undefined;
+    const known = row.kind === PACKET ? this.#tables.get(tableNameOf(row)) : undefined;
     const values: (number | string | undefined)[] = [];
     for (const { channel, value } of fields) {
       const place = known?.places.get(channel.name);

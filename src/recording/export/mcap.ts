@@ -2,7 +2,7 @@ import { VERSION } from '../../config/version.js';
 import { toHex } from '../../protocol/bytes.js';
 import { toLogTime } from '../format.js';
 import { mcap } from '../mcap-library.js';
-import { type Column, type CreateExporter, nameMaker, OutputFile, type Table } from './exporter.js';
+import { type Column, type CreateExporter, isLogged, nameMaker, OutputFile, type Table } from './exporter.js';
 
 const LOG_COLUMNS: Column[] = ['dir', 'kind', 'name', 'text', 'hex'].map((name) => ({ name, unit: '', isText: true }));
 
@@ -26,7 +26,7 @@ export const createExporter: CreateExporter = async (path, tables, startMs) => {
     const schemaId = await writer.registerSchema({ name: `botscope.${topic}`, encoding: 'jsonschema', data });
     return writer.registerChannel({ topic: `/${topic}`, schemaId, messageEncoding: 'json', metadata: new Map() });
   };
-  const channelIds = new Map<Table | undefined, number>();
+  const channelIds = new Map<Table, number>();
   for (const table of tables) channelIds.set(table, await register(table));
   const logChannelId = await register({ name: 'log', columns: LOG_COLUMNS });
 
@@ -47,13 +47,17 @@ export const createExporter: CreateExporter = async (path, tables, startMs) => {
     }
   };
   return {
-    add({ timeS, dir, kind, name, text, bytes, table, values }) {
+    add(row) {
+      const { timeS, dir, kind, name, text, bytes, table, values } = row;
+      const post = (channelId: number, message: object): void =>
+        void waiting.push({ channelId, timeS, json: JSON.stringify(message) });
+      if (isLogged(row)) post(logChannelId, { dir, kind, name, text: text ?? '', hex: toHex(bytes) });
+      if (!table) return;
       // JSON has no NaN, and a null would break the schema, so such a value is left out.
-      const fields = table?.columns
+      const fields = table.columns
         .map((column, index) => [column.name, values[index]] as const)
         .filter(([, value]) => typeof value !== 'number' || Number.isFinite(value));
-      const message = fields ? Object.fromEntries(fields) : { dir, kind, name, text: text ?? '', hex: toHex(bytes) };
-      waiting.push({ channelId: channelIds.get(table) ?? logChannelId, timeS, json: JSON.stringify(message) });
+      post(channelIds.get(table)!, Object.fromEntries(fields));
     },
     drain,
     async finish() {

@@ -1,5 +1,5 @@
 import { toHex } from '../../protocol/bytes.js';
-import { type CreateExporter, OutputFile } from './exporter.js';
+import { type CreateExporter, isLogged, OutputFile } from './exporter.js';
 import { advantageScopeUnit } from './wpilog-units.js';
 
 /** WPILib's data log, version 1.0, with no extra header. */
@@ -50,9 +50,10 @@ export const createExporter: CreateExporter = (path, tables) => {
   const logEntry = start('/log', true, '');
   const double = Buffer.alloc(8);
   return {
-    add({ timeS, dir, kind, name, text, bytes, table, values }) {
+    add(row) {
+      const { timeS, dir, kind, name, text, bytes, table, values } = row;
       const timeUs = Math.round(timeS * 1e6);
-      if (!table) {
+      if (isLogged(row)) {
         const line = [dir, kind === 'packet' || kind === 'event' ? name : kind, text ?? toHex(bytes)]
           .filter(Boolean)
           .join(' ');
