@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { largeFiles } from './bench/files.mjs';
 import { idleCost, keyLatency, startUp, terminalOutput } from './bench/responsiveness.mjs';
 import { cleanUp } from './bench/rig.mjs';
+import { sharing } from './bench/sharing.mjs';
 import { hostileInput, memory, throughput } from './bench/throughput.mjs';
 
 const PARTS = {
@@ -15,6 +16,7 @@ const PARTS = {
   cpu: idleCost,
   output: terminalOutput,
   files: largeFiles,
+  sharing,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const unknown = names.find((name) => !(name in PARTS));
