@@ -12,8 +12,8 @@ import { env, folder, median } from './rig.mjs';
 const PROGRAM = fileURLToPath(new URL('program.py', import.meta.url));
 const [CABLE, VIRTUAL, RECORDING] = ['cable', 'virtual', 'shared.mcap'].map((name) => join(folder, name));
 /** The ways take turns, so that a slow spell of the machine falls on all of them. */
-const ROUNDS = 5;
-const ASKS_PER_ROUND = 1000;
+const ROUNDS = 2;
+const ASKS_PER_ROUND = 6000;
 const ECHO_BYTES = 6_000_000;
 const SETTLE_MS = 1000;
 

@@ -86,6 +86,13 @@ export class Session {
     };
   }
 
+  /** For a run whose bytes are only passed on or recorded. Events still reach the monitor. */
+  stopDecoding(): void {
+    const { monitor } = this;
+    const eventsOnly: RunSink = { received() {}, sent() {}, event: monitor.event.bind(monitor) };
+    this.#taps = this.#taps.map((tap) => (tap === monitor ? eventsOnly : tap));
+  }
+
   /** Those whose profile has such a command. A device that has said nothing counts only if no other does. */
   portsWith(isIt: (command: CommandSpec) => boolean): Port[] {
     const ports = this.ports.filter(({ stream }) => stream.detector.commandProfile?.commands.some(isIt));

@@ -1,10 +1,14 @@
 // The helper process of serve --pty. The robot's bytes pass through it alone, so that nothing else can hold them up.
 import { Socket } from 'node:net';
+import { setFlagsFromString } from 'node:v8';
 import { causeOf, Failure } from '../errors.js';
 import { tapMessage } from '../link/sharing/tap.js';
 import { HELPER_TAP_DESCRIPTOR } from '../link/sharing/tap-connection.js';
 import type { BridgeOptions } from '../relay/bridge.js';
 import { Bridge } from '../relay/bridge.js';
+
+// The optimising compiler's threads would delay more round trips than its code could speed up.
+setFlagsFromString('--no-opt');
 
 const owner = new Socket({ fd: HELPER_TAP_DESCRIPTOR });
 const options = JSON.parse(process.argv[2]!) as BridgeOptions;

@@ -59,6 +59,9 @@ export async function run(flags: Flags): Promise<number> {
   process.on('SIGHUP', () => {});
   setBlocking(process.stderr, false);
 
+  // Only TCP clients need the protocol, and decoding would take the processor from the robot's program.
+  if (!bytesAddress && !pollAddress) session.stopDecoding();
+
   const relay = new ByteRelay({
     allowRemoteCommands: flags['allow-commands'] === true,
     profile: () => stream.detector.commandProfile,

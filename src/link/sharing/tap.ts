@@ -10,7 +10,7 @@ const HEAD_BYTES = 13;
 const MAX_MESSAGE_BYTES = 4 * 1024 * 1024;
 const MAX_BACKLOG_BYTES = 8 * 1024 * 1024;
 /** Messages wait this long for others, so that waking the reader does not slow the robot's own exchange. */
-const GATHER_MS = 4;
+const GATHER_MS = 20;
 
 /** The same in every process of this machine. */
 export function monotonicS(): number {
