@@ -3,6 +3,8 @@ import type { Monitor } from '../telemetry/monitor.js';
 
 /** After a diagnosis, the next waits this many times as long as it took. */
 const WAIT_FACTOR = 40;
+/** Findings change over seconds, so they need not keep up with the gauges. */
+const MIN_WAIT_MS = 500;
 const MAX_WAIT_MS = 1000;
 
 /** A fast stream outdates the diagnosis at every frame. This keeps the work of it to a few percent of the time. */
@@ -15,7 +17,8 @@ export class PacedDiagnosis {
     if (isStreaming && this.#last?.monitor === monitor && startMs < this.#last.dueMs) return this.#last.diagnosis;
     const diagnosis = monitor.gyroDiagnosis;
     const endMs = performance.now();
-    this.#last = { monitor, diagnosis, dueMs: endMs + Math.min(MAX_WAIT_MS, WAIT_FACTOR * (endMs - startMs)) };
+    const waitMs = Math.min(MAX_WAIT_MS, Math.max(MIN_WAIT_MS, WAIT_FACTOR * (endMs - startMs)));
+    this.#last = { monitor, diagnosis, dueMs: endMs + waitMs };
     return diagnosis;
   }
 }
