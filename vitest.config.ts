@@ -16,7 +16,7 @@ const shared = { testTimeout: 120_000, hookTimeout: 120_000, setupFiles: ['test/
 export default defineConfig({
   test: {
     // Most of the time goes to waiting for robots, not to the processor.
-    maxWorkers: 3,
+    maxWorkers: 4,
     sequence: { sequencer: SlowFirst },
     projects: [
       { test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/firmware/**'] } },
