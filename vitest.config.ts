@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
 /** Files start largest first. These are small but slow, and would be left running alone at the end. */
-const SLOW_FILES = /(stalls|baud|mutation)\.test\.ts$/;
+const SLOW_FILES = /(stalls|baud|mutation|scenarios|calibration-safety)\.test\.ts$/;
 
 class SlowFirst extends BaseSequencer {
   async sort(files) {
@@ -11,7 +11,8 @@ class SlowFirst extends BaseSequencer {
   }
 }
 
-const shared = { testTimeout: 120_000, hookTimeout: 120_000, setupFiles: ['test/support/seed.ts'] };
+// No test changes a module, so files can share those that are loaded and compiled.
+const shared = { isolate: false, testTimeout: 120_000, hookTimeout: 120_000, setupFiles: ['test/support/seed.ts'] };
 
 export default defineConfig({
   test: {

@@ -35,12 +35,14 @@ function namedProfile(entry: Entry, check?: Entry): Profile {
   return path ? parseProfile(readIniText(path), path, check) : shippedProfile(entry.value.toLowerCase(), check);
 }
 
+// Parsed when first needed, once for all streams.
+let shipped: Profile[] | undefined;
+let robot: Profile | undefined;
+
 /** A Check setting with no profile named is about the built-in protocol. */
 export function chooseProfile(profile: Entry | undefined, check: Entry | undefined): ProfileChoice {
   const wanted = profile?.value.toLowerCase() === 'auto' ? undefined : profile;
   const named = wanted ? namedProfile(wanted, check) : check && shippedProfile('robot', check);
-  let shipped: Profile[] | undefined;
-  let robot: Profile | undefined;
   const place = named && (wanted ?? check)?.place;
   return {
     named,

@@ -269,7 +269,12 @@ describe.runIf(canWatch)('whatever becomes of a watching botscope, the program g
     await said(dump, 'bytes were missed');
     reader.child.kill();
     await said(dump, 'has ended');
-    const missedCount = Number(/(\d+) bytes were missed/.exec(dump.stderr)[1]);
-    await until(() => (dump.stdout.match(/ (78|0a)/g)?.length ?? 0) + missedCount === flood.length);
+    dump.child.kill('SIGINT');
+    const { stdout, stderr } = await dump.done;
+    const missedCount = [...stderr.matchAll(/(\d+) bytes were missed/g)].reduce(
+      (sum, [, count]) => sum + Number(count),
+      0,
+    );
+    expect(stdout.match(/ (78|0a)/g).length + missedCount).toBe(flood.length);
   });
 });
