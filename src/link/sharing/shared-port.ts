@@ -79,7 +79,12 @@ export class SharedPort implements Source {
   }
 
   #join(tap: Socket, handlers: ConnectionHandlers): Promise<Connection> {
-    if (this.access !== 'watch') this.access = 'join';
+    if (this.access !== 'watch') {
+      this.access = 'join';
+      handlers.notice(
+        "Joined its serve. The robot's replies to your commands also reach the program, and may confuse it.",
+      );
+    }
     return this.#connect(tap, handlers, `The serve that had ${this.#name} has ended.`);
   }
 

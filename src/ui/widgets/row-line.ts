@@ -91,8 +91,8 @@ function printedRuns(row: Row, fields: readonly FieldValue[], theme: Theme): Run
   return [...runs, [printable(lineText(row.bytes, at)), row.origin.isSent ? theme.sent : theme.plain]];
 }
 
-/** The row's bytes, then what they mean as far as there is room. */
-function drawRowBody(surface: Surface, row: Row): void {
+/** The row's bytes, then what they mean as far as there is room. A printed line's hex starts at `middle` or later. */
+function drawRowBody(surface: Surface, row: Row, middle: number): void {
   const { theme, width } = surface;
   const fields = fieldsOf(row);
   const styles = byteStyles(row, fields, theme, Math.ceil(width / 3) + 1);
@@ -103,7 +103,7 @@ function drawRowBody(surface: Surface, row: Row): void {
     readsAsText(row.bytes, 0, row.bytes.length);
   if (row.kind === TEXT || (row.kind === PACKET && row.type.printed) || isTypedText) {
     const end = surface.runs(0, 0, printedRuns(row, fields, theme));
-    const hexAt = Math.max(HEX_STOP_COLUMNS * Math.ceil((end + 2) / HEX_STOP_COLUMNS), width >> 1);
+    const hexAt = Math.max(HEX_STOP_COLUMNS * Math.ceil((end + 2) / HEX_STOP_COLUMNS), middle);
     if (width - hexAt >= (isTypedText ? MIN_HEX_COLUMNS : 40))
       surface.runs(hexAt, 0, hexRuns(row.bytes, styles.fill(theme.faint)));
     return;
@@ -179,5 +179,5 @@ export function drawRow(surface: Surface, row: Row, timeText: string, columns: R
   const body = surface.part(bodyColumn(columns), 0, surface.width - bodyColumn(columns) - (reply ? REPLY_COLUMNS : 0));
   surface.right(0, [[reply, theme.faint]]);
   if (row.kind === JUNK) drawRawBody(body, row, bytesPerLine(surface.width, columns));
-  else drawRowBody(body, row);
+  else drawRowBody(body, row, (surface.width - bodyColumn(columns)) >> 1);
 }
