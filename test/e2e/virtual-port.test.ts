@@ -78,6 +78,7 @@ open('up', 'wb').write(port.read(${up.length}))`;
     const program = await driveOn(place, 'robot', '--halves');
     const screen = place.console(['./cable']);
     await screen.sees(/JOINED[\s\S]*> m [\s\S]*< e /);
+    await screen.sees('also reach the program');
     for (let count = 1; count <= 8; count++) {
       await screen.command(`text led ${count}\\r`);
       await until(() => board.requests.includes(`led ${count}`));

@@ -47,8 +47,10 @@ export class TapWriter {
     this.#missed.toS = timeS;
   }
 
+  /** Goes out at once: the reader gives no bytes a time before it heard that the link was up. */
   say(kind: TapKind, text: string): void {
     this.#add(tapMessage(kind, text));
+    this.#flush();
   }
 
   /** Resolves when the reader has been sent all that it is owed. */
