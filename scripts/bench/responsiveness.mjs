@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { BOTSCOPE, Cable, Screen, until } from '../lib/pty.mjs';
-import { env, folder, median, Rig } from './rig.mjs';
+import { env, folder, median, percentile99, Rig } from './rig.mjs';
 
 const ROBOT_BYTES_PER_S = 1400;
 const PRESSES = 300;
@@ -31,7 +31,7 @@ export async function keyLatency(report) {
     await delay(20 + (press % 17));
   }
   await rig.stop();
-  const worstMs = latenciesMs.sort((a, b) => a - b)[Math.ceil(0.99 * PRESSES) - 1];
+  const worstMs = percentile99(latenciesMs);
   report(
     'Key to wire at 300 kB/s',
     `median ${median(latenciesMs).toFixed(1)} ms, 99 % ${worstMs.toFixed(1)} ms`,

@@ -14,6 +14,7 @@ export const folder = mkdtempSync(join(tmpdir(), 'botscope-bench-'));
 /** Without the caller's NODE_ variables: extra certificates alone can triple the time of `node -e 0`. */
 export const env = { PATH: process.env.PATH, HOME: folder, TERM: 'xterm-256color', LANG: 'C.UTF-8' };
 export const median = (values) => [...values].sort((a, b) => a - b)[values.length >> 1];
+export const percentile99 = (values) => [...values].sort((a, b) => a - b)[Math.ceil(0.99 * values.length) - 1];
 
 export function peakMegabytes(pid, key = 'VmHWM') {
   return Number(new RegExp(`${key}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;

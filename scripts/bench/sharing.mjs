@@ -7,7 +7,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { BOTSCOPE, Cable, Screen, until, withoutCables } from '../lib/pty.mjs';
 import { findPython } from '../lib/python.mjs';
-import { env, folder, median } from './rig.mjs';
+import { env, folder, median, percentile99 } from './rig.mjs';
 
 const PROGRAM = fileURLToPath(new URL('program.py', import.meta.url));
 const [CABLE, VIRTUAL, RECORDING] = ['cable', 'virtual', 'shared.mcap'].map((name) => join(folder, name));
@@ -67,10 +67,7 @@ async function roundTrips() {
   const counts = (bytes) => (bytes.includes('\r') ? '1234 1240\r\n' : '');
   for (let round = 0; round < ROUNDS; round++)
     for (const [name, way] of ways) tripsMs[name].push(...(await run(way, counts, 'ask', ASKS_PER_ROUND)));
-  const figuresOf = (all) => ({
-    medianMs: median(all),
-    slowMs: all.sort((a, b) => a - b)[Math.ceil(0.99 * all.length) - 1],
-  });
+  const figuresOf = (all) => ({ medianMs: median(all), slowMs: percentile99(all) });
   return Object.fromEntries(Object.entries(tripsMs).map(([name, all]) => [name, figuresOf(all)]));
 }
 
