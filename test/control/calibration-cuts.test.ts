@@ -3,20 +3,14 @@ import { createServer } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
 import { createLive, OPEN_ONCE } from '../../src/cli/wiring/live.js';
+import { CommandMatcher } from '../../src/protocol/commands/command-matcher.js';
 import { SimulatedRobot } from '../../src/sim/robot.js';
 import { SCENARIOS } from '../../src/sim/scenarios.js';
 import { runInRealTime } from '../../src/sim/source.js';
 import { shipped } from '../support/decode.js';
 import { until } from '../support/run.js';
 
-const IDS = {
-  'start-bias': 0x10,
-  'stop-bias': 0x11,
-  'reset-angle': 0x12,
-  'set-bias': 0x13,
-  'renew-bias': 0x1c,
-  'cancel-bias': 0x1d,
-};
+const MATCHER = new CommandMatcher(shipped('robot'));
 const WITHOUT_LEASE = fileURLToPath(new URL('../fixtures/robot-1.ini', import.meta.url));
 
 /** Calibrates the simulated robot over a socket that is cut at a command: before it arrives, or after it is obeyed or answered. */
@@ -27,11 +21,19 @@ async function toldAfterCut(command, moment, { profile = 'robot', cancels = fals
     let isLast = false;
     const stop = runInRealTime(robot, (bytes) => socket.writable && (isLast ? socket.end(bytes) : socket.write(bytes)));
     socket.on('close', stop).on('error', () => {});
+    // A renewal and a stop that are sent together can arrive as one piece.
     socket.on('data', (bytes) => {
-      const isCut = bytes[0] === IDS[command];
-      if (!isLast && !(isCut && moment === 'before')) robot.receive(bytes);
-      if (isCut && moment !== 'answered') socket.destroy();
-      isLast ||= isCut;
+      for (let rest = bytes; rest.length > 0; ) {
+        const {
+          command: { name },
+          size,
+        } = MATCHER.match(rest);
+        const isCut = name === command;
+        if (!isLast && !(isCut && moment === 'before')) robot.receive(rest.subarray(0, size));
+        if (isCut && moment !== 'answered') socket.destroy();
+        isLast ||= isCut;
+        rest = rest.subarray(size);
+      }
     });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
