@@ -14,8 +14,11 @@ import {
   spansOf,
 } from './frame-guess.js';
 import { endLikeness, isUsualEnding, type Start, syncLikeness } from './frame-starts.js';
+import { lineMaskOf } from './printed.js';
 import { MIN_FRAME_BYTES, ruleEnd, shifted, sizeAt } from './size-rule.js';
 
+/** Checked frames that cover less than this may be a part of some other framing. */
+export const SETTLED_COVERAGE = 0.9;
 const LAST_COVERED_FROM = 12;
 const LAST_HEADER_CHECK_AT = 6;
 const MAX_LOOSE_BYTES = 2;
@@ -42,6 +45,14 @@ export interface Stream {
   /** Where a frame is likely to start: after a pause, or after a printed line. */
   readonly boundaries: ReadonlySet<number>;
   readonly opening: Uint8Array;
+}
+
+export function streamOf(opening: Uint8Array, from: number, pauses: readonly number[]): Stream {
+  const bytes = opening.subarray(from);
+  const lineMask = lineMaskOf(bytes);
+  const lineEnds = numbers(1, bytes.length - 1).filter((at) => lineMask[at - 1]! > lineMask[at]!);
+  const inside = pauses.filter((at) => at >= from).map((at) => at - from);
+  return { bytes, opening, boundaries: new Set([...inside, ...lineEnds]) };
 }
 
 /**

@@ -66,7 +66,9 @@ export const checkOver = (check: Check, bytes: Uint8Array): number => check.comp
 /** A check within its own range leaves itself out. */
 export function passes(found: FoundCheck, bytes: Uint8Array, start = 0, end = bytes.length): boolean {
   const { check, from, uncovered } = found;
-  const [first, last, at] = [start + from, end - uncovered, start + found.at];
+  const first = start + from;
+  const last = end - uncovered;
+  const at = start + found.at;
   if (first > last || at + check.size > end) return false;
   const made =
     found.at >= from
