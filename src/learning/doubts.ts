@@ -1,5 +1,6 @@
 import { toHex } from '../protocol/bytes.js';
 import { groupsOf, meanOf, sumOf } from '../statistics.js';
+import { SETTLED_COVERAGE } from './frames/candidates.js';
 import type { SyncGuess } from './frames/frame-guess.js';
 import type { LearnedProtocol } from './protocol.js';
 
@@ -99,12 +100,19 @@ export function fieldDoubts({ packets }: LearnedProtocol): string[] {
   ];
 }
 
-/** What is uncertain, and what would settle it. */
-export function doubtsOn(protocol: LearnedProtocol, frames: readonly Uint8Array[], rival?: SyncGuess): string[] {
+/** What is uncertain of the frames, the gravest first, and what would settle it. They cover `coverage` of the stream. */
+export function frameDoubts(
+  protocol: LearnedProtocol,
+  frames: readonly Uint8Array[],
+  coverage: number,
+  rival?: SyncGuess,
+): string[] {
   return [
+    ...(coverage < SETTLED_COVERAGE
+      ? ['Much of the stream is left over: it is damaged, or has a second shape of frame.']
+      : []),
     ...startDoubts(protocol, rival),
     ...checkDoubts(protocol, frames),
     ...headerDoubts(protocol, frames),
-    ...fieldDoubts(protocol),
   ];
 }

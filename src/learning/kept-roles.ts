@@ -1,8 +1,6 @@
-import type { FieldSpec, FramedProfile, Profile } from '../protocol/profile.js';
+import { type FieldSpec, type FramedProfile, isFramed, type Profile } from '../protocol/profile.js';
 import type { Channel } from '../protocol/values.js';
 import type { RoleSettings } from '../roles/role-settings.js';
-
-const isFramed = (profile: Profile): profile is FramedProfile => profile.frame !== undefined;
 
 /** The place in the frame of the byte that sets a field's scale. An integer keeps that byte when it turns out wider. */
 function unitPlaceOf({ at, type }: FieldSpec, { frame }: FramedProfile): number {

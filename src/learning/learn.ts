@@ -4,23 +4,20 @@ import { isMostlyText } from '../protocol/detection/profile-fit.js';
 import { forEachRow } from '../protocol/framer.js';
 import { BAD, JUNK, PACKET } from '../protocol/rows.js';
 import { rolesOf } from '../roles/guessing/learned.js';
-import { doubtsOn } from './doubts.js';
+import { fieldDoubts, frameDoubts } from './doubts.js';
 import { bitsPerByte } from './frames/counting.js';
 import { framesIn } from './frames/frame-guess.js';
 import { findFraming } from './frames/framing.js';
 import { framingName, layoutOf, profileText, typeName } from './profile-text.js';
 import { describeProtocol, type LearnedProtocol } from './protocol.js';
-import type { Sample } from './sample.js';
+import { heldOutSizeOf, type Sample } from './sample.js';
 
-/** The frame and its check are judged on this much of the start, and fitted to the rest. */
-export const HELD_OUT_SHARE = 0.3;
 const MAX_JOIN_BYTES = 128;
 const MIN_BYTES = 60;
 const ENOUGH_BYTES = 1500;
 const MIN_HELD_OUT_FRAMES = 3;
 const MIN_CHECKED_COVERAGE = 0.4;
 const MIN_UNCHECKED_COVERAGE = 0.7;
-const MOST_COVERAGE = 0.9;
 /** Bytes that hold this many bits each have no room for frames. */
 const NOISE_BITS = 7.7;
 
@@ -59,24 +56,40 @@ export interface Learned {
   readonly sent?: Pick<Learned, 'layout' | 'check' | 'packets'>;
   readonly summary: readonly string[];
   readonly uncertain: readonly string[];
+  /** The gravest of those that are about the frames, and not about their fields. */
+  readonly frameDoubt: string | null;
   readonly profile: string;
 }
 
 export type Learning = Learned | { readonly learned: false; readonly reason: string };
 
-/** The verdicts on all the bytes, and on the first `heldOutSize`. */
-export function judge(text: string, bytes: Uint8Array, heldOutSize: number): [all: Verdict, heldOut: Verdict] {
-  const counts = [bytes.length, heldOutSize].map((size) => ({ size, frames: 0, bad: 0, goodBytes: 0, failedBytes: 0 }));
+export const percentOf = ({ coverage }: Verdict): string => `${Number((100 * coverage).toFixed(1))} %`;
+
+/** The verdicts on all the bytes, and on those that were held out. */
+export function judge(
+  shapes: readonly LearnedProtocol[],
+  { bytes, seams = [] }: Sample,
+): [all: Verdict, heldOut: Verdict] {
+  const counts = [bytes.length, heldOutSizeOf(bytes)].map((size) => ({
+    size,
+    frames: 0,
+    bad: 0,
+    goodBytes: 0,
+    failedBytes: 0,
+  }));
+  const frameSize = Math.max(...shapes.map((shape) => shape.headerSize + shape.largestPayloadSize + shape.trailerSize));
   let at = 0;
-  forEachRow(parseProfile(text, 'learned.ini'), bytes, ({ kind, type, bytes: { length } }) => {
+  forEachRow(parseProfile(profileText(shapes, [], []), 'learned.ini'), bytes, ({ kind, type, bytes: { length } }) => {
     const isGood = kind === PACKET && !type.printed;
+    // Frames are cut where we joined the stream, where we left it, and where the sample leaves a part out.
+    const isJoining = kind === JUNK && counts[0]!.frames === 0 && at <= Math.max(MAX_JOIN_BYTES, frameSize);
+    const isLeaving = kind === JUNK && bytes.length - at < frameSize;
+    const isCut = isJoining || isLeaving || seams.some((seam) => Math.abs(at - seam) < frameSize);
     for (const count of counts.filter(({ size }) => at < size)) {
       count.frames += Number(isGood);
-      count.bad += Number(kind === BAD);
+      count.bad += Number(kind === BAD && !isCut);
       if (isGood) count.goodBytes += length;
-      // We may have joined a frame halfway.
-      else if (kind === BAD || (kind === JUNK && (count.frames > 0 || at > MAX_JOIN_BYTES)))
-        count.failedBytes += length;
+      else if ((kind === BAD || kind === JUNK) && !isCut) count.failedBytes += length;
     }
     at += length;
   });
@@ -100,13 +113,12 @@ function whyNot(bytes: Uint8Array): string {
 }
 
 function summaryOf({ guess, packets }: LearnedProtocol, all: Verdict, heldOut: Verdict): string[] {
-  const percent = ({ coverage }: Verdict): string => `${Number((100 * coverage).toFixed(1))} %`;
   const passed = guess.check
     ? `passed ${guess.check.check.name.replace(/^crc .*/, 'a CRC that has no name')}`
     : 'were found, with no check';
   return [
-    `${all.frames} frames ${passed}, in ${packets.length} ${packets.length === 1 ? 'kind' : 'kinds'} of packet. They cover ${percent(all)} of the stream, less its text.`,
-    `On the first ${heldOut.bytes} bytes, which the frame and check were not fitted to: ${heldOut.frames} frames, ${heldOut.bad} bad, covering ${percent(heldOut)}.`,
+    `${all.frames} frames ${passed}, in ${packets.length} ${packets.length === 1 ? 'kind' : 'kinds'} of packet. They cover ${percentOf(all)} of the stream, less its text.`,
+    `On the first ${heldOut.bytes} bytes, which the frame and check were not fitted to: ${heldOut.frames} frames, ${heldOut.bad} bad, covering ${percentOf(heldOut)}.`,
   ];
 }
 
@@ -129,16 +141,16 @@ export function packetsOf(protocol: LearnedProtocol): Learned['packets'] {
 }
 
 /** Works a profile out from a stream's bytes, or says why it cannot. */
-export function learn({ bytes, pauses, durationS }: Sample): Learning {
-  const refusal = (): Learning => ({ learned: false, reason: whyNot(bytes) });
-  if (bytes.length < MIN_BYTES) return refusal();
-  if (bytes.every((byte) => byte < 0x80) && isMostlyText(bytes) && !bytes.includes(0))
+export function learn(sample: Sample): Learning {
+  const refusal = (): Learning => ({ learned: false, reason: whyNot(sample.bytes) });
+  if (sample.bytes.length < MIN_BYTES) return refusal();
+  if (sample.bytes.every((byte) => byte > 0 && byte < 0x80) && isMostlyText(sample.bytes))
     return { learned: false, reason: 'This is text, which needs no profile: see docs/text.md.' };
-  const heldOutSize = Math.floor(HELD_OUT_SHARE * bytes.length);
-  const framing = findFraming(bytes, heldOutSize, pauses);
+  const framing = findFraming(sample);
   // Garbled bytes repeat as the true ones do, so only a check can speak for them.
-  if (!framing || (!framing.guess.check && looksOversampled(bytes))) return refusal();
+  if (!framing || (!framing.guess.check && looksOversampled(sample.bytes))) return refusal();
   const { guess } = framing;
+  const { bytes, durationS } = framing.sample;
   const frames = framesIn(guess, bytes);
   if (!guess.check && frames.length > 0 && frames.every((frame) => Buffer.compare(frame, frames[0]!) === 0))
     return {
@@ -146,7 +158,7 @@ export function learn({ bytes, pauses, durationS }: Sample): Learning {
       reason: 'The same bytes come again and again, so nothing shows where a frame starts. Move the robot.',
     };
   const protocol = describeProtocol(guess, frames);
-  const [all, heldOut] = judge(profileText([protocol], [], []), bytes, heldOutSize);
+  const [all, heldOut] = judge([protocol], framing.sample);
   if (
     heldOut.frames < MIN_HELD_OUT_FRAMES ||
     heldOut.coverage < (guess.check ? MIN_CHECKED_COVERAGE : MIN_UNCHECKED_COVERAGE)
@@ -155,13 +167,8 @@ export function learn({ bytes, pauses, durationS }: Sample): Learning {
 
   const roles = rolesOf(protocol, durationS);
   const summary = summaryOf(protocol, all, heldOut);
-  const uncertain = [
-    ...(all.coverage < MOST_COVERAGE
-      ? ['Much of the stream is left over: it is damaged, or has a second shape of frame.']
-      : []),
-    ...doubtsOn(protocol, frames, framing.rival),
-    ...(roles.doubt ? [roles.doubt] : []),
-  ];
+  const ofFrames = frameDoubts(protocol, frames, all.coverage, framing.rival);
+  const uncertain = [...ofFrames, ...fieldDoubts(protocol), ...(roles.doubt ? [roles.doubt] : [])];
   const profile = profileText(
     [protocol],
     [...summary, 'Fields have no scale, so they show raw values.', ...uncertain],
@@ -178,6 +185,7 @@ export function learn({ bytes, pauses, durationS }: Sample): Learning {
     packets: packetsOf(protocol),
     summary,
     uncertain,
+    frameDoubt: ofFrames[0] ?? null,
     profile,
   };
 }

@@ -1,5 +1,5 @@
 import { type NumberType, numberType } from '../protocol/binary/numbers.js';
-import { DEFAULT_MAX_PAYLOAD_BYTES, MAX_CHANNELS } from '../protocol/limits.js';
+import { DEFAULT_MAX_PAYLOAD_BYTES, MAX_CHANNELS, MAX_PAYLOAD_BYTES } from '../protocol/limits.js';
 import { sumOf } from '../statistics.js';
 import type { Cut } from './field-cuts.js';
 import type { LearnedField } from './field-kinds.js';
@@ -8,6 +8,7 @@ import type { LearnedPacket, LearnedProtocol } from './protocol.js';
 
 /** Opens the name of a field that had not moved when it was learned. */
 export const STILL_STEM = 'still_';
+export const LEARNED_DESCRIPTION = 'Learned from its bytes';
 const COMMENT_COLUMN = 28;
 const hex = (value: number, size = 1): string => value.toString(16).padStart(2 * size, '0');
 const figure = (value: number): string => String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
@@ -78,8 +79,8 @@ function frameLines(protocol: LearnedProtocol): (string | false)[] {
     rule?.kind === 'length' && rule.unit !== 1 && `LengthUnit = ${rule.unit}`,
     adjust !== 0 && `LengthAdjust = ${adjust}`,
     // With no check, only its size can show that a start is false.
-    (check ? largestPayloadSize > DEFAULT_MAX_PAYLOAD_BYTES / 2 : rule?.kind === 'length') &&
-      `MaxPayload = ${Math.max(1, 2 * largestPayloadSize)}`,
+    (largestPayloadSize > DEFAULT_MAX_PAYLOAD_BYTES / 2 || (!check && rule?.kind === 'length')) &&
+      `MaxPayload = ${Math.min(Math.max(1, 2 * largestPayloadSize), MAX_PAYLOAD_BYTES)}`,
     ...(escapes
       ? [
           `Escapes = ${escapes.bytes.map((byte) => `${hex(byte)}=${hex(escapes.lead)}${hex(byte ^ escapes.mask)}`).join(' ')}`,
@@ -158,7 +159,7 @@ export function profileText(
   );
   const sections = [
     comments.map((line) => `; ${line}`),
-    ['[Profile]', 'Description = Learned from its bytes', framing !== 'binary' && `Framing = ${framing}`],
+    ['[Profile]', `Description = ${LEARNED_DESCRIPTION}`, framing !== 'binary' && `Framing = ${framing}`],
     ...shapes.map(frameLines),
     ...shapes.flatMap((shape) => shape.packets.map((packet) => packetLines(packet, shape, fieldCount <= MAX_CHANNELS))),
     ['[Roles]', ...roles, '; Name the gyro here, as in: Rate = FIELD unit=deg/s scale=1/131'],

@@ -96,7 +96,11 @@ export function describeProtocol(guess: FrameGuess, frames: readonly Uint8Array[
           rule?.kind === 'length' ? rule.overhead - trailerSize : undefined,
         );
   // With no ID, only their sizes tell packets apart, so the length serves as one.
-  const isToldBySize = rule?.kind === 'length' && usualSizes.length > 1 && usualSizes.length <= MAX_SIZES_AS_IDS;
+  const isToldBySize =
+    rule?.kind === 'length' &&
+    usualSizes.length > 1 &&
+    usualSizes.length <= MAX_SIZES_AS_IDS &&
+    2 * frames.filter(({ length }) => usualSizes.includes(length)).length > frames.length;
   const id = ownId ?? (isToldBySize ? { at: rule.at, type: rule.type } : undefined);
   if (id) taken.push(...numbers(id.at, id.at + id.type.size - 1));
   const damageShare = check ? 0 : UNCHECKED_DAMAGE_SHARE;

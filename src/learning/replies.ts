@@ -9,7 +9,7 @@ import { checkOver, type FoundCheck, findCheck, findNamedCrc, isUsual, passes } 
 import { numbers } from './frames/counting.js';
 import { crcOf } from './frames/crc-solver.js';
 import type { SyncGuess } from './frames/frame-guess.js';
-import { HELD_OUT_SHARE, judge, type Learned, type Learning, packetsOf } from './learn.js';
+import { judge, type Learned, type Learning, packetsOf, percentOf } from './learn.js';
 import { layoutOf, profileText } from './profile-text.js';
 import { describeProtocol } from './protocol.js';
 import type { Sample } from './sample.js';
@@ -77,9 +77,10 @@ const bareFrame = (size: number, sync: Uint8Array, check?: FoundCheck): SyncGues
 
 /** Replies that have no sync, and whose check covers the request. `alone` is what was learned without the requests. */
 export function learnReplies(
-  { bytes, requests = [], durationS }: Sample,
+  sample: Sample,
   alone: Learning,
 ): { readonly learned: Learned; readonly requestProfile: string } | undefined {
+  const { bytes, requests = [], durationS } = sample;
   const turns = requests.map(({ at, bytes: request }, index) => ({
     request,
     reply: bytes.subarray(at, requests[index + 1]?.at),
@@ -97,7 +98,7 @@ export function learnReplies(
   const own = known.map(({ guess, frames, name }) => describeProtocol(guess, frames, `reply_${name}`));
   // A profile has one byte order, and each field says where it has the other.
   const shapes = own.map((shape) => ({ ...shape, bigEndian: own[0]!.bigEndian }));
-  const [all, heldOut] = judge(profileText(shapes, [], []), bytes, Math.floor(HELD_OUT_SHARE * bytes.length));
+  const [all, heldOut] = judge(shapes, sample);
   const ackSize = sumOf(turns, ({ reply }) => (reply.length <= MAX_ACK_BYTES ? reply.length : 0));
   const isOutdone = alone.learned && alone.check !== null && alone.all.frames > all.frames + 1;
   if (isOutdone || all.coverage + ackSize / bytes.length < MIN_COVERAGE) return undefined;
@@ -105,7 +106,7 @@ export function learnReplies(
   const whole = { ...shapes[0]!, packets: shapes.flatMap(({ packets }) => packets) };
   const roles = rolesOf(whole, durationS);
   const summary = [
-    `${all.frames} replies to ${known.length} ${known.length === 1 ? 'request' : 'requests'} passed a check that covers the request too. They cover ${Number((100 * all.coverage).toFixed(1))} % of the stream.`,
+    `${all.frames} replies to ${known.length} ${known.length === 1 ? 'request' : 'requests'} passed a check that covers the request too. They cover ${percentOf(all)} of the stream.`,
     'The replies have no sync. Each has a frame of its own, whose check starts from where its request leaves it.',
   ];
   const uncertain = [
@@ -132,6 +133,7 @@ export function learnReplies(
       sent: { layout: layoutOf(asked[0]!), check: null, packets: asked.flatMap(packetsOf) },
       summary,
       uncertain,
+      frameDoubt: null,
       profile: profileText(shapes, [...summary, ...uncertain], roles.lines),
     },
     requestProfile: profileText(asked, [], []),

@@ -1,4 +1,4 @@
-import { greatestOf } from '../statistics.js';
+import { greatestOf, sumOf } from '../statistics.js';
 import { bitsPerByte } from './frames/counting.js';
 
 const PIECE_BYTES = 10_000;
@@ -6,6 +6,10 @@ const PIECE_BYTES = 10_000;
 const EVEN_PIECES = 6;
 const NEWEST_PIECES = 3;
 const LIVELY_PIECES = 3;
+/** The newest are also kept in a row: enough for 15 of the longest frames that a profile can have. */
+const UNBROKEN_PIECES = 100;
+/** The frame and its check are judged on this much of the start, and fitted to the rest. */
+const HELD_OUT_SHARE = 0.3;
 /** A piece that holds more than this is noise, not motion. */
 const MAX_LIVELY_BITS = 7.5;
 /** A USB adapter holds bytes back for up to 16 ms, but it seldom cuts a frame in the same place each time. */
@@ -21,7 +25,13 @@ export interface Sample {
   readonly durationS?: number;
   /** What a program sent just before the byte at each of these offsets. */
   readonly requests?: readonly Request[];
+  /** The offsets at which a part of a long stream was left out. */
+  readonly seams?: readonly number[];
+  /** The newest bytes in a row, where these are pieces of a long stream. The pieces cut long frames. */
+  readonly unbroken?: Sample;
 }
+
+export const heldOutSizeOf = (bytes: Uint8Array): number => Math.floor(HELD_OUT_SHARE * bytes.length);
 
 export interface Request {
   readonly at: number;
@@ -36,7 +46,7 @@ export interface Exchange {
 
 interface Piece {
   readonly index: number;
-  readonly chunks: Uint8Array[];
+  readonly bytes: Uint8Array;
   readonly pauses: number[];
   readonly requests: Request[];
   size: number;
@@ -45,11 +55,24 @@ interface Piece {
   bits: number;
 }
 
+function sampleOf(pieces: readonly Piece[]): Sample {
+  return {
+    bytes: new Uint8Array(Buffer.concat(pieces.map(({ bytes, size }) => bytes.subarray(0, size)))),
+    pauses: pieces.flatMap(({ pauses }, index) => pauses.map((at) => index * PIECE_BYTES + at)),
+    requests: pieces.flatMap(({ requests }, index) =>
+      requests.map(({ at, bytes }) => ({ at: index * PIECE_BYTES + at, bytes })),
+    ),
+    seams: pieces.flatMap(({ index }, at) => (at > 0 && index > pieces[at - 1]!.index + 1 ? [at * PIECE_BYTES] : [])),
+    durationS: sumOf(pieces, ({ durationS }) => durationS) || undefined,
+  };
+}
+
 /** Keeps a stream in bounded memory: all of a short one, and unbroken pieces of a long one. */
 export class Sampler {
   /** All that have come. */
   byteCount = 0;
   #pieces: Piece[] = [];
+  readonly #newest: Piece[] = [];
   #lastS = Number.NaN;
 
   add(bytes: Uint8Array, timeS: number, request?: Uint8Array): void {
@@ -62,30 +85,32 @@ export class Sampler {
       at += part.length;
       this.byteCount += part.length;
       if (gapS >= MIN_PAUSE_S) piece.pauses.push(piece.size);
-      piece.chunks.push(Uint8Array.from(part));
+      piece.bytes.set(part, piece.size);
       piece.size += part.length;
       piece.durationS += gapS;
     }
   }
 
   get sample(): Sample {
-    const pieces = this.#pieces;
-    return {
-      bytes: new Uint8Array(Buffer.concat(pieces.flatMap(({ chunks }) => chunks))),
-      pauses: pieces.flatMap(({ pauses }, index) => pauses.map((at) => index * PIECE_BYTES + at)),
-      requests: pieces.flatMap(({ requests }, index) =>
-        requests.map(({ at, bytes }) => ({ at: index * PIECE_BYTES + at, bytes })),
-      ),
-      durationS: pieces.reduce((sum, { durationS }) => sum + durationS, 0) || undefined,
-    };
+    const isWhole = this.#pieces.length === this.#newest.length;
+    return { ...sampleOf(this.#pieces), unbroken: isWhole ? undefined : sampleOf(this.#newest) };
   }
 
   #pieceAt(index: number): Piece {
     const last = this.#pieces.at(-1);
     if (last?.index === index) return last;
-    if (last) last.bits = bitsPerByte(Buffer.concat(last.chunks));
-    const piece = { index, chunks: [], pauses: [], requests: [], size: 0, durationS: 0, bits: 0 };
+    if (last) last.bits = bitsPerByte(last.bytes);
+    const piece = {
+      index,
+      bytes: new Uint8Array(PIECE_BYTES),
+      pauses: [],
+      requests: [],
+      size: 0,
+      durationS: 0,
+      bits: 0,
+    };
     if (this.#pieces.push(piece) > EVEN_PIECES + NEWEST_PIECES + LIVELY_PIECES) this.#dropOne(index);
+    if (this.#newest.push(piece) > UNBROKEN_PIECES) this.#newest.shift();
     return piece;
   }
 

@@ -160,7 +160,7 @@ export class Stream {
 
   #adopt(source: string, timeS: number): void {
     // A profile that is named for a replay overrules the one that was learned.
-    if (this.detector.choice.named?.frame) return;
+    if (this.options.profiles.isOverruling && this.detector.choice.named?.frame) return;
     try {
       this.learnedProfile = parseProfile(source, 'learned.ini');
     } catch (error) {

@@ -1,7 +1,8 @@
 import { expect, it, onTestFinished } from 'vitest';
+import { learn } from '../../src/learning/learn.js';
 import { Random } from '../../src/sim/random.js';
 import { homeMade } from '../support/frames.js';
-import { sealed, sum } from '../support/framings.js';
+import { framesOf, longs, sealed, sum, words } from '../support/framings.js';
 import { consoleOnCable } from '../support/robot.js';
 import { Place, until } from '../support/run.js';
 
@@ -134,4 +135,36 @@ it('improves a profile that was learned at rest, keeps its roles, and searches w
   await move([903, 903], 0);
   await screen.sees(/Encoders +left \S*value_1, right \S*value_5/);
   expect(screen.text).toMatch(/Rate +\S*value_9/);
+});
+
+it('says its doubt in the offer, and improves the profile by itself once the robot moves', async () => {
+  const { cable, screen } = await consoleOnCable(['--baud', '115200'], { columns: 200 });
+  const frames = framesOf(({ index, left }) => [0xa5, 0x5a, index, ...longs(left)], 1000);
+  cable.write(Buffer.concat(frames.slice(0, 190)));
+  await screen.sees(/Press l to use it.*There seems to be no check/);
+  screen.press('l');
+  await screen.sees(/is in use.*There seems to be no check/);
+  cable.write(Buffer.concat(frames.slice(190)));
+  await screen.sees('the learned profile is improved');
+  await screen.sees(`value_1 ${frames.at(-2).readInt32LE(3)}`);
+});
+
+it('offers to improve a profile that was learned at rest and saved, and replays the change', async () => {
+  const frames = framesOf(({ left, rate }) => [0xa5, 0x5a, ...sealed([...words(rate), ...longs(left)], sum)]);
+  const files = { 'rest.ini': learn({ bytes: Buffer.concat(frames.slice(0, 99)) }).profile };
+  const flags = ['--baud', '115200', '--profile', 'rest.ini', '--record', 'run.mcap'];
+  const { place, cable, screen } = await consoleOnCable(flags, { columns: 140 }, files);
+  cable.write(Buffer.concat(frames.slice(0, 99)));
+  await screen.sees('< data');
+  cable.write(Buffer.concat(frames.slice(99, -1)));
+  await screen.sees('Motion has shown more than this profile has');
+  screen.press('l');
+  await screen.sees('The learned profile is in use. Press g');
+  cable.write(frames.at(-1));
+  const left = frames.at(-1).readInt32LE(4);
+  await screen.sees(`value_2 ${left}`);
+  screen.press('q');
+  await screen.sees('Recorded to');
+  expect((await place.rows('run.mcap')).findLast(({ fields }) => fields).fields.value_2).toBe(left);
+  expect(place.read('rest.ini')).toBe(files['rest.ini']);
 });

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { learnBothWays } from '../../src/learning/both-ways.js';
 import { learn } from '../../src/learning/learn.js';
-import { ExchangeSampler } from '../../src/learning/sample.js';
+import { ExchangeSampler, Sampler } from '../../src/learning/sample.js';
 import { toHex } from '../../src/protocol/bytes.js';
 import { decode, packetsOf, profileOf } from '../support/decode.js';
 import {
@@ -123,11 +123,30 @@ it.each([
   expect(cutBy(learned.profile, frames)).toEqual(frames.map((frame) => toHex(frame)));
 });
 
-it('learns frames of 3,000 bytes', () => {
-  const samples = (random) => words(...Array.from({ length: 1500 }, (_, at) => 5 * at + random.normal(30)));
-  const frames = framesOf(({ random }) => [0xaa, 0x55, ...words(3000), ...sealed(samples(random), sum)], 20);
-  const { layout, profile } = learn({ bytes: joinedLate(frames) });
-  expect([layout, cutBy(profile, frames).length]).toEqual(['aa 55 length:u16 payload check', 20]);
+it.each([
+  ['one size', 'aa 55 length:u16 payload check', () => 3000, true],
+  ['any size up to the limit', 'aa 55 length:u16 payload check', (index) => 65_535 - 997 * index, true],
+  ['no length and no check', 'aa 55 payload', () => 9000, false],
+])('learns long frames with %s, which the pieces of a sample cut', (_, layout, sizeOf, isChecked) => {
+  const frames = framesOf(
+    ({ index, random }) => {
+      const payload = Array.from({ length: sizeOf(index) }, () => Math.floor(random.between(0, 256)));
+      return isChecked ? [0xaa, 0x55, ...words(payload.length), ...sealed(payload, crcArc)] : [0xaa, 0x55, ...payload];
+    },
+    16 + Math.floor(200_000 / sizeOf(0)),
+  );
+  const sampler = new Sampler();
+  sampler.add(joinedLate(frames), 0);
+  const learned = learn(sampler.sample);
+  expect([learned.layout.replace('u16le', 'u16'), learned.all.coverage, learned.all.bad]).toEqual([layout, 1, 0]);
+  expect(cutBy(learned.profile, frames)).toEqual(frames.map((frame) => toHex(frame)));
+});
+
+it('is not sure of odd end bytes that only the ends of a file speak for', () => {
+  const frames = framesOf((state) => [0x87, 0xf7, ...sealed(body(state), sum)], 60);
+  const { frameDoubt } = learn({ bytes: Buffer.concat([...frames, Buffer.of(0x87)]).subarray(1) });
+  expect(frameDoubt).toContain('frames that start with 87 f7 explain the bytes as well');
+  expect(learn({ bytes: Buffer.concat(frames) }).frameDoubt).toBeNull();
 });
 
 it.each([1, 2])('leads with the whole sync in a stream that is joined %i bytes into it', (skippedSize) => {
@@ -148,6 +167,22 @@ it('says when another start explains the bytes as well', () => {
   expect(learn({ bytes: Buffer.concat(frames).subarray(1, -1) }).uncertain[0]).toMatch(
     /may be cut wrongly: frames that start with (a5|96)/,
   );
+});
+
+it.each([
+  ['a5 5a', 4, 190],
+  ['ab cd', 8, 190],
+  ['fe 02', 8, 3000],
+])('takes no counter for a check over the next one, after %s and before %i zeros', (sync, zeroCount, count) => {
+  const head = Buffer.from(sync.replace(' ', ''), 'hex');
+  const frames = framesOf(({ index }) => [...head, index, ...Array(zeroCount).fill(0)], count);
+  const { check, packets, all } = learn({ bytes: Buffer.concat(frames) });
+  expect([check, packets.length, all.frames]).toEqual([null, 1, count]);
+});
+
+it('takes no still zero for the top of a sum', () => {
+  const frames = framesOf(({ index }) => [0xb9, ...sealed([index & 0xff, 11, 0, 0], sum)]);
+  expect(learn({ bytes: joinedLate(frames) }).check).toBe('sum8');
 });
 
 it('learns nothing from a frame that never changes', () => {

@@ -76,10 +76,7 @@ export async function run(flags: Flags): Promise<number> {
     sample.bytes.subarray(0, DETECTED_BYTES),
   )?.name;
   if (shipped) say(`The shipped profile ${shipped} fits these bytes, and has their names and scales.`);
-  const learning: Learning = await withProgress(
-    learnInBackground(exchange),
-    () => `Learning from ${sample.bytes.length} bytes...`,
-  );
+  const learning: Learning = await withProgress(learnInBackground(exchange), () => 'Learning...');
   if (learning.learned && output !== undefined) save(output, learning.profile, overwrite);
   if (flags.json) printJson({ ...learning, shipped: shipped ?? null });
   if (!learning.learned) throw new Failure(`No profile was written. ${learning.reason}`);

@@ -45,8 +45,6 @@ function demandGyro(monitor: Monitor): Channel {
     throw new Failure(
       `No packets came from ${streams.map(({ options }) => options.source.label).join(' or ')}. ${noPacketsReason(monitor)}`.trim(),
     );
-  const problem = roles.missing.length > 0 || roles.ambiguity ? fieldProblem(monitor) : undefined;
-  if (problem) throw new UsageError(problem);
   if (!gyro.source || sampleCount === 0) {
     throw new UsageError(
       [
@@ -109,7 +107,9 @@ export async function analyzed(
   if (warning && !flags.isQuiet) say(warning);
   const silence = monitor.streams.length > 1 && feed.silenceWarning?.();
   if (silence) say(silence);
-  if (monitor.computed.missing.length > 0 && monitor.roles.missing.length === 0 && !flags.isQuiet)
-    say(fieldProblem(monitor) ?? '');
+  const problem = fieldProblem(monitor);
+  if (problem && (monitor.roles.missing.length > 0 || monitor.roles.ambiguity)) throw new UsageError(problem);
+  // A formula that is left out does not stop the report.
+  if (problem && !flags.isQuiet) say(problem);
   return { file: requiredFlag(flags, 'source'), report: analysis.report(demandGyro(monitor)), monitor, warning, paths };
 }

@@ -38,6 +38,8 @@ export interface Candidate {
   readonly guess: FrameGuess;
   readonly coverage: number;
   readonly score: number;
+  /** The part of the score that the stream's two ends gave. */
+  readonly endPoints?: number;
 }
 
 export interface Stream {
@@ -165,7 +167,12 @@ export function judge(guess: SyncGuess, likeness: number, { bytes, boundaries, o
     checkPoints +
     rulePoints +
     countPoints;
-  return { guess, coverage: spans.length < MIN_FRAMES ? 0 : coverage, score: COVERAGE_POINTS * coverage + points };
+  return {
+    guess,
+    coverage: spans.length < MIN_FRAMES ? 0 : coverage,
+    score: COVERAGE_POINTS * coverage + points,
+    endPoints,
+  };
 }
 
 /** Frames from this start with no check, and the same frames with its constants as their end mark. */
@@ -224,6 +231,8 @@ export function delimitedBy(framed: DelimitedGuess, bytes: Uint8Array, effort: E
   const coverage = Math.min(1, keptBytes / bytes.length);
   // SLIP has so few rules that any frame with a c0 in it obeys them. Only its escapes are evidence.
   const hasEscapes = bytes.some((byte, at) => byte === 0xdb && (bytes[at + 1]! & 0xfe) === 0xdc);
-  const points = framed.framing === 'cobs' || hasEscapes ? 25 : guess.check ? 8 : 0;
+  const isEvident = framed.framing === 'cobs' || hasEscapes;
+  if (!isEvident && framed.framing === 'slip' && guess.check && !isUsual(guess.check.check)) return [];
+  const points = isEvident ? 25 : guess.check ? 8 : 0;
   return [{ guess, coverage, score: COVERAGE_POINTS * coverage + points }];
 }

@@ -1,18 +1,25 @@
 import { readUnsigned, unsignedType } from '../../protocol/binary/numbers.js';
 import { CR, LF } from '../../protocol/bytes.js';
-import { greatestOf, groupsOf, stepsOf, sumOf, tallyOf, valueAtRank } from '../../statistics.js';
+import { greatestOf, groupsOf, sumOf, tallyOf } from '../../statistics.js';
 import { evenSampleOf, numbers } from './counting.js';
+import { longAnchorsOf } from './long-anchors.js';
 import { areMostlyInLines, isPrinted, lineMaskOf } from './printed.js';
-import { MAX_FRAME_BYTES, MIN_FRAME_BYTES, type SizeRule, sizeAt } from './size-rule.js';
+import { areRowsOfShorter } from './repeats.js';
+import {
+  LAST_HEADER_BYTE,
+  MAX_FRAME_BYTES,
+  MAX_OVERHEAD_BYTES,
+  MIN_FRAME_BYTES,
+  type SizeRule,
+  type Span,
+  sizeAt,
+} from './size-rule.js';
 
 const MIN_LINKS = 5;
 const PAIRS_TRIED = 48;
 const VOTERS = 160;
 const MAX_FIXED_BYTES = 1100;
-const MIN_LONG_BYTES = 200;
 const MAX_LANDINGS_AHEAD = 80;
-const LAST_HEADER_BYTE = 8;
-const MAX_OVERHEAD_BYTES = 32;
 const MIN_ID_ANCHOR_SHARE = 0.6;
 const MAX_IDS = 40;
 const MIN_TEXT_BYTES = 4;
@@ -25,11 +32,6 @@ const LENGTH_FORMS = [
   { type: unsignedType(2, true), unit: 1 },
   ...[1, 2, 4].map((unit) => ({ type: unsignedType(1, false), unit })),
 ];
-
-export interface Span {
-  readonly start: number;
-  readonly size: number;
-}
 
 /** Bytes that come once in each frame, and a rule that leads from them to the next. They need not be its first. */
 export interface Chain {
@@ -160,17 +162,6 @@ function anchorsOf(bytes: Uint8Array): number[][] {
   return [...pairs.slice(0, PAIRS_TRIED), ...often((place) => bytes[place]!)];
 }
 
-/** The sync of long frames is a rare pair, which stands out only by how evenly it is spread. */
-function sparseAnchorsOf(bytes: Uint8Array): number[][] {
-  return [...groupsOf(numbers(0, bytes.length - 2), (place) => 256 * bytes[place]! + bytes[place + 1]!).values()]
-    .filter((places) => places.length > MIN_LINKS)
-    .map((places) => ({ places, gap: valueAtRank(stepsOf(places), places.length / 4) }))
-    .filter(({ gap }) => gap >= MIN_LONG_BYTES)
-    .sort((one, other) => other.gap * other.places.length - one.gap * one.places.length)
-    .slice(0, 2 * PAIRS_TRIED)
-    .map(({ places }) => places);
-}
-
 /** The best way to step through frames of one size. It takes a fraction of the time of `findChains`. */
 export function findFixedChain(bytes: Uint8Array): Chain | undefined {
   const chains = anchorsOf(bytes).map((places) => {
@@ -182,7 +173,7 @@ export function findFixedChain(bytes: Uint8Array): Chain | undefined {
 
 /** The best ways to step from frame to frame, each cutting the stream differently, and the best of each kind of rule. */
 export function findChains(bytes: Uint8Array, count: number, isLong = false): Chain[] {
-  const chains = (isLong ? sparseAnchorsOf : anchorsOf)(bytes).flatMap((places) => {
+  const chains = (isLong ? longAnchorsOf(bytes, MIN_LINKS) : anchorsOf(bytes)).flatMap((places) => {
     const anchor = new Anchor(bytes, places);
     const voters = evenSampleOf(places, VOTERS);
     const size = anchor.commonSize(voters, 0.2, isLong ? MAX_FRAME_BYTES : MAX_FIXED_BYTES);
@@ -206,5 +197,7 @@ export function findChains(bytes: Uint8Array, count: number, isLong = false): Ch
   const leaders = [...groupsOf(distinct, ({ rule }) => rule.kind).values()].map((ofKind) => ofKind[0]!);
   // Records that repeat inside long frames make more links than the frames do, but break at each header.
   const widest = [...distinct].sort((one, other) => other.coverage - one.coverage).slice(0, count >> 1);
-  return distinct.filter((chain, index) => index < count || leaders.includes(chain) || widest.includes(chain));
+  return distinct
+    .filter((chain, index) => index < count || leaders.includes(chain) || widest.includes(chain))
+    .filter(({ links }) => !areRowsOfShorter(links, bytes));
 }

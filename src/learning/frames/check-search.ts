@@ -81,11 +81,12 @@ function fits(found: FoundCheck, frames: readonly Uint8Array[]): boolean {
   if (!frames.some((frame, index) => index < PROBE_FRAMES && passes(found, frame))) return false;
   const good = frames.filter((frame) => passes(found, frame));
   const values = new Set(good.map((frame) => storedValue(found, found.check.size, frame, 0, frame.length)));
+  const mayBeNarrower = found.check.size === 4 || (found.check.size === 2 && found.bigEndian);
   return (
     good.length >= MIN_PASSING_SHARE * frames.length &&
     values.size >= MIN_DISTINCT_VALUES &&
-    // A 16-bit sum after two zero bytes passes for a 32-bit one.
-    (found.check.size < 4 || Math.max(...values) > 0xffff) &&
+    // A sum after zeros passes for a wider one, until those move or the sum overflows.
+    (!mayBeNarrower || Math.max(...values) >= 2 ** (4 * found.check.size)) &&
     8 * found.check.size * good.length >= MIN_EVIDENCE_BITS
   );
 }
@@ -103,7 +104,10 @@ function messagesAt(place: CheckPlace, size: number, frames: readonly Uint8Array
 function solveSums(messages: readonly Message[], size: number, bigEndian: boolean): Check[] {
   // A sum of one moving word is a copy of it, and any two clocks are copies but for a start value.
   const first = messages[0]?.bytes ?? new Uint8Array();
-  const moving = [...first.keys()].filter((at) => messages.some(({ bytes }) => bytes[at] !== first[at]));
+  // More than this many lie further apart than a word's bytes, so the rest need not be looked at.
+  const moving: number[] = [];
+  for (let at = 0; at < first.length && moving.length <= size; at++)
+    if (messages.some(({ bytes }) => bytes[at] !== first[at])) moving.push(at);
   if (size === 3 || moving.length === 0 || moving.at(-1)! - moving[0]! < size) return [];
   const bits = 8 * size;
   const start = (plain: Check, undo: (value: number, made: number) => number): number | undefined => {

@@ -1,9 +1,8 @@
 import { stuffingOf, unstuffed } from '../../protocol/binary/stuffing.js';
-import type { Span } from './chains.js';
 import { type FoundCheck, passes } from './check-search.js';
 import { type Escapes, unescaped } from './escapes.js';
 import { isPrinted } from './printed.js';
-import { ruleEnd, type SizeRule, sizeAt } from './size-rule.js';
+import { ruleEnd, type SizeRule, type Span, sizeAt } from './size-rule.js';
 
 /** How a stream is framed, as far as the search has worked it out. */
 export type FrameGuess = SyncGuess | DelimitedGuess;

@@ -1,4 +1,10 @@
 import { type NumberType, readUnsigned } from '../../protocol/binary/numbers.js';
+import { MAX_PAYLOAD_BYTES } from '../../protocol/limits.js';
+
+export interface Span {
+  readonly start: number;
+  readonly size: number;
+}
 
 /** How a frame's size follows from its bytes. Places count from its start. */
 export type SizeRule =
@@ -13,8 +19,11 @@ export type SizeRule =
   | { readonly kind: 'id'; readonly at: number; readonly sizes: ReadonlyMap<number, number> };
 
 export const MIN_FRAME_BYTES = 3;
-/** A sample holds too few of any that are longer. */
-export const MAX_FRAME_BYTES = 16_384;
+/** The last place for a length or an ID. */
+export const LAST_HEADER_BYTE = 8;
+/** What a length may leave uncounted. */
+export const MAX_OVERHEAD_BYTES = 32;
+export const MAX_FRAME_BYTES = MAX_PAYLOAD_BYTES + MAX_OVERHEAD_BYTES;
 
 /** 0 if no frame can start here. */
 export function sizeAt(rule: SizeRule, bytes: Uint8Array, start: number): number {

@@ -1,6 +1,7 @@
 import { degrees } from '../../diagnosis/wording.js';
 import { degreesPer, isWithinFactor } from '../../gyro/units.js';
 import { wheelUnitOf } from '../../gyro/wheels.js';
+import { isAsLearned } from '../../learning/news.js';
 import { type Catalog, labelOf } from '../../protocol/catalog.js';
 import type { Channel } from '../../protocol/values.js';
 import type { Monitor } from '../../telemetry/monitor.js';
@@ -65,7 +66,7 @@ export class RoleSearch {
     this.isOver = true;
     this.stop();
     const { streams } = this.#monitor;
-    if (this.#relearn && streams.some(({ learnedProfile }) => learnedProfile)) {
+    if (this.#relearn && streams.some(({ profile }) => profile && isAsLearned(profile))) {
       const rows = await this.#relearn();
       const changed = streams.map(({ catalog }) => catalog).filter((catalog) => !this.#catalogs.includes(catalog));
       refill(this.#records, changed, rows);

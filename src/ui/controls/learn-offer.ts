@@ -1,11 +1,13 @@
+import { isDeepStrictEqual } from 'node:util';
 import { parseProfile } from '../../config/profile/profile-reader.js';
 import type { Port } from '../../control/port.js';
-import { Failure, messageOf } from '../../errors.js';
+import { Failure, messageOf, sentences } from '../../errors.js';
 import { learnInBackground } from '../../learning/background.js';
 import { keptRoles } from '../../learning/kept-roles.js';
 import type { Learned, Learning } from '../../learning/learn.js';
-import { News, showsMore } from '../../learning/news.js';
+import { isAsLearned, News, showsMore } from '../../learning/news.js';
 import { ExchangeSampler } from '../../learning/sample.js';
+import type { Profile } from '../../protocol/profile.js';
 import type { RoleSettings } from '../../roles/role-settings.js';
 import { fieldProblem, streamProblem } from '../../telemetry/advice.js';
 import type { Monitor } from '../../telemetry/monitor.js';
@@ -20,6 +22,9 @@ const MIN_INTERVAL_MS = 1000;
 /** Motion has to go on for a while to show how wide a field is. */
 const MOTION_MS = 3000;
 
+/** The screen has room for the doubt's first sentence. A saved profile has the rest. */
+const doubtSentence = ({ frameDoubt }: Learned): string | undefined => frameDoubt?.split(/(?<=\.) /)[0];
+
 /** While no profile fits, learns one in the background and offers it. Once that is in use, motion improves it. */
 export class LearnOffer {
   readonly #monitor: Monitor;
@@ -28,8 +33,8 @@ export class LearnOffer {
   readonly #messages: Messages;
   readonly #recut: () => void;
   #sampler = new ExchangeSampler();
-  /** What was put to use here, and a watch for what it does not explain. */
-  #used: { readonly learned: Learned; readonly news: News } | undefined;
+  /** The learned profile in use, and a watch for what it does not explain. One from a file has no `learned`. */
+  #used: { readonly profile: Profile; readonly news: News; readonly learned?: Learned } | undefined;
   #learning: Learning | undefined;
   #running: Promise<void> | undefined;
   #timer: NodeJS.Timeout | undefined;
@@ -44,6 +49,8 @@ export class LearnOffer {
     this.#port = port;
     this.#history = history;
     this.#messages = messages;
+    const { profile } = port.stream;
+    if (profile && isAsLearned(profile)) this.#used = { profile, news: new News(port.stream) };
     monitor.listen({
       rows: (rows) => {
         const { bytes, offsets, arrivalS, origin } = rows.batch;
@@ -69,7 +76,10 @@ export class LearnOffer {
     const checked = check === null ? 'no check' : check.split(' ')[0];
     const kinds = `${packets.length} ${packets.length === 1 ? 'kind' : 'kinds'} of packet`;
     return this.#port.stream.about(
-      `Learned this protocol: ${kinds}, ${checked}, ${Math.round(100 * all.coverage)} % of the bytes. Press l to use it. It improves as the robot moves.`,
+      sentences(
+        `Learned this protocol: ${kinds}, ${checked}, ${Math.round(100 * all.coverage)} % of the bytes. Press l to use it. It improves as the robot moves.`,
+        doubtSentence(learned),
+      ),
     );
   }
 
@@ -96,9 +106,9 @@ export class LearnOffer {
     if (!this.#isWanted || !learning) return;
     if (!learning.learned) throw new Failure(`Nothing learned. ${learning.reason}`);
     if (this.#use(learning))
-      this.#messages.say(
+      this.#announce(
+        learning,
         'The learned profile is in use. Press g to find the gyro among its fields, and to save it.',
-        'good',
       );
     else this.#messages.say('The fields are now cut in another way. Press g to find the gyro again.', 'warning');
   }
@@ -111,15 +121,20 @@ export class LearnOffer {
     if (this.#better) this.#use(this.#better);
   }
 
+  #announce(learned: Learned, text: string): void {
+    const doubt = doubtSentence(learned);
+    this.#messages.say(sentences(text, doubt), doubt ? 'warning' : 'good');
+  }
+
   /** Returns whether the roles were kept. */
   #use(learned: Learned): boolean {
     const { stream } = this.#port;
     const settings = this.#rolesUnder(learned);
-    const isRenamed = JSON.stringify(settings) !== JSON.stringify(this.#monitor.roleSettings);
+    const isRenamed = !isDeepStrictEqual(settings, this.#monitor.roleSettings);
     if (isRenamed) this.#port.emit({ type: 'roles', settings: {} });
     this.#port.emit({ type: 'profile', source: learned.profile });
     if (isRenamed && settings) this.#port.emit({ type: 'roles', settings });
-    this.#used = { learned, news: new News(stream) };
+    this.#used = { profile: stream.learnedProfile!, news: new News(stream, learned), learned };
     const { sent } = stream.learnedProfile!;
     if (learned.framing !== 'text') recut(this.#history, stream.learnedProfile!, stream.catalog.origin);
     if (sent) recut(this.#history, sent, stream.sentCatalog.origin);
@@ -128,22 +143,28 @@ export class LearnOffer {
   }
 
   #rolesUnder({ profile }: Learned): RoleSettings | undefined {
-    const { learnedProfile, catalog } = this.#port.stream;
+    const { catalog } = this.#port.stream;
     const { roleSettings, roles } = this.#monitor;
-    if (!learnedProfile) return roleSettings;
+    if (!this.#isImproving) return roleSettings;
     const channels = Object.values(roles.bindings).flatMap((each) =>
       each?.channel.catalog === catalog ? [each.channel] : [],
     );
-    return keptRoles(roleSettings, channels, learnedProfile, parseProfile(profile, 'learned.ini'));
+    return keptRoles(roleSettings, channels, this.#used!.profile, parseProfile(profile, 'learned.ini'));
   }
 
   #improve(): void {
     const better = this.#better;
     if (!better) return;
     const { stream } = this.#port;
-    if (this.#rolesUnder(better)) {
+    // A profile that the user has named is replaced only at their word.
+    if (!this.#used!.learned)
+      this.#messages.say(
+        stream.about('Motion has shown more than this profile has. Press l to learn anew.'),
+        'warning',
+      );
+    else if (this.#rolesUnder(better)) {
       this.#use(better);
-      this.#messages.say(stream.about('Motion has shown more, and the learned profile is improved.'), 'good');
+      this.#announce(better, stream.about('Motion has shown more, and the learned profile is improved.'));
     } else
       this.#messages.say(
         stream.about('Motion has shown that a field with a role is cut wrongly. Press l to learn anew.'),
@@ -152,12 +173,15 @@ export class LearnOffer {
   }
 
   get #isImproving(): boolean {
-    return this.#used !== undefined && this.#port.stream.learnedProfile !== undefined && this.#isWanted;
+    const { profile, triedBaud } = this.#port.stream;
+    return this.#used !== undefined && this.#used.profile === profile && triedBaud === undefined;
   }
 
   get #better(): Learned | undefined {
     const learning = this.#learning;
-    return this.#isImproving && learning?.learned && showsMore(learning, this.#used!.learned) ? learning : undefined;
+    if (!this.#isImproving || !learning?.learned) return undefined;
+    const { profile, learned } = this.#used!;
+    return showsMore(learning, profile, learned?.all.coverage) ? learning : undefined;
   }
 
   /** `l` has something to do on this stream. */
@@ -173,10 +197,8 @@ export class LearnOffer {
   }
 
   get #isWanted(): boolean {
-    const { learnedProfile, triedBaud, sentRows } = this.#port.stream;
-    return (
-      (this.#isRaw || sentRows.profile?.framing === 'raw' || learnedProfile !== undefined) && triedBaud === undefined
-    );
+    const { triedBaud, sentRows } = this.#port.stream;
+    return (this.#isRaw || sentRows.profile?.framing === 'raw' || this.#isImproving) && triedBaud === undefined;
   }
 
   get #isRaw(): boolean {
