@@ -1,7 +1,9 @@
 import { createRequire } from 'node:module';
 import type { Argv } from 'yargs';
-import { flagOf, SETTING_NAMES } from '../config/settings-schema.js';
+import { parseEntry } from '../config/ini-file.js';
+import { flagOf, SETTING_NAMES, specOf } from '../config/settings-schema.js';
 import { didYouMean } from '../config/suggest.js';
+import { onOff } from '../config/values.js';
 import { VERSION } from '../config/version.js';
 import { UsageError } from '../errors.js';
 import type { Flags } from './flags.js';
@@ -30,11 +32,26 @@ function hintFor(message: string, words: readonly string[]): string {
   return unknown && hint ? hint : 'See "botscope --help".';
 }
 
+/** yargs takes a value such as `-left,right` for flags, unless it is joined to its own. */
+function withJoinedValues(words: readonly string[]): string[] {
+  const valueFlags = SETTING_NAMES.filter((name) => !specOf(name).isSwitch).map((name) => `--${flagOf(name)}`);
+  const isJoined = (at: number): boolean => valueFlags.includes(words[at - 1]!) && /^-[^-]./.test(words[at] ?? '');
+  return words.flatMap((word, at) => (isJoined(at) ? [] : isJoined(at + 1) ? `${word}=${words[at + 1]}` : word));
+}
+
+/** yargs reads `--read-only=on`, and any value but `true`, as off. */
+function switchValue(name: string, words: readonly string[], parsed: boolean): boolean {
+  const flagWords = words.includes('--') ? words.slice(0, words.indexOf('--')) : words;
+  const last = flagWords.findLast((word) => [`--${name}`, `--no-${name}`].includes(word.split('=')[0]!));
+  if (!last?.startsWith(`--${name}=`)) return parsed;
+  return parseEntry({ key: name, value: last.slice(last.indexOf('=') + 1), place: `--${name}` }, onOff);
+}
+
 /** Undefined if yargs has dealt with it, as with --help. */
 export function parseArguments(words: readonly string[]): Call | undefined {
   // Its CommonJS build is one file, which loads sooner, and it alone wraps help at word ends.
   const yargs = createRequire(import.meta.url)('yargs/yargs') as (words: string[]) => Argv;
-  const given = words.map((word) => (word === '-' ? DASH : word));
+  const given = withJoinedValues(words).map((word) => (word === '-' ? DASH : word));
   let chosen: Subcommand | undefined;
   const parser = yargs(given)
     .scriptName('botscope')
@@ -60,7 +77,9 @@ export function parseArguments(words: readonly string[]): Call | undefined {
   const flags = Object.entries(parsed).map(([name, parsedValue]) => {
     const values = [parsedValue].flat().map((value) => (value === DASH ? '-' : value));
     // Of a repeated flag the last counts, so that an alias can be overruled.
-    return [name, LISTS.includes(name) ? values.filter((value) => value !== undefined) : values.at(-1)];
+    const last = values.at(-1);
+    if (LISTS.includes(name)) return [name, values.filter((value) => value !== undefined)];
+    return [name, typeof last === 'boolean' ? switchValue(name, words, last) : last];
   });
   return chosen && { subcommand: chosen, flags: Object.fromEntries(flags) };
 }

@@ -37,6 +37,13 @@ export class Pose {
     if (this.sincePointM >= this.spacingM) this.addPoint();
   }
 
+  /** Swaps left and right in all of the path so far. */
+  mirror(): void {
+    this.xM = -this.xM;
+    this.headingDeg = -this.headingDeg;
+    for (let i = 0; i < this.pointCount; i++) this.path[2 * i]! *= -1;
+  }
+
   clear(): void {
     this.xM = this.yM = this.headingDeg = this.distanceM = this.sincePointM = 0;
     this.pointCount = 1;

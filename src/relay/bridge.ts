@@ -40,7 +40,8 @@ export class Bridge {
   /** That of the `serve` that started it. */
   readonly #owner: TapWriter;
   #port: SerialConnection | undefined;
-  #server: Server | undefined;
+  /** Where viewers join, and the device that it is named after. */
+  #joining: { readonly server: Server; readonly device: string } | undefined;
   /** The program's bytes and changes of speed, in their order. */
   #turn: Promise<void> = Promise.resolve();
   #dropped = { toRobot: 0, toProgram: 0 };
@@ -83,13 +84,23 @@ export class Bridge {
     await this.#virtual.offer(this.#source.speed.baud);
     this.#owner.say('up', this.#label);
     if (this.#link.problem) this.#tell(`${this.#link.problem} Waiting for it.`);
-    setInterval(() => this.#virtual.connection && this.#inTurn(() => this.#followSpeed()), SPEED_LOOK_MS);
+    setInterval(() => {
+      if (this.#virtual.connection) this.#inTurn(() => this.#followSpeed());
+      // The name of a device that has gone may be given to another, whose user must not be joined to this robot.
+      if (!this.#port && this.#joining && deviceAt(this.#source.locate()) !== this.#joining.device) this.#stopJoining();
+    }, SPEED_LOOK_MS);
   }
 
   /** Takes away the paths that it has made. */
   cleanUp(): void {
     this.#virtual.remove();
-    this.#server?.close();
+    this.#stopJoining();
+  }
+
+  /** Viewers that have joined stay. */
+  #stopJoining(): void {
+    this.#joining?.server.close();
+    this.#joining = undefined;
   }
 
   get #label(): string {
@@ -189,10 +200,11 @@ export class Bridge {
     const device = deviceAt(this.#source.locate());
     this.#tell(`Opened ${this.#source.label}.`);
     this.#tellDropped('toRobot');
-    this.#server?.close();
+    this.#stopJoining();
     try {
       grantLike(device, this.#virtual.device);
-      this.#server = await listenForJoiners(device, (socket) => this.#accept(socket).say('up', this.#label));
+      const server = await listenForJoiners(device, (socket) => this.#accept(socket).say('up', this.#label));
+      this.#joining = { server, device };
     } catch (error) {
       this.#tell(`Viewers cannot join: ${causeOf(error)}.`);
     }

@@ -1,6 +1,6 @@
 import { defined } from '../config/values.js';
 import { COUNT_SCALES } from '../gyro/count-scales.js';
-import { degreesPer, secondsPer } from '../gyro/units.js';
+import { degreesPer, isRateUnit, secondsPer } from '../gyro/units.js';
 import { fullNameOf, labelOf } from '../protocol/catalog.js';
 import { UNTAGGED_PACKET } from '../protocol/text/line-fields.js';
 import type { Channel } from '../protocol/values.js';
@@ -83,7 +83,7 @@ export class RoleChoice {
       quaternionW || !main.roles.isGuessing
         ? {}
         : {
-            rate: named(rate),
+            rate: rate && !isRateUnit(rate.unit) ? named(rate)?.concat('/s') : named(rate),
             rateScale: counts && counts !== 1 ? `1/${counts}` : undefined,
             angle: named(angle),
             angleWrap: angle?.wrap?.toString(),
@@ -109,7 +109,8 @@ export class RoleChoice {
   toggled(role: ChosenRole, channel: Channel): RoleSettings {
     const hasIt = this.#binding(role)?.channel === channel;
     if (role === 'leftEncoder' || role === 'rightEncoder') {
-      const sides = this.#sides();
+      // One field is not both wheels.
+      const sides = this.#sides().map((side) => (side.replace(/^-/, '') === referenceTo(channel) ? NO_FIELD : side));
       sides[role === 'leftEncoder' ? 0 : 1] = hasIt ? NO_FIELD : referenceTo(channel);
       // The first wheel to be chosen says how both are read.
       const { tells, unit } = wheelNameOf(channel);

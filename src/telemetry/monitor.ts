@@ -55,8 +55,9 @@ export class Monitor implements RunSink {
     const packets: PacketCounter = { count: 0 };
     const host: StreamHost = {
       catalogChanged: (stream, origin) => {
-        if (!origin.isSent) this.#robot.useProfile(stream);
+        const loss = origin.isSent ? undefined : this.#robot.useProfile(stream);
         this.#listeners.tell((listener) => listener.profileChanged?.(origin));
+        if (loss) this.#note({ kind: 'gap', text: loss }, stream.lastByteS);
       },
       batch: (stream, batch) => this.#track(stream, batch),
       note: (note, timeS) => this.#note(note, timeS),
@@ -115,11 +116,15 @@ export class Monitor implements RunSink {
     return this.streams.flatMap(({ catalog }) => [...catalog.channels, ...catalog.defined]);
   }
 
-  /** Those, all other computed ones, and those that are sent to the devices. */
   get computed(): RobotModel['computed'] {
     return this.#robot.computed;
   }
 
+  get startedOver(): string | undefined {
+    return this.#robot.startedOver;
+  }
+
+  /** The `channels`, all other computed ones, and those that are sent to the devices. */
   get allChannels(): Channel[] {
     return this.streams.flatMap(({ catalog, sentCatalog }) => [
       ...catalog.channels,

@@ -29,6 +29,8 @@ export class RobotModel {
   /** The run's roles as the user has stated them. */
   roleSettings: RoleSettings;
   trackers: Trackers;
+  /** Says why the run's earlier samples do not count, if they do not. */
+  startedOver: string | undefined;
   readonly #streams: readonly Stream[];
   readonly #packets: PacketCounter;
   readonly #listeners: Listeners<MonitorListener>;
@@ -53,9 +55,15 @@ export class RobotModel {
     this.trackers = new Trackers(this.roles, streams[0]!.options.gyro);
   }
 
-  useProfile(stream: Stream): void {
+  /** Returns a sentence if the gyro has had to start over. */
+  useProfile(stream: Stream): string | undefined {
+    const { gyro } = this.trackers;
+    const isLost = stream.index === this.roles.gyroAt && gyro.sampleCount > 0;
     this.#journal.dropPackets(stream);
     this.rebind([stream]);
+    if (!isLost || gyro === this.trackers.gyro) return undefined;
+    this.startedOver = `The profile changed at ${this.clock.nowS.toFixed(1)} s, so the angle and the checks start over from there.`;
+    return this.startedOver;
   }
 
   /** Takes other roles, unless they are not valid, as in a damaged recording. */

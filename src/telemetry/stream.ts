@@ -53,6 +53,8 @@ export class Stream {
   triedBaud: number | undefined;
   readonly #host: StreamHost;
   #wasDown = false;
+  /** The last that was found or set during the run. */
+  #baud: number | undefined;
 
   constructor(index: number, options: StreamOptions, packets: PacketCounter, host: StreamHost) {
     this.index = index;
@@ -83,6 +85,12 @@ export class Stream {
 
   get name(): string {
     return this.options.name;
+  }
+
+  /** A recording describes its port as it was opened, before any change of the baud rate. */
+  get label(): string {
+    const { label } = this.options.source;
+    return this.#baud === undefined ? label : label.replace(/ \d+(?= [5-8][NOEMS])/, ` ${this.#baud}`);
   }
 
   /** Another program has the port, and the sent bytes are that program's. */
@@ -179,6 +187,7 @@ export class Stream {
     this.health.capacityBytesPerS = capacityBytesPerS;
     this.health.interrupt();
     this.triedBaud = state === 'lost' || state === 'trying' ? baud : undefined;
+    this.#baud = baud;
     const note = baudNote(state, baud);
     if (note) this.#note(note, timeS);
   }

@@ -87,6 +87,13 @@ it('keeps garbled bytes out of the counts, shows them, and replays alike', async
   expect((await place.rows('run.mcap')).slice(0, 80)).toEqual(live);
 });
 
+it('says that a dump ended in the middle of the search', async () => {
+  const { place, uart } = deviceAt(4800, yawLine);
+  expect((await place.run('dump', uart.path, '--count', '1')).stderr).toContain(
+    'search for the baud rate was cut short',
+  );
+});
+
 it('sends commands only at the rate that was found', async () => {
   const { place, uart } = deviceAt(57_600);
   const robot = new Robot(uart).stream();

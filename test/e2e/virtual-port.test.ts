@@ -65,8 +65,12 @@ open('up', 'wb').write(port.read(${up.length}))`;
     await said(serve, 'A program has closed');
     const second = await driveOn(place, 'robot', '--baud', '115200', '--lenient');
     expect(speedOf(cable.device)).toBe(115_200);
+    const socket = joinSocketOf(cable);
+    expect(existsSync(socket)).toBe(true);
     cable.unplug();
     await said(serve, 'dropped while the port is gone');
+    // Another device may now get the same name.
+    await until(() => !existsSync(socket));
     const board = new MotorBoard(cable.plug());
     await until(() => board.count > 5);
     expect([speedOf(cable.device), second.child.exitCode]).toEqual([115_200, null]);

@@ -1,6 +1,8 @@
 import { expect, it } from 'vitest';
 import { SEARCH_RATES } from '../../src/control/baud/baud-search.js';
 import { makesSense } from '../../src/protocol/detection/garbling.js';
+import { explainUnknownBytes } from '../../src/protocol/detection/unknown-bytes.js';
+import { Random } from '../../src/sim/random.js';
 import { SHIPPED } from '../support/decode.js';
 import { gyro, motor, witmotionAngle } from '../support/frames.js';
 import { garbled } from '../support/uart.js';
@@ -28,4 +30,10 @@ it.each(Object.keys(DEVICES))('seven bursts of %s make sense at their own rate a
     }
   }
   expect(wrong).toEqual([]);
+});
+
+it('finds no rhythm in noise', () => {
+  const random = new Random(5);
+  const noises = Array.from({ length: 40 }, () => Uint8Array.from({ length: 2048 }, () => random.between(0, 256)));
+  expect(noises.map((bytes) => explainUnknownBytes(bytes, { isFile: false })).join()).not.toContain('every');
 });

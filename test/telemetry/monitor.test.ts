@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { reportText } from '../../src/cli/formats/report-text.js';
 import { Encoder } from '../../src/protocol/commands/commands.js';
+import { RoleChoice } from '../../src/roles/role-choice.js';
 import { KEPT_ROWS } from '../../src/telemetry/past/history.js';
 import { Timeline } from '../../src/telemetry/past/timeline.js';
 import { monitorWith, shipped } from '../support/decode.js';
-import { examine } from '../support/drive.js';
+import { counts, drive, examine, WHEELS } from '../support/drive.js';
 import { gyro, HELLO, hex, motor, numbered } from '../support/frames.js';
 import { dataPath, haveData } from '../support/needs.js';
 
@@ -30,6 +32,54 @@ it('forgets a factor that was sent when the robot restarts', () => {
   expect(monitor.gyro.factor).toBe(1000);
 });
 
+it('names the port by the baud rate that was found', () => {
+  const monitor = monitorWith({}, { label: '/dev/tty 2 19200 8N1' });
+  monitor.event({ type: 'baud', state: 'found', baud: 57_600, capacityBytesPerS: 5760 }, 1);
+  expect(monitor.main.label).toBe('/dev/tty 2 57600 8N1');
+});
+
+it('draws the same path whether the sense of rotation is stated or shown by the wheels', () => {
+  const lines = drive({ seconds: 12, print: (truth, noise) => ({ gz: noise() - truth.dps, ...counts(truth) }) });
+  const [shown, stated] = [{}, { rotation: 'counterclockwise' }].map(
+    (flags) => examine(lines, { ...WHEELS, ...flags }).monitor.wheels.pose,
+  );
+  expect(stated.headingDeg).toBeCloseTo(120, -1);
+  expect([shown.xM, shown.yM, shown.headingDeg]).toEqual(
+    [stated.xM, stated.yM, stated.headingDeg].map((each) => expect.closeTo(each, 6)),
+  );
+});
+
+it('takes no field for the gyro that is named as the odometry', () => {
+  const lines = drive({ print: (truth, noise) => ({ gz: noise() - truth.dps, theta: truth.deg }) });
+  const { roles, codes } = examine(lines, { rate: undefined, 'odometry-angle': 'theta:deg' });
+  expect([roles.angle, codes]).toEqual([undefined, ['reversed']]);
+});
+
+it('chooses no field for both wheels, and writes a guessed rate with its unit', () => {
+  const { monitor } = examine(drive({ print: (truth, noise) => ({ gz: noise() + truth.dps, ...counts(truth) }) }), {
+    rate: undefined,
+  });
+  const { encoders, rate } = new RoleChoice(monitor).toggled(
+    'rightEncoder',
+    monitor.roles.bindings.leftEncoder.channel,
+  );
+  expect([encoders, rate]).toEqual(['none,encL:total', 'gz:deg/s']);
+});
+
+it('suggests no deadband that would hide slow turns', () => {
+  const adviceAt = (deviation) =>
+    reportText(
+      examine(
+        drive({
+          motion: () => ({ speed: 0, dps: 0 }),
+          print: (truth, noise) => ({ gz: noise(deviation), ...counts(truth) }),
+        }),
+      ),
+    ).join('\n');
+  expect(adviceAt(0.1)).toMatch(/Deadband +try 0.3°/);
+  expect(adviceAt(4)).toMatch(/Deadband +none/);
+});
+
 describe('a change of profile', () => {
   const printed = (count) => Array(count).fill('gz:50deg/s\n');
 
@@ -40,7 +90,7 @@ describe('a change of profile', () => {
     const packet = new Encoder(shipped('witmotion')).packet('rate', { rate_z: 125 });
     monitor.received(Buffer.concat(Array(100).fill(packet)), 1);
     expect([monitor.main.profile.name, monitor.gyro.sampleCount]).toEqual(['witmotion', 200]);
-    expect(monitor.gyro.consoleBias).toBe(25);
+    expect([monitor.gyro.consoleBias, monitor.startedOver]).toEqual([25, undefined]);
     expect(monitor.gyro.integrator.angleDeg).toBeCloseTo(235, 6);
   });
 
@@ -51,6 +101,7 @@ describe('a change of profile', () => {
     monitor.event({ type: 'gyro', bias: 50 }, 1);
     monitor.received(Buffer.concat([0, 1, 2].map((seq) => gyro({ seq }))), 2);
     expect([changeCount, monitor.gyro.sampleCount, monitor.gyro.consoleBias]).toEqual([1, 3, undefined]);
+    expect(monitor.startedOver).toContain('the angle and the checks start over');
   });
 });
 

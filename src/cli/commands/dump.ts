@@ -17,6 +17,7 @@ import { openFeed } from '../wiring/feed.js';
 /** A file can wait for a slow reader. A robot cannot, so its rows are kept for a good while before we give up. */
 const FILE_BACKLOG_BYTES = 1024 * 1024;
 const LIVE_BACKLOG_BYTES = 64 * 1024 * 1024;
+const CUT_SEARCH = 'The search for the baud rate was cut short. Listen for longer, or give --baud.';
 
 export async function run(flags: Flags): Promise<number> {
   const format = flagValue(flags, 'format', lookUp(ROW_FORMATS)) ?? ROW_FORMATS.hex;
@@ -29,6 +30,7 @@ export async function run(flags: Flags): Promise<number> {
   let text = '';
   let status = 0;
   let isStdoutGone = false;
+  let cutSearch: string | undefined;
   const flush = (): void => {
     if (text !== '') writeOut(text);
     text = '';
@@ -44,6 +46,7 @@ export async function run(flags: Flags): Promise<number> {
   });
   monitor.listen({
     rows(rows) {
+      cutSearch = monitor.isFindingBaud && !feed.isFile ? CUT_SEARCH : undefined;
       if (text === '') queueMicrotask(flush);
       for (const row of rows) {
         if (rowsLeft === 0) return;
@@ -71,6 +74,7 @@ export async function run(flags: Flags): Promise<number> {
   const isUnasked = !feed.isFile && monitor.main.health.packetCount > 0 && monitor.gyro.sampleCount === 0;
   for (const message of [
     warning,
+    cutSearch,
     monitor.alignment,
     feed.silenceWarning?.(),
     isUnasked && startAdvice(monitor.main, monitor.audience),

@@ -4,6 +4,8 @@ import { soundNameOf } from '../../diagnosis/wording.js';
 import { requestSentence } from '../../protocol/commands/reply-times.js';
 import { wrap } from '../../ui/wrap.js';
 
+const MAX_DEADBAND_DPS = 3;
+
 const PLOT_COLUMNS = 60;
 const PLOT_ROWS = 9;
 const LABEL_COLUMNS = 10;
@@ -64,8 +66,13 @@ function noiseLines({
       angleRandomWalk === null ? 'not known: the curve shows no white noise' : `${brief(angleRandomWalk)}°/√h`,
     ],
     ['Instability', biasInstability === null ? 'needs a longer still record' : `${brief(biasInstability)}°/h`],
-    ['Deadband', `try ${deadband.counts === null ? `${brief(deadband.dps, 2)}°/s` : `${deadband.counts} counts`}`],
+    ['Deadband', deadbandAdvice(deadband)],
   ];
+}
+
+function deadbandAdvice({ dps, counts }: NonNullable<Report['deadband']>): string {
+  if (dps > MAX_DEADBAND_DPS) return `none: this noise needs ${brief(dps, 2)}°/s, which would hide slow turns`;
+  return `try ${counts === null ? `${brief(dps, 2)}°/s` : `${counts} counts`}`;
 }
 
 /** There is no gyro, or its readings are not the sensor's. */

@@ -70,10 +70,10 @@ function linkFigures(countOf: (count: LinkCount) => number): LinkFigures {
   };
 }
 
-function streamFigures({ name, options, profile, health }: Stream): NonNullable<Report['streams']>[number] {
+function streamFigures({ name, label, profile, health }: Stream): NonNullable<Report['streams']>[number] {
   return {
     name,
-    source: options.source.label,
+    source: label,
     profile: profile?.name ?? '',
     link: linkFigures((count) => health[count]),
   };
@@ -116,7 +116,7 @@ export function createReport(
     hasHadWheels && wheels.isTurnKnown && !gyro.unscaledUnit && !gyroSetupOf(monitor).isWitnessCopied;
   const deadbandDps = DEADBAND_SIGMAS * (figures?.noiseDps ?? 0);
   return {
-    source: main.options.source.label,
+    source: main.label,
     profile: main.profile?.name ?? '',
     field: labelOf(field),
     unit: unscaledUnit ?? 'deg/s',
@@ -154,7 +154,7 @@ export function createReport(
     checks: checks.map(({ code, status, reason }) => ({ code, status, reason })),
     assumed: monitor.assumed,
     warnings: [
-      ...[coarseSteps, hasHadWheels && wheelSizeAdvice(monitor)].flatMap((each) => each || []),
+      ...[monitor.startedOver, coarseSteps, hasHadWheels && wheelSizeAdvice(monitor)].flatMap((each) => each || []),
       ...leftOut,
       ...lossWarnings(monitor),
       ...leftOutLines(monitor),

@@ -7,10 +7,13 @@ import { toHex } from '../bytes.js';
 import { hasZeros, looksOversampled } from './garbling.js';
 import { MIN_FIT, MIN_FRAMES } from './trial.js';
 
+/** In noise, some byte often comes three times at one distance. */
+const MIN_BEATS = 4;
+
 /** The first bytes of something that repeats at a steady distance. */
 function findRhythm(bytes: Uint8Array): string | undefined {
   const chain = findFixedChain(bytes);
-  if (!chain || chain.coverage < MIN_FIT) return undefined;
+  if (!chain || chain.coverage < MIN_FIT || chain.links.length < MIN_BEATS) return undefined;
   const start = startsOf(chain, bytes, lineMaskOf(bytes)).find(({ after }) => after[0] !== 0);
   return start && `${toHex(Uint8Array.from(start.after.slice(0, 2)))} every ${chain.links[0]!.size} bytes`;
 }

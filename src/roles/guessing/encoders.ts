@@ -112,7 +112,9 @@ function bySides(group: readonly WheelName[], motion: Motion): EncoderGuess | un
   const both = [left, right].map(({ channel }) => motion.survey.valuesOf(channel));
   const isBare = /^(wheels?)?$/.test(left.stem);
   const hasCounted = isBare && both.every((values) => values.every(Number.isInteger) && hasCountedFar(values));
-  const moves = left.unit === '' && (left.tells === 'way' || isBare) ? tellsByMotion([left, right], motion) : undefined;
+  // Counts may be totals, or those since the last packet.
+  const mayBeEither = left.unit === '' || (wheelUnitOf(left.unit)?.of === 'counts' && left.tells === 'way');
+  const moves = mayBeEither && (left.tells === 'way' || isBare) ? tellsByMotion([left, right], motion) : undefined;
   const tells = moves ?? left.tells ?? (hasCounted ? 'way' : undefined);
   if (!tells || (tells === 'speed' && left.unit === '' && left.tells !== 'way' && both.some(mayBePower)))
     return undefined;

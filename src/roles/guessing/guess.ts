@@ -6,7 +6,7 @@ import { wordsOf } from '../../protocol/text/vocabulary.js';
 import type { Channel } from '../../protocol/values.js';
 import { stepsOf } from '../../statistics.js';
 import type { Role, Roles } from '../role.js';
-import { NO_FIELD, ROLE_NAMES } from '../role.js';
+import { NO_FIELD, ODOMETRY_ROLES, ROLE_NAMES } from '../role.js';
 import { isOfRos } from '../topics/ros-imu.js';
 import { Assumptions } from './assumptions.js';
 import { bannerRateHolds, coarseClockHz, guessClock, nanosecondsAfter } from './clock.js';
@@ -105,7 +105,10 @@ export class RoleGuesser {
     const isSensor = ({ measure, words }: Meaning): boolean =>
       measure === 'acceleration' || words.some((word) => /^(g|gy|gyr.*|imu)$/.test(word));
     const isOdometryLog = this.#isNamedForOdometry && !current.some(isSensor);
-    const odometryFields = current.filter((each) => !named.includes(each.channel) && isOfOdometry(each, isOdometryLog));
+    const stated = [...ODOMETRY_ROLES, 'forwardSpeed' as const].map((name) => this.#channelOf(roles[name]));
+    const odometryFields = current.filter(
+      (each) => !named.includes(each.channel) && (stated.includes(each.channel) || isOfOdometry(each, isOdometryLog)),
+    );
     const isOwn = (each: Meaning): boolean => !odometryFields.includes(each);
     return { meanings: current.filter(isOwn), odometryFields };
   }

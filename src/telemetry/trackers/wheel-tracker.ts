@@ -49,6 +49,7 @@ export class WheelTracker {
   #gyroTurnDeg = 0;
   #wheelTurnDeg = 0;
   #gyroSteersUntilS = -Infinity;
+  #steeredSign = 1;
   #degPerCount = 0;
   #stepsPerCount = 1;
   /** They are on another stream than the gyro, so either can fall silent alone. */
@@ -221,7 +222,11 @@ export class WheelTracker {
   steerBy(sample: GyroSample, { timeS }: PacketUpdate): void {
     const isBetter = (sample.frozen === false && sample.calibrated !== false) || !this.isTurnKnown;
     const isFit = sample.isUnscaled === false && isBetter;
-    if (isFit && timeS < this.#gyroSteersUntilS) this.pose.move(0, sample.turnDeg * sample.clockwiseSign);
+    const isSteering = isFit && timeS < this.#gyroSteersUntilS;
+    // The path so far was drawn with a sense that the wheels have now shown to be wrong.
+    if (isSteering && sample.clockwiseSign !== this.#steeredSign && this.statedSense === undefined) this.pose.mirror();
+    if (isSteering) this.pose.move(0, sample.turnDeg * sample.clockwiseSign);
+    this.#steeredSign = sample.clockwiseSign;
     this.#gyroSteersUntilS = isFit ? timeS + GYRO_PATIENCE_S : -Infinity;
   }
 

@@ -54,7 +54,7 @@ function soleRuns(surface: Surface, viewState: ViewState, room: number): Run[] {
     : [[`  ${countText(health.packetCount)} packets`, theme.plain]];
   while (flow.length > 0 && room - surface.widthOf(flow) < MIN_LABEL_COLUMNS) flow.pop();
   const columns = Math.max(1, room - surface.widthOf(flow));
-  const label = viewState.player ? viewState.label : main.options.source.label;
+  const label = viewState.player ? viewState.label : main.label;
   return [[` ${endOf(label, columns)}`, theme.strong], ...flow];
 }
 
@@ -66,7 +66,7 @@ function streamRuns(surface: Surface, viewState: ViewState, room: number): Run[]
     const rate = `${countText(stream.health.rates(viewState.nowS).packetsPerS)}${detail > 0 ? ' pkt' : ''}/s`;
     const name: Run[] = [
       [`${stream.index > 0 ? '  ' : ' '}${stream.name} `, bold(fieldStyle(theme, stream.index))],
-      [detail > 2 ? `${stream.options.source.label}  ` : '', theme.strong],
+      [detail > 2 ? `${stream.label}  ` : '', theme.strong],
     ];
     if (!FLOWING.includes(state)) return [...name, [state, style]];
     return [...name, [rate, theme.plain], ...(detail > 1 ? [spaced(loadOf(stream, viewState.nowS, theme))] : [])];
