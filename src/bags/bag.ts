@@ -125,7 +125,7 @@ export class Bag {
 
   #playback(): BagPlayback {
     return new BagPlayback(this.#parts, this.#numbers, () =>
-      this.#flaws ? `${this.#flaws} All that can be read is.` : undefined,
+      this.#flaws ? `${this.#flaws} The rest is read.` : undefined,
     );
   }
 }

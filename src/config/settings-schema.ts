@@ -164,7 +164,7 @@ export const SETTINGS = {
   encoders: {
     section: 'Roles',
     parse: encoderRoles,
-    help: "LEFT,RIGHT[:UNIT][:delta] fields with the wheels' counts or speeds; A+B for two a side",
+    help: "LEFT,RIGHT[:UNIT][:total|delta|speed] fields with the wheels' counts or speeds; A+B for two a side",
   },
   odometryAngle: {
     section: 'Roles',

@@ -19,6 +19,7 @@ export interface GyroDiagnosis {
   readonly scale: { readonly factor: number; readonly error: number; readonly against: string } | undefined;
 }
 
+const WITNESSED_CODES = ['stuck', 'wrong-axis', 'reversed', 'scale', 'encoder', 'frozen', 'lag'];
 const NOISE_WINDOWS = 60;
 /** A diagnosis is kept for this long, on the samples' clock, unless something that the user did outdates it. */
 const CACHED_S = 1;
@@ -73,13 +74,20 @@ function scaleOf({ fits: { wheels, own }, areWheelsKnown, setup }: Examination):
   );
 }
 
+/** Two healthy logs that are out of step look like any fault that is found by holding one against the other. */
+function withMergeDoubt(check: Check, { setup, evidence }: Examination): Check {
+  const isInDoubt =
+    check.status === 'raised' && setup.areMerged && evidence.hasHadWheels && WITNESSED_CODES.includes(check.code);
+  return isInDoubt ? { ...check, cure: `${check.cure} Or the logs were not started or stamped by one clock.` } : check;
+}
+
 function judge(exam: Examination): GyroDiagnosis {
   const isMisread = ROOT_CHECKS.some((check) => exam.isCurrent(check));
   const isScaled = exam.setup.unscaledUnit === undefined && exam.setup.hasGyro && !isMisread;
   const rests = isScaled ? exam.rests.since(-Infinity).slice(-NOISE_WINDOWS) : [];
   const drift = isScaled ? measureDrift(exam) : undefined;
   return {
-    checks: GYRO_CHECKS.map((check) => ({ code: check.code, ...exam.outcomeOf(check) })),
+    checks: GYRO_CHECKS.map((check) => withMergeDoubt({ code: check.code, ...exam.outcomeOf(check) }, exam)),
     isMisread,
     noiseDps: rests.length > 0 ? noiseOf(rests) : undefined,
     driftDegPerMin: drift && 60 * drift.latest.dps,

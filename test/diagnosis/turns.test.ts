@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { counts, course, drive, examine, WHEELS } from '../support/drive.js';
+import { counts, course, drive, examine, reportOn, WHEELS } from '../support/drive.js';
 
 const withWheels = (gyro, options = {}) =>
   drive({ ...options, print: (truth, noise, at) => ({ gz: gyro(truth, at) + noise(), ...counts(truth) }) });
@@ -141,4 +141,29 @@ it('finds the bias of a robot that never stands', () => {
     WHEELS,
   );
   expect(report).toMatchObject({ codes: ['drift'], message: expect.stringMatching(/ (2\.9|3\.0)\d* ±/) });
+});
+
+it('takes the zeros of a deadband between two spikes for no freeze', () => {
+  const isSpike = (timeS) => [0.2, 2.6, 15, 18.6].some((spikeS) => Math.abs(timeS - spikeS) < 0.005);
+  const lines = drive({
+    print: (truth, noise) => ({ gz: isSpike(truth.timeS) ? 90 : truth.dps && truth.dps + noise(1), ...counts(truth) }),
+  });
+  expect(examine(lines, WHEELS).codes).toEqual(['spikes']);
+});
+
+it('reads counts since the last line as such, and takes no clock in a gyro packet for its rate', () => {
+  const rows = drive({
+    print: (truth, noise, at) => {
+      const [now, before] = [counts(truth), counts(at(truth.timeS - 0.02))];
+      return {
+        ms: 1000 * truth.timeS,
+        rate: truth.dps + noise(),
+        left: now.encL - before.encL,
+        right: now.encR - before.encR,
+      };
+    },
+  }).map((line) => line.replace(/\w+:/g, '').replaceAll(' ', ','));
+  const header = 't (s),gyro time (ms),gyro rate (deg/s),left_encoder (counts),right_encoder (counts)\n';
+  const { check, field } = reportOn(header + rows.join(''));
+  expect([field, check.encoder]).toEqual([expect.stringContaining('rate'), expect.stringMatching(/^passed/)]);
 });

@@ -115,6 +115,7 @@ describe('files', () => {
       ['scale'],
       expect.stringMatching(said),
     ]);
+    expect(report.findings[0].message).toContain('not started or stamped by one clock');
   });
 
   it('keep every byte, and can be recorded as one run', async () => {

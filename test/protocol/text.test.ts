@@ -203,6 +203,13 @@ describe('a first line joined halfway', () => {
   });
 });
 
+it('reads thousands in a table with no header', () => {
+  expect(fieldsOf('1,000\t2.5\n1,010\t2.6\n')).toEqual([
+    { c1: 1000, c2: 2.5 },
+    { c1: 1010, c2: 2.6 },
+  ]);
+});
+
 it('checks NMEA lines', () => {
   expect(decode(TEXT, '$VNYPR,1,2*00\n')).toMatchObject([{ kind: 'bad', problem: 'check 00, expected 40' }]);
 });

@@ -68,7 +68,9 @@ function demandGyro(monitor: Monitor): Channel {
     gyro.hasOwnClock ? !Number.isFinite(gyro.rateHz) : !(gyro.rateHz < MAX_ARRIVAL_HZ && gyro.integrator.activeS >= 0.2)
   ) {
     throw new UsageError(
-      `Cannot tell the sample rate. Give it with --hz N, or name a clock with --time FIELD[:UNIT].\n${fieldsSentence(monitor)}`,
+      clock
+        ? `Read in ${clock.unit}, ${clock.channel.name} gives no sample rate. Check its unit, or give --hz N.`
+        : `Cannot tell the sample rate. Give it with --hz N, or name a clock with --time FIELD[:UNIT].\n${fieldsSentence(monitor)}`,
     );
   }
   return gyro.source.channel;

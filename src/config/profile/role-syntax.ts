@@ -39,7 +39,7 @@ export function checkRoleUnit(role: RoleName, unit: string): string {
     refuse('in deg, rad, mrad or tenths (each also /s)', unit);
   }
   if (measures === 'speed' && !wheelUnitOf(unit)?.isSpeed) refuse('in a unit such as m/s or km/h', unit);
-  return measures === 'time' && secondsPer(unit) === undefined ? refuse('in s, ms or us', unit) : unit;
+  return measures === 'time' && secondsPer(unit) === undefined ? refuse('in s, ms, us or ns', unit) : unit;
 }
 
 function specOf(field: string, fields: FieldIndex, anyFieldGoes: boolean): FieldSpec | undefined {

@@ -14,6 +14,7 @@ import { clippedTops } from './saturation.js';
 const MIN_HOLD_S = 0.45;
 const MIN_HARMLESS_HOLD_S = 1.9;
 const MIN_COST_DEG = 5;
+const HARMLESS_COST_DEG = 1;
 const MIN_OPEN_HOLD_S = 0.9;
 /** Less than this may be a turn that was lost in a deadband. */
 const MIN_MISSED_DPS = 5;
@@ -71,7 +72,10 @@ function asFreeze(hold: Hold, exam: Examination): Freeze | undefined {
     isWitnessed &&
     costDeg >=
       Math.max(MIN_COST_DEG, hold.seconds * Math.max(MIN_MISSED_DPS, 3 * exam.stepDps), 0.5 * Math.abs(turnDeg));
-  const leastS = Math.abs(hold.dps - restDps) >= MIN_TURNING_DPS || costDeg >= 1 ? MIN_HOLD_S : MIN_HARMLESS_HOLD_S;
+  // A deadband gives zeros between two spikes, while the witness shows that no turn was lost.
+  if (hold.reading === 0 && isWitnessed && costDeg < HARMLESS_COST_DEG) return undefined;
+  const leastS =
+    Math.abs(hold.dps - restDps) >= MIN_TURNING_DPS || costDeg >= HARMLESS_COST_DEG ? MIN_HOLD_S : MIN_HARMLESS_HOLD_S;
   // A log may end with its last value repeated.
   const isLarge = Number.isNaN(hold.afterDps)
     ? hold.seconds >= Math.max(leastS, MIN_OPEN_HOLD_S)
@@ -173,6 +177,10 @@ export const frozen: GyroCheck = {
     const isTold = hasWitness || (exam.evidence.resolution.isNoisy && !exam.last.isRateOfAngle);
     return isTold && exam.last.timeS >= MIN_WATCHED_S
       ? passed('The reading never held when it should move.')
-      : skipped('Turn the robot.');
+      : skipped(
+          isTold || exam.fits.wheels || exam.fits.own
+            ? 'Turn the robot.'
+            : 'Needs wheels, or a rate that shows its noise.',
+        );
   },
 };

@@ -40,12 +40,11 @@ export const lag: GyroCheck = {
     if (Math.abs(seconds) < limitS)
       return passed(`${ms(seconds) === '0 ms' ? `The gyro keeps time with ${witness}` : evidenceText}.`);
     if (Math.abs(seconds) < 3 * errorS) return skipped('Start and stop some turns sharply.');
-    const clocks = exam.setup.areMerged ? ' Or the two logs were not started or stamped by one clock.' : '';
     return raised(
       `${evidenceText}, give or take ${ms(Math.max(errorS, intervalsS))}.`,
       seconds > 0
-        ? `Shorten its filter, and take debug prints out of the control loop.${clocks}`
-        : `The counts come late: read them in the same loop as the gyro, and look for a queue or a filter, or for play in the gears.${clocks}`,
+        ? 'Shorten its filter, and take debug prints out of the control loop.'
+        : 'The counts come late: read them in the same loop as the gyro, and look for a queue or a filter, or for play in the gears.',
     );
   },
 };

@@ -2,7 +2,7 @@ import { asBuffer } from '../bytes.js';
 
 /** How a table writes its numbers. */
 export interface NumberStyle {
-  /** What parts the cells of its header; empty without one. */
+  /** What parts its cells; empty until a header or its decimal mark shows that. */
   readonly separator: string;
   /** What parts thousands: the mark that is not its decimal mark. Empty until that is known. */
   readonly groupMark: '' | ',' | '.';

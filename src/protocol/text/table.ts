@@ -99,7 +99,8 @@ export class Table {
     const { hasDecimalPoint, hasDecimalComma, ambiguous } = markEvidence(splitCells(line, separator));
     const groupMark = hasDecimalPoint === hasDecimalComma ? '' : hasDecimalPoint ? ',' : '.';
     const isNews = groupMark !== '' && this.style.groupMark === '';
-    if (isNews) this.style = { ...this.style, groupMark };
+    const isParted = separator === ';' || separator === '\t';
+    if (isNews) this.style = { separator: isParted ? separator : this.style.separator, groupMark };
     if (hasDecimalPoint && hasDecimalComma) this.#styleRowCount = STYLE_ROWS;
     this.#styleRowCount++;
     const mark = this.style.groupMark;

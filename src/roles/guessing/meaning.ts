@@ -92,8 +92,9 @@ export function meaningOf(channel: Channel, context: readonly string[]): Meaning
   const words = [own, [...packet, ...own], ...(isBare ? [[...context, ...own]] : [])].find((each) =>
     measureOfWords(each, isPart),
   ) ?? [...packet, ...own];
-  const named = measureOfWords(words, isPart);
   const unit = channel.unit || unitInName(channel.title);
+  // A gyro's packet also holds its clock.
+  const named = secondsPer(channel.unit) === undefined ? measureOfWords(words, isPart) : undefined;
   const byUnit = isRateUnit(unit) ? 'rate' : ACCELERATION_UNIT.test(channel.unit) ? 'acceleration' : undefined;
   const isAngleByUnit =
     degreesPer(channel.unit) !== undefined &&

@@ -59,7 +59,8 @@ export class Moments {
     const findings = player ? player.survey.findings : findingsOf(viewState.diagnosis().checks);
     this.#wantedStep = findings ? undefined : direction;
     if (!findings?.length) {
-      this.#messages.say(findings ? 'There is no finding to go to.' : 'Checking the whole run first...');
+      const none = player ? 'Judged as a whole, this run has no finding to go to.' : 'There is no finding to go to.';
+      this.#messages.say(findings ? none : 'Checking the whole run first...');
       return;
     }
     const moments = findings.flatMap((finding) => finding.atS.map((timeS) => ({ finding, timeS })));

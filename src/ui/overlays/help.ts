@@ -50,7 +50,7 @@ const PORT: Task = [
   [
     [':', 'a command, such as baud 9600'],
     ['l', 'learn an unknown protocol'],
-    ['d', 'release the port, or retake it'],
+    ['d', 'release or retake the port'],
   ],
 ];
 const REPLAY: Task = [

@@ -83,7 +83,7 @@ function rightRuns({ live, player, nowS, monitor }: ViewState, theme: Theme): Ru
         : player.ended
           ? 'end'
           : player.paused
-            ? 'paused'
+            ? `paused${player.speed === 1 ? '' : ` ${player.speed}x`}`
             : `${player.speed}x`;
     const total = `${clockText(player.survey.durationS)}${player.survey.isListed ? '' : '+'}`;
     return [
