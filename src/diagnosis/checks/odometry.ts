@@ -156,6 +156,7 @@ export const odometry: GyroCheck = {
     const fault =
       disagreement(exam) ?? againstGyro(exam, fit) ?? (isScaled ? unturned(fit) : undefined) ?? againstBoth(exam, fit);
     const soundText = follows(fit.turns) ? 'It never leapt, and its rate fits its heading.' : 'It never leapt.';
-    return fault ?? (isTold ? passed(soundText) : skipped(NEEDS_TURN));
+    const spikeText = counts.spike > 0 && `Its rate spiked ${times(counts.spike)}, as when a wheel slips.`;
+    return fault ?? (isTold ? passed(spikeText || soundText) : skipped(NEEDS_TURN));
   },
 };
