@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
 /** Files start largest first. These are small but slow, and would be left running alone at the end. */
-const SLOW_FILES = /(stalls|baud|mutation|scenarios|calibration-safety)\.test\.ts$/;
+const SLOW_FILES = /(stalls|baud|mutation|scenarios|calibration-safety|e2e\/learn|real-logs)\.test\.ts$/;
 
 class SlowFirst extends BaseSequencer {
   async sort(files) {

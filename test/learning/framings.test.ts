@@ -105,6 +105,14 @@ it.each([
     },
   ],
   [
+    'a byte after the length that is seldom more than 0',
+    'b5 length:u8 id:u8 payload check',
+    (state) => {
+      const payload = state.index % 2 ? body(state) : words(state.volts, state.rate);
+      return sealed([0xb5, payload.length, Number(state.index < 70 && state.index % 10 === 3), ...payload], xmodem);
+    },
+  ],
+  [
     'an ID of two bytes',
     'ea length:u8 id:u16 payload check',
     (state) => {

@@ -87,11 +87,9 @@ function refined(ranked: readonly Candidate[], sample: Sample): Framing | undefi
   const fitted = ranked[0]?.guess;
   if (fitted?.framing !== 'binary') return fitted && { guess: fitted, sample };
   const wide = widened(fitted, unescaped(fitted.escapes, bytes));
-  const frames = framesIn(wide, bytes);
-  const guess = [withNarrowLength, withStatedLength, withXorInHeader].reduce(
-    (each, refine) => refine(each, frames),
-    wide,
-  );
+  const narrow = withNarrowLength(wide, framesIn(wide, bytes), bytes);
+  const frames = framesIn(narrow, bytes);
+  const guess = withXorInHeader(withStatedLength(narrow, frames), frames);
   return { guess, sample, rival: rivalOf(ranked, bytes) };
 }
 

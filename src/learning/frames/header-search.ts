@@ -4,7 +4,7 @@ import { toHex } from '../../protocol/bytes.js';
 import { meanOf } from '../../statistics.js';
 import { type FoundCheck, findCheck, passes } from './check-search.js';
 import { evenSampleOf, numbers } from './counting.js';
-import { type SyncGuess, trailerSizeOf } from './frame-guess.js';
+import { framesIn, type SyncGuess, trailerSizeOf } from './frame-guess.js';
 import { ruleEnd } from './size-rule.js';
 
 const SAMPLE_FRAMES = 600;
@@ -75,12 +75,15 @@ export function withStatedLength(guess: SyncGuess, frames: readonly Uint8Array[]
   return sizes.length === 1 ? { ...guess, rule: { kind: 'fixed', size: sizes[0]! } } : guess;
 }
 
-/** A length's high byte that is one of a run of zeros is more likely a field that has not moved. */
-export function withNarrowLength(guess: SyncGuess, frames: readonly Uint8Array[]): SyncGuess {
+/** A length's high byte is more likely a field if it is one of a run of zeros, or if more frames pass without it. */
+export function withNarrowLength(guess: SyncGuess, frames: readonly Uint8Array[], bytes: Uint8Array): SyncGuess {
   const { rule } = guess;
-  if (rule.kind !== 'length' || rule.type.size !== 2 || rule.type.bigEndian) return guess;
-  const isInZeros = frames.every((frame) => frame[rule.at + 1] === 0 && frame[rule.at + 2] === 0);
-  return isInZeros ? { ...guess, rule: { ...rule, type: unsignedType(1, false) } } : guess;
+  if (rule.kind !== 'length' || rule.type.size !== 2) return guess;
+  const { bigEndian } = rule.type;
+  const narrow = { ...guess, rule: { ...rule, at: rule.at + Number(bigEndian), type: unsignedType(1, false) } };
+  const isInZeros = !bigEndian && frames.every((frame) => frame[rule.at + 1] === 0 && frame[rule.at + 2] === 0);
+  const passesMore = guess.check !== undefined && framesIn(narrow, bytes).length > frames.length + 1;
+  return isInZeros || passesMore ? narrow : guess;
 }
 
 /** Any word that an XOR covers is the XOR of all the others. The true check is the one that changes most. */
