@@ -23,7 +23,7 @@ export interface SetupFile {
   saveScaleFactor(path: string, factor: number): string;
 }
 
-/** Starts over from a file's first byte with these settings, and then says `news`. */
+/** Starts over from a file's first byte with these settings and any learned profile, and then says `news`. */
 export type ReadAgain = (settings: RoleSettings, news: string) => Promise<void>;
 
 export interface LiveRun {

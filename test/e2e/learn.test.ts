@@ -67,6 +67,15 @@ it('offers what the console has learned, cuts the scrollback anew, records it an
   expect((await place.rows(cable.path, '--count', '5')).at(-1).name).toBe('data');
 });
 
+it('reads a file again with what it has learned, and keeps that for a computed field', async () => {
+  const screen = new Place({ 'a.bin': CAPTURE }).console(['a.bin'], { columns: 140 });
+  await screen.sees('ENDED');
+  screen.press('l');
+  await screen.sees('200 packets');
+  await screen.command('twice = 2 * counter_0');
+  await screen.sees(/twice +398/);
+});
+
 it('drops the roles of fields that learning anew has cut in another way', async () => {
   const { cable, screen } = await consoleOnCable(['--baud', '115200'], { columns: 140 });
   const frames = (first, swing) =>

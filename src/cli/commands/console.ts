@@ -126,9 +126,13 @@ export async function run(flags: Flags): Promise<number> {
     return app;
   }
   async function readAgain(...[roles, news]: Parameters<ReadAgain>): Promise<void> {
+    const learned = current?.runView.monitor.streams.map(({ learnedProfile }) => learnedProfile?.source) ?? [];
     await current?.close();
     current = await liveRun(streams, flags, readAgain);
-    current.runView.live!.session.emit({ type: 'roles', settings: roles });
+    const { session } = current.runView.live!;
+    for (const [index, source] of learned.entries())
+      if (source) session.ports[index]!.emit({ type: 'profile', source });
+    session.emit({ type: 'roles', settings: roles });
     const { messages } = show(current);
     messages.say(news, 'good');
     // That the profile is found again is no news.

@@ -14,6 +14,7 @@ import type { Monitor } from '../../telemetry/monitor.js';
 import type { History } from '../../telemetry/past/history.js';
 import { recut } from '../../telemetry/past/recut.js';
 import type { Messages } from '../messages.js';
+import type { ReadAgain } from '../view-state.js';
 
 const FIRST_TRY_BYTES = 300;
 /** It tries again each time that the stream has grown by this factor, which keeps the work to a few runs. */
@@ -22,16 +23,24 @@ const MIN_INTERVAL_MS = 1000;
 /** Motion has to go on for a while to show how wide a field is. */
 const MOTION_MS = 3000;
 
+export interface LearnHost {
+  readonly monitor: Monitor;
+  readonly history: History;
+  readonly messages: Messages;
+  /** Called when the scrollback's rows have been replaced. */
+  showRecut(): void;
+  /** Undefined unless the source is a file. */
+  readonly readAgain: ReadAgain | undefined;
+}
+
 /** The screen has room for the doubt's first sentence. A saved profile has the rest. */
 const doubtSentence = ({ frameDoubt }: Learned): string | undefined => frameDoubt?.split(/(?<=\.) /)[0];
 
 /** While no profile fits, learns one in the background and offers it. Once that is in use, motion improves it. */
 export class LearnOffer {
-  readonly #monitor: Monitor;
+  readonly #host: LearnHost;
   readonly #port: Port;
-  readonly #history: History;
   readonly #messages: Messages;
-  readonly #recut: () => void;
   #sampler = new ExchangeSampler();
   /** The learned profile in use, and a watch for what it does not explain. One from a file has no `learned`. */
   #used: { readonly profile: Profile; readonly news: News; readonly learned?: Learned } | undefined;
@@ -42,12 +51,10 @@ export class LearnOffer {
   /** The user has asked for whatever is learned, before there was any. */
   #isAccepted = false;
 
-  /** `recut` is called when the scrollback's rows have been replaced. */
-  constructor(monitor: Monitor, port: Port, history: History, messages: Messages, recut: () => void) {
-    this.#recut = recut;
-    this.#monitor = monitor;
+  constructor(port: Port, host: LearnHost) {
+    const { monitor, messages } = host;
+    this.#host = host;
     this.#port = port;
-    this.#history = history;
     this.#messages = messages;
     const { profile } = port.stream;
     if (profile && isAsLearned(profile)) this.#used = { profile, news: new News(port.stream) };
@@ -77,7 +84,8 @@ export class LearnOffer {
     const kinds = `${packets.length} ${packets.length === 1 ? 'kind' : 'kinds'} of packet`;
     return this.#port.stream.about(
       sentences(
-        `Learned this protocol: ${kinds}, ${checked}, ${Math.round(100 * all.coverage)} % of the bytes. Press l to use it. It improves as the robot moves.`,
+        `Learned this protocol: ${kinds}, ${checked}, ${Math.round(100 * all.coverage)} % of the bytes. Press l to use it.`,
+        !this.#host.readAgain && 'It improves as the robot moves.',
         doubtSentence(learned),
       ),
     );
@@ -105,11 +113,12 @@ export class LearnOffer {
     const learning = this.#learning;
     if (!this.#isWanted || !learning) return;
     if (!learning.learned) throw new Failure(`Nothing learned. ${learning.reason}`);
-    if (this.#use(learning))
-      this.#announce(
-        learning,
-        'The learned profile is in use. Press g to find the gyro among its fields, and to save it.',
-      );
+    const { readAgain, monitor } = this.#host;
+    const areRolesKept = this.#use(learning);
+    const news = 'The learned profile is in use. Press g to find the gyro among its fields, and to save it.';
+    // A file sends nothing more, so its values would stay empty.
+    if (readAgain) await readAgain(monitor.roleSettings, sentences(news, doubtSentence(learning)));
+    else if (areRolesKept) this.#announce(learning, news);
     else this.#messages.say('The fields are now cut in another way. Press g to find the gyro again.', 'warning');
   }
 
@@ -130,21 +139,21 @@ export class LearnOffer {
   #use(learned: Learned): boolean {
     const { stream } = this.#port;
     const settings = this.#rolesUnder(learned);
-    const isRenamed = !isDeepStrictEqual(settings, this.#monitor.roleSettings);
+    const isRenamed = !isDeepStrictEqual(settings, this.#host.monitor.roleSettings);
     if (isRenamed) this.#port.emit({ type: 'roles', settings: {} });
     this.#port.emit({ type: 'profile', source: learned.profile });
     if (isRenamed && settings) this.#port.emit({ type: 'roles', settings });
     this.#used = { profile: stream.learnedProfile!, news: new News(stream, learned), learned };
     const { sent } = stream.learnedProfile!;
-    if (learned.framing !== 'text') recut(this.#history, stream.learnedProfile!, stream.catalog.origin);
-    if (sent) recut(this.#history, sent, stream.sentCatalog.origin);
-    this.#recut();
+    if (learned.framing !== 'text') recut(this.#host.history, stream.learnedProfile!, stream.catalog.origin);
+    if (sent) recut(this.#host.history, sent, stream.sentCatalog.origin);
+    this.#host.showRecut();
     return settings !== undefined;
   }
 
   #rolesUnder({ profile }: Learned): RoleSettings | undefined {
     const { catalog } = this.#port.stream;
-    const { roleSettings, roles } = this.#monitor;
+    const { roleSettings, roles } = this.#host.monitor;
     if (!this.#isImproving) return roleSettings;
     const channels = Object.values(roles.bindings).flatMap((each) =>
       each?.channel.catalog === catalog ? [each.channel] : [],
@@ -193,7 +202,7 @@ export class LearnOffer {
   get #isMisfit(): boolean {
     const { stream } = this.#port;
     const isNamed = stream.detector.choice.named !== undefined && !this.#isRaw;
-    return isNamed && (streamProblem(stream, 'console') ?? fieldProblem(this.#monitor)) !== undefined;
+    return isNamed && (streamProblem(stream, 'console') ?? fieldProblem(this.#host.monitor)) !== undefined;
   }
 
   get #isWanted(): boolean {

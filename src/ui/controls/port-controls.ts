@@ -34,7 +34,12 @@ export class PortControls {
   readonly #learnOffers: LearnOffer[];
   readonly #lineModes: LineMode[];
 
-  constructor({ session, lineEndings }: LiveRun, history: History, messages: Messages, screen: ScreenAccess) {
+  constructor(
+    { session, lineEndings, readAgain }: LiveRun,
+    history: History,
+    messages: Messages,
+    screen: ScreenAccess,
+  ) {
     this.#session = session;
     this.#messages = messages;
     this.#screen = screen;
@@ -45,7 +50,7 @@ export class PortControls {
       list.setFilter(list.filterText);
     };
     this.#learnOffers = session.ports.map(
-      (port) => new LearnOffer(session.monitor, port, history, messages, showRecut),
+      (port) => new LearnOffer(port, { monitor: session.monitor, history, messages, showRecut, readAgain }),
     );
     this.#lineModes = session.ports.map((port, index) => new LineMode(port, lineEndings[index]!));
     session.listen({ changed: (state, port) => state === 'held' && this.#askAbout(port) });
