@@ -52,6 +52,11 @@ function startDoubts({ guess }: LearnedProtocol, rival: SyncGuess | undefined): 
   const cure = 'Motion may settle it, and so do the pauses on a port or in a recording.';
   const markOf = ({ sync, terminator }: SyncGuess): string =>
     sync.length > 0 ? `start with ${toHex(Uint8Array.from(sync))}` : `end with ${toHex(Uint8Array.from(terminator))}`;
+  const [first, second] = guess.sync;
+  if (rival && second !== undefined && rival.sync[0] === second && rival.terminator.at(-1) === first)
+    return [
+      `The frames may be cut wrongly by one byte, if ${toHex(Uint8Array.of(first!))} ends a frame in place of starting one. The values are the same either way. The pauses on a port or in a recording would settle it.`,
+    ];
   if (rival) return [`The frames may be cut wrongly: frames that ${markOf(rival)} explain the bytes as well. ${cure}`];
   return guess.sync.length + guess.terminator.length === 0
     ? ['The frames have no sync, so only their check finds them.']

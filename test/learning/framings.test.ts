@@ -11,6 +11,7 @@ import {
   floats,
   framesOf,
   longs,
+  oddCrc8,
   sealed,
   sum,
   words,
@@ -148,6 +149,14 @@ it.each([
   const learned = learn(sampler.sample);
   expect([learned.layout.replace('u16le', 'u16'), learned.all.coverage, learned.all.bad]).toEqual([layout, 1, 0]);
   expect(cutBy(learned.profile, frames)).toEqual(frames.map((frame) => toHex(frame)));
+});
+
+it('finds an end byte beside a CRC that has no name, and a length before a check in the header', () => {
+  const layoutOf = (make) => learn({ bytes: Buffer.concat(framesOf(make, 200)).subarray(5) }).layout;
+  const ended = (state) => [0x7e, 0, 0, 0, ...sealed(body(state), oddCrc8), 0x81];
+  expect(layoutOf(ended)).toMatch(/^7e .*check 81$/);
+  expect(learn({ bytes: joinedLate(framesOf(ended, 200)) }).frameDoubt).toContain('if 81 ends a frame');
+  expect(layoutOf((state) => [0x5a, 0xa5, 12, 0, ...xmodem(body(state)), ...body(state)])).toMatch(/^5a a5 length:/);
 });
 
 it('is not sure of odd end bytes that only the ends of a file speak for', () => {

@@ -6,6 +6,7 @@ const model = (width, poly, refin) => jsCrc.createModel({ width, poly, init: 0, 
 const bytesBy = (crc) => (bytes) => [...Buffer.from(crc(Buffer.from(bytes)), 'hex')];
 export const xmodem = bytesBy(model(16, 0x1021, false));
 export const crc8 = bytesBy(model(8, 0x07, false));
+export const oddCrc8 = bytesBy(model(8, 0x9b, false));
 const arc = bytesBy(model(16, 0x8005, true));
 export const crcArc = (bytes) => arc(bytes).reverse();
 export const sum = (bytes) => bytes.reduce((all, byte) => all + byte, 0) & 0xff;

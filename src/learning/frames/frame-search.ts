@@ -68,13 +68,18 @@ export function searchFrames(stream: Stream, search: Search): Candidate[] {
   // A wider search takes in the starts of a narrower one, which need not be solved again.
   const tried = { named: new Map(), loose: new Map(), solved: new Map(), any: new Map<Start, Candidate[]>() };
   const checked = (effort: Effort | 'loose', chainCount: number, startCount: number): Candidate[] =>
-    trials.slice(0, chainCount).flatMap(({ chain, starts }) =>
-      starts.slice(0, startCount).flatMap((start) => {
-        const known: Map<Start, Candidate[]> = tried[effort];
+    trials.slice(0, chainCount).flatMap(({ chain, starts }) => {
+      const known: Map<Start, Candidate[]> = tried[effort];
+      const foundAt = (start: Start): Candidate[] => {
         if (!known.has(start)) known.set(start, checkedAt(chain, start, stream, effort));
         return known.get(start)!;
-      }),
-    );
+      };
+      const fruitful = starts.slice(0, startCount).filter((start) => foundAt(start).length > 0);
+      // What looks like the sync's first byte may be the end byte of the frame before.
+      const isNext = ({ shift }: Start): boolean =>
+        search !== 'quick' && fruitful.some((each) => each.shift + 1 === shift);
+      return starts.filter((start) => fruitful.includes(start) || isNext(start)).flatMap(foundAt);
+    });
   const named = [
     ...stuffed.filter(({ guess }) => guess.check),
     ...checked('named', Infinity, search === 'quick' ? 3 : Infinity),

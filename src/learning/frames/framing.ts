@@ -64,8 +64,8 @@ function rivalOf([best, ...others]: readonly Candidate[], wire: Uint8Array): Syn
   if (best?.guess.framing !== 'binary') return undefined;
   const bytes = unescaped(best.guess.escapes, wire);
   const spans = spansOf(best.guess, bytes);
-  // A start at the sync's second byte leaves its first unexplained.
-  const syncSize = Math.max(1, best.guess.sync.length);
+  // The sync's first byte may end the frame before, unless the stream's ends show that it does not.
+  const syncSize = best.endPoints ? Math.max(1, best.guess.sync.length) : 1;
   const starts = new Set(spans.flatMap(({ start }) => numbers(start, start + syncSize - 1)));
   // A file can be cut within a sync, so its ends may speak for odd end bytes, but cannot make them sure.
   const { terminator } = best.guess;

@@ -66,7 +66,9 @@ export function withStatedLength(guess: SyncGuess, frames: readonly Uint8Array[]
       if (overhead < 0 || frames.some((frame) => overheadOf(frame) !== overhead)) continue;
       // A constant matches one size by chance unless it counts as lengths do: all of the frame, or from about itself on.
       const ends = [trailerSize, guess.terminator.length, 0];
-      const usual = numbers(at, end + MAX_UNCOUNTED_HEADER_BYTES).flatMap((start) => ends.map((each) => start + each));
+      const checkEnds = check && check.at >= 0 ? [check.at + check.check.size] : [];
+      const starts = [...numbers(at, end + MAX_UNCOUNTED_HEADER_BYTES), ...checkEnds];
+      const usual = starts.flatMap((start) => ends.map((each) => start + each));
       if (sizes.length > 1 || (sizes[0]! - overhead >= MIN_CONSTANT_LENGTH && [0, ...usual].includes(overhead)))
         return { ...guess, sync: sync.slice(0, at), rule: { kind: 'length', at, type, unit: 1, overhead } };
     }
