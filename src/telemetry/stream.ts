@@ -53,7 +53,7 @@ export class Stream {
   triedBaud: number | undefined;
   readonly #host: StreamHost;
   #wasDown = false;
-  /** The last that was found or set during the run. */
+  /** The last that was tried, found or set, unless the search was then broken off. */
   #baud: number | undefined;
 
   constructor(index: number, options: StreamOptions, packets: PacketCounter, host: StreamHost) {
@@ -187,7 +187,7 @@ export class Stream {
     this.health.capacityBytesPerS = capacityBytesPerS;
     this.health.interrupt();
     this.triedBaud = state === 'lost' || state === 'trying' ? baud : undefined;
-    this.#baud = baud;
+    this.#baud = state === 'waiting' ? undefined : baud;
     const note = baudNote(state, baud);
     if (note) this.#note(note, timeS);
   }

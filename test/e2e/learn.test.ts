@@ -165,6 +165,8 @@ it('offers to improve a profile that was learned at rest and saved, and replays 
   const { place, cable, screen } = await consoleOnCable(flags, { columns: 140 }, files);
   cable.write(Buffer.concat(frames.slice(0, 99)));
   await screen.sees('< data');
+  screen.press('l');
+  await screen.sees('so it stays');
   cable.write(Buffer.concat(frames.slice(99, -1)));
   await screen.sees('Motion has shown more than this profile has');
   screen.press('l');

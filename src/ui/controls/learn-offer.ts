@@ -113,6 +113,9 @@ export class LearnOffer {
     const learning = this.#learning;
     if (!this.#isWanted || !learning) return;
     if (!learning.learned) throw new Failure(`Nothing learned. ${learning.reason}`);
+    // The file's profile may have been learned from more motion than this run has had.
+    if (this.#isImproving && !this.#used!.learned && !this.#better)
+      return this.#messages.say('Nothing has moved that the profile lacks, so it stays.');
     const { readAgain, monitor } = this.#host;
     const areRolesKept = this.#use(learning);
     const news = 'The learned profile is in use. Press g to find the gyro among its fields, and to save it.';
