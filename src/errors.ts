@@ -41,3 +41,7 @@ export function causeOf(error: unknown): string {
 export function sentences(...parts: (string | false | undefined)[]): string {
   return parts.filter(Boolean).join(' ');
 }
+
+export function firstSentence(text: string): string {
+  return text.split(/(?<=\.) /)[0]!;
+}

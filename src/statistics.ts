@@ -37,6 +37,10 @@ export function peakOf(values: readonly number[]): number {
   return values.reduce((peak, value) => Math.max(peak, Math.abs(value)), 0);
 }
 
+export function varies(values: readonly number[]): boolean {
+  return values.some((value) => value !== values[0]);
+}
+
 export function stepsOf(values: readonly number[]): number[] {
   return values.slice(1).map((value, index) => value - values[index]!);
 }

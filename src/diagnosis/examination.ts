@@ -7,7 +7,7 @@ import type { Evidence } from './evidence/evidence.js';
 import { SLICE_S, type Slice } from './evidence/slice.js';
 import { MAX_RATE_INTERVAL_S } from './evidence/slice-maker.js';
 import type { Slide } from './evidence/slides.js';
-import { type Audience, type Outcome, skipped } from './finding.js';
+import { type Audience, type Outcome, skipped, worstFirst } from './finding.js';
 import { OdometryFit } from './fits/odometry-fit.js';
 import { OwnFit } from './fits/own-fit.js';
 import { WheelFit } from './fits/wheel-fit.js';
@@ -199,10 +199,7 @@ export class Examination {
 
   /** The rows' times of these, the largest first. */
   moments<Item>(items: readonly Item[], sizeAndTime: (item: Item) => [size: number, timeS: number]): number[] {
-    return items
-      .map(sizeAndTime)
-      .sort(([one], [other]) => Math.abs(other) - Math.abs(one))
-      .map(([, timeS]) => this.evidence.rowTimes.at(timeS));
+    return worstFirst(items, sizeAndTime).map((timeS) => this.evidence.rowTimes.at(timeS));
   }
 
   private judge(check: GyroCheck): Outcome {

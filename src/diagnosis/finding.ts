@@ -30,6 +30,17 @@ export function raised(
   return { status: 'raised', reason: evidence, cure, current, atS: atS.slice(0, MAX_MOMENTS) };
 }
 
+/** The times of these, the largest first. */
+export function worstFirst<Item>(
+  items: readonly Item[],
+  sizeAndTime: (item: Item) => [size: number, timeS: number],
+): number[] {
+  return items
+    .map(sizeAndTime)
+    .sort(([one], [other]) => Math.abs(other) - Math.abs(one))
+    .map(([, timeS]) => timeS);
+}
+
 /** The same outcome, as something that happened but is over. */
 export function settled(outcome: Outcome): Outcome {
   return outcome.status === 'raised' ? { ...outcome, current: false } : outcome;

@@ -1,7 +1,6 @@
 import { type NumberType, numberType } from '../protocol/binary/numbers.js';
-import { tallyOf } from '../statistics.js';
 import { fieldBits } from './field-cost.js';
-import { numbers } from './frames/counting.js';
+import { numbers, usualValueOf } from './frames/counting.js';
 import { livelyFrames } from './lively-frames.js';
 
 /** Where the values cannot tell two cuts apart, the more usual types win. In bits, for a hundred frames. */
@@ -38,10 +37,12 @@ export function cutterOf(
 ): (bigEndian: boolean) => Cutting {
   const stretches = livelyFrames(allFrames, end);
   const { frames } = stretches;
-  const constants = numbers(0, end - 1).map((at) => {
-    const [value, count] = tallyOf(allFrames.map((frame) => frame[at]!))[0]!;
-    return count >= (1 - damageShare) * allFrames.length ? value : undefined;
-  });
+  const constants = numbers(0, end - 1).map((at) =>
+    usualValueOf(
+      allFrames.map((frame) => frame[at]!),
+      1 - damageShare,
+    ),
+  );
   const weight = (1 + frames.length / 100) / 2;
   const optionsAt = (at: number): Option[] =>
     Object.entries(TYPE_BITS).flatMap(([name, typeBits]) =>

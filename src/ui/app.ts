@@ -1,4 +1,3 @@
-import { findingsOf } from '../diagnosis/finding.js';
 import type { GyroDiagnosis } from '../diagnosis/gyro-doctor.js';
 import { sentences } from '../errors.js';
 import { ANGLE_UNITS, type AngleUnit } from '../gyro/units.js';
@@ -7,7 +6,7 @@ import type { Channel } from '../protocol/values.js';
 import { fieldProblem, lossWarnings, unansweredWarning } from '../telemetry/advice.js';
 import type { Controls } from './controls/controls.js';
 import { LiveControls } from './controls/live-controls.js';
-import { Moments } from './controls/moments.js';
+import { findingsToVisit, Moments } from './controls/moments.js';
 import { ReplayControls } from './controls/replay-controls.js';
 import type { RowList } from './list/row-list.js';
 import { Diagnosis, Messages } from './messages.js';
@@ -206,10 +205,9 @@ export class App implements Scene {
   /** Where the view and the controls name the same key, the view's place and wording count. */
   #hints(view: Pane, viewState: ViewState): KeyHint[] {
     const own = view.hints(viewState);
-    const findings = viewState.player ? viewState.player.survey.findings : findingsOf(viewState.diagnosis().checks);
     const others = this.controls.hints().filter(([key]) => !own.some(([ownKey]) => ownKey === key));
     const hints = [...own, ...others];
-    if (findings?.length) hints.splice(1, 0, ['n', 'finding']);
+    if (findingsToVisit(viewState)?.length) hints.splice(1, 0, ['n', 'finding']);
     return hints;
   }
 

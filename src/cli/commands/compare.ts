@@ -6,7 +6,7 @@ import { comparisonText } from '../formats/comparison-text.js';
 import { print, printJson, say, stopController } from '../output.js';
 import { type Analyzed, analyzed } from '../wiring/analyzed.js';
 import { isOnDisk, scenarioIn } from '../wiring/sources.js';
-import { pageWriter, traced } from '../wiring/traced.js';
+import { isPageName, pageWriter, traced } from '../wiring/traced.js';
 
 /** A failure names the run that it is about. */
 async function both<Run extends Analyzed>(
@@ -32,7 +32,7 @@ async function both<Run extends Analyzed>(
 
 export async function run(flags: Flags): Promise<number> {
   const output = textFlag(flags, 'output');
-  if (output !== undefined && !/\.html?$/i.test(output))
+  if (output !== undefined && !isPageName(output))
     throw new UsageError(`The output must end in .html; got "${output}".`);
   const write = output === undefined ? undefined : pageWriter(flags);
   const tracedRuns = write && (await both(flags, traced));

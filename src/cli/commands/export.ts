@@ -12,7 +12,7 @@ import { type Flags, requiredFlag } from '../flags.js';
 import { say, stopController } from '../output.js';
 import { type Feed, openFeed } from '../wiring/feed.js';
 import { isOnDisk } from '../wiring/sources.js';
-import { pageWriter, traced } from '../wiring/traced.js';
+import { isPageName, pageWriter, traced } from '../wiring/traced.js';
 
 const FORMATS: Readonly<Record<string, () => Promise<{ createExporter: CreateExporter }>>> = {
   '.csv': () => import('../../recording/export/csv.js'),
@@ -100,7 +100,7 @@ async function writeRows(
 export async function run(flags: Flags): Promise<number> {
   const [input, output] = [requiredFlag(flags, 'source'), requiredFlag(flags, 'output')];
   const format = FORMATS[extname(output).toLowerCase()];
-  if (!format && !/\.html?$/i.test(output))
+  if (!format && !isPageName(output))
     throw new UsageError(`The output must end in one of ${Object.keys(FORMATS).join(', ')}, .html; got "${output}".`);
   if (!isOnDisk(input))
     throw new Failure(`Cannot export ${input}: it is no file. Record a live source first, with --record.`);

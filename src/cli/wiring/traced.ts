@@ -52,6 +52,8 @@ export async function traced(flags: Flags, signal: AbortSignal): Promise<Analyze
   return { ...run, whole: traces[0]!, findings, path: pathOf(monitor), isPathScaled: monitor.wheels.isTravelKnown };
 }
 
+export const isPageName = (path: string): boolean => /\.html?$/i.test(path);
+
 /** Refuses a file that is there, before the work is done. Returns the way to write the page. */
 export function pageWriter(flags: Flags): (text: string) => void {
   const output = requiredFlag(flags, 'output');

@@ -2,7 +2,7 @@ import type { OdometryGlitch } from '../../gyro/sample.js';
 import { DEGREES_PER_RADIAN, isWithinFactor } from '../../gyro/units.js';
 import { greatestOf } from '../../statistics.js';
 import type { Examination, GyroCheck } from '../examination.js';
-import { type Outcome, passed, raised, skipped } from '../finding.js';
+import { type Outcome, passed, raised, skipped, worstFirst } from '../finding.js';
 import { follows, type Measure } from '../fits/following.js';
 import { ACCOUNTS, isApart, type OdometryFit } from '../fits/odometry-fit.js';
 import { degrees, figure, NEEDS_TURN, times, withError } from '../wording.js';
@@ -24,7 +24,7 @@ const largestOf = (glitches: readonly OdometryGlitch[]): OdometryGlitch =>
 const at = ({ rowS }: OdometryGlitch): string => `at ${rowS.toFixed(1)} s`;
 
 const momentsOf = (glitches: readonly OdometryGlitch[]): { atS: number[] } => ({
-  atS: [...glitches].sort((one, other) => Math.abs(other.size) - Math.abs(one.size)).map(({ rowS }) => rowS),
+  atS: worstFirst(glitches, ({ size, rowS }) => [size, rowS]),
 });
 
 function leaps(glitches: readonly OdometryGlitch[], count: number): Outcome {
@@ -111,13 +111,10 @@ function unturned(fit: OdometryFit): Outcome | undefined {
 /** Where the encoders bear the gyro out, an odometry that differs from both is the one that is wrong. */
 function againstBoth(exam: Examination, fit: OdometryFit): Outcome | undefined {
   const { setup, fits } = exam;
-  const isVouched = setup.witness === 'the wheels' && exam.areWheelsKnown && fits.wheels && follows(fits.wheels.turns);
+  const followsWheels = setup.witness === 'the wheels' && fits.wheels && follows(fits.wheels.turns);
+  const isVouched = followsWheels && exam.areWheelsKnown;
   const { gyroTurns } = fit;
-  const hasWheelsWithGyro =
-    setup.witness === 'the wheels' &&
-    fits.wheels &&
-    follows(fits.wheels.turns) &&
-    exam.outcomeOf(reversed).status === 'passed';
+  const hasWheelsWithGyro = followsWheels && exam.outcomeOf(reversed).status === 'passed';
   if (setup.isOfRos && hasWheelsWithGyro && follows(gyroTurns) && gyroTurns.factor < 0)
     return raised(
       `The odometry turned ${degrees(gyroTurns.referenceDeg)} against both the gyro and the wheels.`,

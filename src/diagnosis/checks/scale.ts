@@ -131,11 +131,12 @@ function forUnscaled(exam: Examination): Outcome {
 
 /** With nothing to hold it against, only a pace that no robot keeps up shows that a ROS rate is not in rad/s. */
 function byPace({ setup, evidence }: Examination): Outcome | undefined {
+  if (!setup.isOfRos) return undefined;
   const pacesDps = evidence.slices.slices
     .map((slice) => Math.abs(slice.gyroDps()))
     .filter((dps) => dps > DEGREES_PER_RADIAN);
   const usualDps = medianOf(pacesDps);
-  if (!setup.isOfRos || pacesDps.length * SLICE_S < MIN_PACE_S || usualDps < MAX_USUAL_DPS) return undefined;
+  if (pacesDps.length * SLICE_S < MIN_PACE_S || usualDps < MAX_USUAL_DPS) return undefined;
   return raised(
     `Read as rad/s, the robot's usual turn is ${figure(usualDps)}°/s.`,
     'The driver most likely sends deg/s. ROS wants rad/s: multiply the rates by π/180.',

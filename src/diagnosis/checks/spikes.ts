@@ -1,6 +1,6 @@
 import { greatestOf } from '../../statistics.js';
 import type { GyroCheck } from '../examination.js';
-import { passed, raised, skipped } from '../finding.js';
+import { passed, raised, skipped, worstFirst } from '../finding.js';
 import { degrees, figure } from '../wording.js';
 import { noSensor } from './no-sensor.js';
 import { gainOf } from './scale.js';
@@ -33,7 +33,7 @@ export const spikes: GyroCheck = {
       "Check each read for errors; shorten the sensor's wires, and keep them from the motors. A median of three drops such samples.",
       {
         ...exam.isSinceReset(lastS),
-        atS: wild.sort((a, b) => Math.abs(b.leapDps) - Math.abs(a.leapDps)).map(({ rowS }) => rowS),
+        atS: worstFirst(wild, ({ leapDps, rowS }) => [leapDps, rowS]),
       },
     );
   },

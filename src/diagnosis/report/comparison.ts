@@ -1,3 +1,4 @@
+import { sentences } from '../../errors.js';
 import type { GyroDiagnosis } from '../gyro-doctor.js';
 import type { Report } from './report.js';
 
@@ -135,8 +136,8 @@ function verdictOf(findings: readonly FindingChange[], figures: readonly FigureC
   const codesThat = (change: FindingChange['change'], test = (_: FindingChange): boolean => true): string[] =>
     findings.filter((each) => each.change === change && test(each)).map(({ code }) => code);
   const changed = figures.filter(({ beyondChance }) => beyondChance).map(({ name }) => name);
-  return [
-    findings.length === 0 ? 'Neither run has a finding.' : '',
+  return sentences(
+    findings.length === 0 && 'Neither run has a finding.',
     listed('Went', codesThat('went')),
     listed('Stayed', codesThat('stayed')),
     listed('Came', codesThat('came')),
@@ -146,9 +147,7 @@ function verdictOf(findings: readonly FindingChange[], figures: readonly FigureC
       codesThat('unchecked', (each) => !isInB(each)),
     ),
     listed('Changed by more than chance', changed) || 'No figure changed by more than chance.',
-  ]
-    .filter(Boolean)
-    .join(' ');
+  );
 }
 
 export function compare(a: JudgedRun, b: JudgedRun): Comparison {

@@ -1,3 +1,5 @@
+import { tallyOf } from '../../statistics.js';
+
 /** At most `count` items, evenly spread. */
 export function evenSampleOf<Item>(items: readonly Item[], count: number): Item[] {
   const taken = Math.min(count, items.length);
@@ -17,4 +19,10 @@ export function bitsPerByte(bytes: Uint8Array): number {
     (sum, count) => (count > 0 ? sum - (count / bytes.length) * Math.log2(count / bytes.length) : sum),
     0,
   );
+}
+
+/** The value that at least this share of them have, if one does. The rest may be damage. */
+export function usualValueOf<Value>(values: readonly Value[], minShare: number): Value | undefined {
+  const [value, count] = tallyOf(values)[0]!;
+  return count >= minShare * values.length ? value : undefined;
 }

@@ -1,7 +1,6 @@
 import { CR, LF } from '../../protocol/bytes.js';
-import { tallyOf } from '../../statistics.js';
 import type { Chain } from './chains.js';
-import { evenSampleOf, numbers } from './counting.js';
+import { evenSampleOf, numbers, usualValueOf } from './counting.js';
 import { areMostlyInLines } from './printed.js';
 
 const REACH_BACK_BYTES = 16;
@@ -52,8 +51,7 @@ export function startsOf({ rule, links }: Chain, bytes: Uint8Array, lineMask: Ui
   const constantAt = (shift: number): number | undefined => {
     if (!constants.has(shift)) {
       const column = sample.map(({ start, size }) => bytes[start + (shift < 0 ? size + shift : shift)]);
-      const [value, count] = tallyOf(column)[0]!;
-      constants.set(shift, count >= MIN_CONSTANT_SHARE * sample.length ? value : undefined);
+      constants.set(shift, usualValueOf(column, MIN_CONSTANT_SHARE));
     }
     return constants.get(shift);
   };

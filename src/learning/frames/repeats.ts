@@ -1,9 +1,7 @@
-import { tallyOf } from '../../statistics.js';
-import { evenSampleOf, numbers } from './counting.js';
+import { evenSampleOf, numbers, usualValueOf } from './counting.js';
 import { MIN_FRAME_BYTES, type Span } from './size-rule.js';
 
 const SAMPLE_FRAMES = 24;
-/** The rest may be damaged. */
 const MIN_SHARE = 0.8;
 
 /**
@@ -12,12 +10,17 @@ const MIN_SHARE = 0.8;
  */
 export function areRowsOfShorter(frames: readonly Span[], bytes: Uint8Array): boolean {
   const sample = evenSampleOf(frames, SAMPLE_FRAMES);
-  const commonOf = (values: readonly number[]): number | undefined => {
-    const [value, count] = tallyOf(values)[0]!;
-    return count >= MIN_SHARE * values.length ? value : undefined;
-  };
-  const size = commonOf(sample.map((frame) => frame.size)) ?? 0;
-  const constants = numbers(0, size - 1).map((at) => commonOf(sample.map(({ start }) => bytes[start + at]!)));
+  const size =
+    usualValueOf(
+      sample.map((frame) => frame.size),
+      MIN_SHARE,
+    ) ?? 0;
+  const constants = numbers(0, size - 1).map((at) =>
+    usualValueOf(
+      sample.map(({ start }) => bytes[start + at]!),
+      MIN_SHARE,
+    ),
+  );
   // A counter's or a clock's byte stands still in frames that are long enough, but then differs all along them.
   const isCounter = (at: number, step: number): boolean =>
     size > 2 * step &&

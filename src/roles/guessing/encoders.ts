@@ -1,7 +1,17 @@
 import { isWithinFactor, SHORT_COUNTER_SPAN } from '../../gyro/units.js';
 import { wheelUnitOf } from '../../gyro/wheels.js';
 import type { Channel } from '../../protocol/values.js';
-import { greatestOf, groupsOf, medianOf, peakOf, shareOf, stepsOf, sumOf, valueAtRank } from '../../statistics.js';
+import {
+  greatestOf,
+  groupsOf,
+  medianOf,
+  peakOf,
+  shareOf,
+  stepsOf,
+  sumOf,
+  valueAtRank,
+  varies,
+} from '../../statistics.js';
 import { fitSeries, type Motion } from './motion.js';
 import type { Survey } from './survey.js';
 import { type WheelName, wheelNameOf } from './wheel-names.js';
@@ -148,7 +158,7 @@ export function guessEncoders(
     ({ stem }) => stem,
   );
   const meritOf = ({ left: [first], isSpeed, unit, by }: EncoderGuess): number =>
-    8 * Number(motion.survey.valuesOf(first!).some((value, _, values) => value !== values[0])) +
+    8 * Number(varies(motion.survey.valuesOf(first!))) +
     4 * Number(by === 'name') +
     2 * Number(!isSpeed) +
     Number(isSpeed && unit !== '') +

@@ -2,7 +2,7 @@
 import { DEGREES_PER_RADIAN, degreesPer, isWithinFactor } from '../../gyro/units.js';
 import { wheelUnitOf } from '../../gyro/wheels.js';
 import type { Channel } from '../../protocol/values.js';
-import { greatestOf, medianOf, peakOf, shareOf, stepsOf } from '../../statistics.js';
+import { greatestOf, medianOf, peakOf, shareOf, stepsOf, varies } from '../../statistics.js';
 import type { EncoderGuess } from './encoders.js';
 import type { Meaning } from './meaning.js';
 import { fitSeries, type Motion } from './motion.js';
@@ -120,7 +120,7 @@ export function guessSpeed(names: readonly WheelName[], survey: Survey): FieldGu
     const plain = stem.replace(/ (m s|mm s|km h|mps|kph|kmh|mph|ms)$/, '');
     if (side || /\d$/.test(channel.name) || !SPEED_NAME.test(plain)) return false;
     const values = survey.valuesOf(channel);
-    const isMeasured = !values.every(Number.isInteger) && values.some((value) => value !== values[0]);
+    const isMeasured = !values.every(Number.isInteger) && varies(values);
     return unit ? wheelUnitOf(unit)!.isSpeed && wheelUnitOf(unit)!.of === 'length' : !channel.unit && isMeasured;
   });
   const best = greatestOf(speeds, ({ unit }) => Number(unit !== ''));

@@ -1,5 +1,5 @@
 import { quantityOf } from '../../protocol/text/vocabulary.js';
-import { greatestOf, groupsOf, medianOf, normsOf, peakOf, shareOf, spreadOf } from '../../statistics.js';
+import { greatestOf, groupsOf, medianOf, normsOf, peakOf, shareOf, spreadOf, varies } from '../../statistics.js';
 import type { Meaning, Measure } from './meaning.js';
 import type { Survey } from './survey.js';
 
@@ -128,10 +128,6 @@ function unnamedVectors(columns: readonly Meaning[], survey: Survey): Vector[] {
     { measure: 'acceleration', parts: triple(columns.slice(gravityAt)), by: 'values' },
     { measure: 'rate', parts: triple(columns.slice(rateAt)), by: 'values' },
   ];
-}
-
-function varies(values: readonly number[]): boolean {
-  return values.some((value) => value !== values[0]);
 }
 
 function isRamp(values: readonly number[]): boolean {

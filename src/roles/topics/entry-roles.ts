@@ -4,7 +4,7 @@ import { DEGREES_PER_RADIAN, degreesPer, isWithinFactor } from '../../gyro/units
 import { type Catalog, fullNameOf, labelOf } from '../../protocol/catalog.js';
 import { wordsOf } from '../../protocol/text/vocabulary.js';
 import type { Channel } from '../../protocol/values.js';
-import { peakOf } from '../../statistics.js';
+import { peakOf, varies } from '../../statistics.js';
 import type { Assumption } from '../guessing/assumptions.js';
 import { headingWrap } from '../guessing/found-roles.js';
 import type { Guess } from '../guessing/guessed.js';
@@ -115,7 +115,7 @@ export class EntryRoles {
   }
 
   #moves(channel: Channel): boolean {
-    return this.#evidence.survey.columnOf(channel).values.some((value, _, [first]) => value !== first);
+    return varies(this.#evidence.survey.columnOf(channel).values);
   }
 
   #best(kind: EntryKind, named: readonly Channel[]): Channel[] {

@@ -13,6 +13,11 @@ export interface Sample {
   readonly value: number;
 }
 
+/** Of `count` columns over the stretch. A cursor has to fall in the same one as its sample. */
+export function columnOf(timeS: number, { endS, spanS }: { endS: number; spanS: number }, count: number): number {
+  return Math.ceil(((timeS - endS) / spanS + 1) * count) - 1;
+}
+
 function valueIn(row: Row, channel: Channel): number | undefined {
   const isOwn =
     row.origin === channel.catalog.origin && (!channel.topic || channel.isComputed || row.type.name === channel.packet);
@@ -51,7 +56,7 @@ export class RowSamples {
   /** As a Series gives them. */
   columns(endS: number, spanS: number, count: number): Extent[] {
     const columns = Array.from({ length: count }, () => ({ low: Infinity, high: -Infinity }));
-    const placeOf = (timeS: number): number => Math.ceil(((timeS - endS) / spanS + 1) * count) - 1;
+    const placeOf = (timeS: number): number => columnOf(timeS, { endS, spanS }, count);
     this.all.forEach(({ timeS, value }, at) => {
       const last = this.#isHeld ? placeOf(this.all[at + 1]?.timeS ?? endS) : placeOf(timeS);
       for (const column of columns.slice(Math.max(0, placeOf(timeS)), Math.max(0, last + 1))) {

@@ -76,8 +76,8 @@ export class CommandPrompt {
     if (port && rest) return this.#run(rest, port);
     const own = Object.entries(this.#own).find(([usage]) => firstWord(usage) === word);
     if (own && !isCommand) return own[1](rest.trim().split(/\s+/).join(' '), named);
-    if (!isCommand && !RAW_VERBS.includes(word.toLowerCase()) && isDefinition(line)) return this.#define(line);
     const isRaw = RAW_VERBS.includes(word.toLowerCase());
+    if (!isCommand && !isRaw && isDefinition(line)) return this.#define(line);
     const ports = named ? [named] : isCommand ? owners : portsThat(session, ({ readOnly }) => isRaw && !readOnly);
     this.#choosePort(word, ports, (chosen) => {
       const request = parseRequest(line, chosen.stream.detector.commandProfile);

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { parseProfile } from '../../config/profile/profile-reader.js';
 import type { Port } from '../../control/port.js';
-import { Failure, messageOf, sentences } from '../../errors.js';
+import { Failure, firstSentence, messageOf, sentences } from '../../errors.js';
 import { learnInBackground } from '../../learning/background.js';
 import { keptRoles } from '../../learning/kept-roles.js';
 import type { Learned, Learning } from '../../learning/learn.js';
@@ -34,7 +34,8 @@ export interface LearnHost {
 }
 
 /** The screen has room for the doubt's first sentence. A saved profile has the rest. */
-const doubtSentence = ({ frameDoubt }: Learned): string | undefined => frameDoubt?.split(/(?<=\.) /)[0];
+const doubtSentence = ({ frameDoubt }: Learned): string | undefined =>
+  frameDoubt ? firstSentence(frameDoubt) : undefined;
 
 /** While no profile fits, learns one in the background and offers it. Once that is in use, motion improves it. */
 export class LearnOffer {
@@ -130,7 +131,8 @@ export class LearnOffer {
     if (!this.#isImproving) return;
     await this.#running;
     await this.#learn();
-    if (this.#better) this.#use(this.#better);
+    const better = this.#better;
+    if (better) this.#use(better);
   }
 
   #announce(learned: Learned, text: string): void {

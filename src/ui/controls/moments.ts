@@ -1,5 +1,6 @@
 import { type Finding, findingsOf } from '../../diagnosis/finding.js';
 import { LINK_CHECKS } from '../../diagnosis/kinds.js';
+import { firstSentence } from '../../errors.js';
 import type { Row } from '../../protocol/rows.js';
 import type { Channel } from '../../protocol/values.js';
 import type { Binding } from '../../roles/binding.js';
@@ -37,6 +38,11 @@ function fieldsOf({ code }: Finding, { roles, gyro }: Monitor): Channel[] {
   return [...(own[code] ?? []), gyro.source].flatMap((binding) => binding?.channel ?? []);
 }
 
+/** Those that `n` goes to. Undefined until a replay has been judged as a whole. */
+export function findingsToVisit({ player, diagnosis }: ViewState): readonly Finding[] | undefined {
+  return player ? player.survey.findings : findingsOf(diagnosis().checks);
+}
+
 /** Goes from finding to finding, and holds the list and the plots at each of their moments. */
 export class Moments {
   readonly #messages: Messages;
@@ -56,7 +62,7 @@ export class Moments {
   /** A finding's worst moment comes first, and the worst finding's before all. */
   step(direction: 1 | -1, viewState: ViewState): void {
     const { player } = viewState;
-    const findings = player ? player.survey.findings : findingsOf(viewState.diagnosis().checks);
+    const findings = findingsToVisit(viewState);
     this.#wantedStep = findings ? undefined : direction;
     if (!findings?.length) {
       const none = player ? 'Judged as a whole, this run has no finding to go to.' : 'There is no finding to go to.';
@@ -70,7 +76,7 @@ export class Moments {
     );
     const place = (Math.max(at, direction < 0 ? 0 : -1) + direction + moments.length) % moments.length;
     const moment = moments[place]!;
-    const [evidence] = moment.finding.message.split(/(?<=\.) /);
+    const evidence = firstSentence(moment.finding.message);
     this.#last = this.#sought = moment;
     this.#messages.say(`${moment.finding.code}, ${place + 1} of ${moments.length}: ${evidence}`, 'warning');
     this.#host.list().follow();

@@ -1,3 +1,4 @@
+import { columnOf } from '../../telemetry/past/row-samples.js';
 import type { Extent, Series } from '../../telemetry/past/series.js';
 import { Dots, type Point } from '../dots.js';
 import { brief, roundUp } from '../format.js';
@@ -47,10 +48,6 @@ function endLabels(low: number, high: number): [string, string] {
 }
 
 type Stretch = Pick<PlotOptions, 'endS' | 'spanS'>;
-
-function columnOf(timeS: number, { endS, spanS }: Stretch, width: number): number {
-  return Math.ceil(((timeS - endS) / spanS + 1) * width) - 1;
-}
 
 /** Draws round times on the last row, if there is room. Returns the rest, for the plot. */
 export function withTimeAxis(surface: Surface, stretch: Stretch): Surface {
