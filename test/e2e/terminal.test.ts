@@ -3,8 +3,9 @@ import { BOTSCOPE, Place } from '../support/run.js';
 
 /** Runs the console from a shell that then shows the terminal's modes, and waits for input to show what is left over. */
 function inShell(place, args, env = {}) {
+  // The last `read` keeps the shell alive: node-pty may lose what is printed just before an exit.
   const script =
-    'before=$(stty -g); "$@"; echo "status $?"; [ "$before" = "$(stty -g)" ] && echo restored; read rest; echo "<$rest>"';
+    'before=$(stty -g); "$@"; echo "status $?"; [ "$before" = "$(stty -g)" ] && echo restored; read rest; echo "<$rest>"; read end';
   return place.terminal(['sh', '-c', script, 'sh', ...args], { env });
 }
 
