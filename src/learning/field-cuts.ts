@@ -16,6 +16,8 @@ export interface Cut {
   readonly at: number;
   readonly type: NumberType;
   readonly isConstant: boolean;
+  /** In bytes, from the lowest to the highest that has moved. */
+  readonly movedSize: number;
 }
 
 /** A cut, with what its values cost, and what it costs for being unusual. */
@@ -27,6 +29,8 @@ export interface Cutting {
   /** The frames that it was judged on. */
   readonly livelyFrames: readonly Uint8Array[];
 }
+
+export const stillByte = (at: number): Cut => ({ at, type: numberType('u8', false)!, isConstant: true, movedSize: 0 });
 
 /** Returns the best way to cut the bytes from `from` to `end` into fields, for a usual byte order. */
 export function cutterOf(
@@ -51,14 +55,14 @@ export function cutterOf(
         const bytes = constants.slice(at, at + type.size);
         if (bytes.length < type.size) return [];
         const isConstant = bytes.every((byte) => byte !== undefined);
-        if (isConstant)
-          return type.size === 1 ? [{ at, type, isConstant, bits: 0, usualBits: CONSTANT_BYTE_BITS }] : [];
+        if (isConstant) return type.size === 1 ? [{ ...stillByte(at), bits: 0, usualBits: CONSTANT_BYTE_BITS }] : [];
         const rising = bigEndian ? [...bytes].reverse() : bytes;
         const top = rising.at(-1);
         const topBits = top === undefined || top === 0 || top === 0xff ? 0 : (STILL_TOP_BITS * type.size) / 2;
         const stillBits = topBits + (rising[0] === undefined ? 0 : STILL_LOW_BITS);
         const usualBits = typeBits + (type.float ? 0 : stillBits);
-        return [{ at, type, isConstant, bits: fieldBits(stretches, at, type), usualBits }];
+        const movedSize = rising.lastIndexOf(undefined) + 1;
+        return [{ at, type, isConstant, movedSize, bits: fieldBits(stretches, at, type), usualBits }];
       }),
     );
   const options = numbers(from, end - 1).map(optionsAt);

@@ -1,7 +1,8 @@
 import { type NumberType, numberType } from '../protocol/binary/numbers.js';
 import { fitLine, medianOf, shareOf, stepsOf, sumOf, valueAtRank } from '../statistics.js';
 import { columnOf } from './column.js';
-import type { Cut, Cutting } from './field-cuts.js';
+import { type Cut, type Cutting, stillByte } from './field-cuts.js';
+import { numbers } from './frames/counting.js';
 
 const MIN_STEADY_SHARE = 0.8;
 const MIN_CLOCK_RISING_SHARE = 0.95;
@@ -87,13 +88,24 @@ function factorBetween(steps: readonly number[], rates: readonly number[]): numb
   return Math.abs(correlation) >= MIN_INTEGRAL_CORRELATION ? factor : undefined;
 }
 
+/** A counter that is taken too wide would show its first wrap as a vast loss. One that is too narrow counts right. */
+function narrowedIfCounter(frames: readonly Uint8Array[], cut: Cut): Cut[] {
+  const { at, type, movedSize } = cut;
+  if (2 * movedSize > type.size || kindOf(valuesOf(frames, cut), cut).kind !== 'counter') return [cut];
+  const stillSize = type.size - movedSize;
+  const stillFrom = type.bigEndian ? at : at + movedSize;
+  const still = numbers(stillFrom, stillFrom + stillSize - 1).map(stillByte);
+  const counter = { ...cut, type: numberType(`u${8 * movedSize}`, type.bigEndian)! };
+  return type.bigEndian ? [...still, { ...counter, at: at + stillSize }] : [counter, ...still];
+}
+
 /** What each cut holds. `nameOf` names a field by its kind and place. */
 export function describeFields(
   frames: readonly Uint8Array[],
   { cuts, livelyFrames }: Cutting,
   nameOf: (kind: FieldKind, at: number) => string,
 ): LearnedField[] {
-  const fields = cuts.map((cut) => describeField(frames, cut, nameOf));
+  const fields = cuts.flatMap((cut) => narrowedIfCounter(frames, cut)).map((cut) => describeField(frames, cut, nameOf));
   const moving = fields.filter(({ kind }) => kind === 'integer' || kind === 'float').slice(0, MAX_FIELDS_COMPARED);
   const series = new Map(moving.map((field) => [field, valuesOf(livelyFrames, field)]));
   return fields.map((field) => {

@@ -102,15 +102,17 @@ function remarkOn({ kind, min, max, step, integralOf }: LearnedField): string {
     : range;
 }
 
+type StillWord = Pick<Cut, 'at' | 'type'> & { readonly bytes: string };
+
 /** Bytes that have not moved, as words where they can be. They may be readings, so they are shown. */
-function stillFields(fields: readonly LearnedField[], bigEndian: boolean): (Cut & { readonly bytes: string })[] {
+function stillFields(fields: readonly LearnedField[], bigEndian: boolean): StillWord[] {
   const still = fields.filter(({ kind }) => kind === 'constant');
-  const words: (Cut & { bytes: string })[] = [];
+  const words: StillWord[] = [];
   for (let index = 0; index < still.length; ) {
     const { at } = still[index]!;
     const run = still.slice(index, index + (still[index + 1]?.at === at + 1 ? 2 : 1));
     const type = numberType(run.length === 2 ? 'i16' : 'u8', bigEndian)!;
-    words.push({ at, type, isConstant: true, bytes: run.map(({ min }) => hex(min)).join(' ') });
+    words.push({ at, type, bytes: run.map(({ min }) => hex(min)).join(' ') });
     index += run.length;
   }
   return words;

@@ -28,6 +28,29 @@ it('learns a simple protocol from thirty frames, joined halfway', () => {
   expect(decode(profileOf(profile), homeMade(100))[0].fields.value_5).toBe(Math.round(900 * Math.cos(100 / 9)));
 });
 
+it.each([
+  ['u8', 1, 0, 100],
+  ['u8', 2, 0, 100],
+  ['u8', 4, 0x01_02_00, 100],
+  ['u16', 2, 0, 600],
+  ['u16', 4, 0, 600],
+  ['u32', 4, 65_400, 600],
+])('takes a counter for a %s, the bytes that have moved of %i, from %i in %i frames', (type, size, first, count) => {
+  for (const order of ['LE', 'BE']) {
+    const frame = (index) => {
+      const body = Buffer.alloc(12);
+      body[`writeInt32${order}`](Math.round(900_000 * Math.sin(index / 20)), 0);
+      body[`writeUInt${order}`](first + index, 4, size);
+      return [0xa5, 0x5a, ...body, body.reduce((sum, byte) => sum + byte) % 256];
+    };
+    const { packets, profile } = learn({ bytes: many(count, frame) });
+    const counters = packets[0].fields.filter(({ name }) => name.startsWith('counter'));
+    expect(counters.map((field) => field.type)).toEqual([type === 'u8' ? type : type + order.toLowerCase()]);
+    const [{ fields }] = decode(profileOf(profile), Buffer.from(frame(50)));
+    expect(fields[counters[0].name]).toBe((first + 50) % 2 ** Number(type.slice(1)));
+  }
+});
+
 it.each([1500, 20_000, 100_000])('finds the fields in one short turn among %i frames at rest', (count) => {
   const random = new Random(count);
   let travel = 0;
