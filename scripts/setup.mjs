@@ -13,8 +13,7 @@ import {
   unlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -64,32 +63,32 @@ function mendGlobalInstallFromGit() {
 
 /**
  * Node takes about a millisecond for each file, so the command's files are joined into a few. Those lie as deep in dist
- * as the ones that find ini/ and package.json from their own place.
+ * as the ones that find ini/ and package.json from their own place. esbuild would turn each constant into a variable,
+ * which V8 has to load for every packet.
  */
-function bundleCommand() {
-  createRequire(import.meta.url)('esbuild').buildSync({
-    entryPoints: [at('dist', 'cli', 'run.js')],
-    outdir: at('dist', 'cli'),
-    chunkNames: '../joined/[name]-[hash]',
-    allowOverwrite: true,
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    packages: 'external',
-    charset: 'utf8',
-    logLevel: 'error',
+async function bundleCommand() {
+  const { rollup } = await import('rollup');
+  const bundle = await rollup({
+    input: at('dist', 'cli', 'run.js'),
+    external: (name) => !name.startsWith('.') && !isAbsolute(name),
+    treeshake: false,
+  });
+  await bundle.write({
+    dir: at('dist'),
+    entryFileNames: 'cli/run.js',
+    chunkFileNames: 'joined/[name]-[hash].js',
+    hoistTransitiveImports: false,
   });
 }
 
-function buildIfNeeded() {
+async function buildIfNeeded() {
   const stamp = at('dist', '.built');
   const sources = [at('tsconfig.json'), ...readdirSync(at('src'), { recursive: true }).map((name) => at('src', name))];
   if (!process.argv.includes('--force') && sources.every((path) => modifiedMs(path) <= modifiedMs(stamp))) return;
   console.error('Building...');
   rmSync(at('dist'), { recursive: true, force: true });
   run(process.execPath, [at('node_modules', 'typescript', 'bin', 'tsc')]);
-  bundleCommand();
+  await bundleCommand();
   chmodSync(at('dist', 'cli', 'main.js'), 0o755);
   writeFileSync(stamp, '');
 }
@@ -97,6 +96,6 @@ function buildIfNeeded() {
 // A packed copy has no source, and comes built.
 if (existsSync(at('src'))) {
   installIfNeeded();
-  buildIfNeeded();
+  await buildIfNeeded();
   mendGlobalInstallFromGit();
 }

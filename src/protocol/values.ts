@@ -68,8 +68,11 @@ export class Reading {
 
   take(value: number, packetNumber: number): void {
     this.last = value;
-    this.isInvalid = !Number.isFinite(value);
-    if (this.isInvalid) return;
+    if (!Number.isFinite(value)) {
+      this.isInvalid = true;
+      return;
+    }
+    this.isInvalid = false;
     this.value = value;
     this.packetNumber = packetNumber;
   }

@@ -22,6 +22,7 @@ import { PacketUpdate } from './packet-update.js';
 import { pastOf } from './past-packets.js';
 import { RunClock } from './run-clock.js';
 import type { Stream } from './stream.js';
+import { Moment } from './trackers/moment.js';
 import type { Restarts } from './trackers/trackers.js';
 import { Trackers } from './trackers/trackers.js';
 import { WheelTracker } from './trackers/wheel-tracker.js';
@@ -265,14 +266,15 @@ export class RobotModel {
 
   /** The same for the wheels alone, at the times that their packets already have. */
   #readPastWheels(): void {
-    const wheels = new WheelTracker();
+    const [wheels, moment] = [new WheelTracker(), new Moment()];
     wheels.bind(this.roles);
     this.trackers.wheels = wheels;
     for (const { stream, packet } of pastOf(this.#streams, this.#packets)) {
       if (packet.isAfterHole || packet.type.isRestart) wheels.interrupt();
       this.#follow(stream, packet.readings);
-      wheels.read(packet.rowS, this.roles.hz && packet.timeS);
-      wheels.lay(packet.timeS, packet.rowS);
+      Object.assign(moment, { rowS: packet.rowS, signalS: packet.timeS, driveS: packet.timeS });
+      wheels.read(moment, this.roles.hz && packet.timeS);
+      if (wheels.hasNews) wheels.lay(moment);
     }
   }
 

@@ -29,6 +29,9 @@ export const NUMBER_TYPE_NAMES = [
 ] as const;
 const MAX_BITS = 64;
 
+/** V8 tells two literals apart by their address, and other strings letter by letter. */
+const asLiteral = (name: string): string => NUMBER_TYPE_NAMES.find((each) => each === name) ?? name;
+
 /**
  * Reads `i16`, `f32be`, `u11`, `q12.20` and the like. Without a suffix, `bigEndian` decides. `firstBit` is where it starts
  * in its first byte: counted from the lowest bit if it is little-endian, else from the highest.
@@ -44,7 +47,7 @@ export function numberType(text: string, bigEndian: boolean, firstBit = 0): Numb
   const size = Math.ceil((firstBit + bits) / 8);
   const isBig = order ? order !== 'le' : bigEndian;
   return {
-    name: `${kind === 'q' ? 'i' : kind}${bits}${order === 'sw' ? 'sw' : firstBit > 0 ? `.${firstBit}` : ''}`,
+    name: asLiteral(`${kind === 'q' ? 'i' : kind}${bits}${order === 'sw' ? 'sw' : firstBit > 0 ? `.${firstBit}` : ''}`),
     size,
     bits,
     shift: isBig ? 8 * size - firstBit - bits : firstBit,
@@ -62,7 +65,16 @@ export function fixedPointDivisor(text: string): number {
 
 export function unsignedType(size: number, bigEndian: boolean): NumberType {
   const bits = 8 * size;
-  return { name: `u${bits}`, size, bits, shift: 0, signed: false, float: false, bigEndian, isSwapped: false };
+  return {
+    name: asLiteral(`u${bits}`),
+    size,
+    bits,
+    shift: 0,
+    signed: false,
+    float: false,
+    bigEndian,
+    isSwapped: false,
+  };
 }
 
 export function rangeOf(type: NumberType): { min: number; max: number } {

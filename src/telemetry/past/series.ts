@@ -33,12 +33,7 @@ export class Series {
   }
 
   add(value: number): void {
-    if (this.hasVaried === false && value !== this.last && !Number.isNaN(this.last)) {
-      this.hasVaried = true;
-      this.#startKeeping();
-    }
-    if (value < this.#low && value > -Infinity) this.#low = value;
-    if (value > this.#high && value < Infinity) this.#high = value;
+    if (!(value >= this.#low && value <= this.#high)) this.#widen(value);
     this.last = value;
   }
 
@@ -96,6 +91,15 @@ export class Series {
     this.#high = isHeld ? this.last : -Infinity;
     for (let empty = Math.max(this.#bucket + 1, bucket - BUCKET_COUNT); empty < bucket; empty++) this.#store(empty);
     this.#bucket = bucket;
+  }
+
+  #widen(value: number): void {
+    if (this.hasVaried === false && value !== this.last && !Number.isNaN(this.last)) {
+      this.hasVaried = true;
+      this.#startKeeping();
+    }
+    if (value < this.#low && value > -Infinity) this.#low = value;
+    if (value > this.#high && value < Infinity) this.#high = value;
   }
 
   #startKeeping(): void {

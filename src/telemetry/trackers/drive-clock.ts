@@ -1,4 +1,6 @@
 import type { Binding, Bindings } from '../../roles/binding.js';
+import type { WheelSide } from './encoder.js';
+import type { Moment } from './moment.js';
 
 const PULL = 0.03;
 const MEAN_SAMPLES = 100;
@@ -31,12 +33,12 @@ export class DriveClock {
     this.#isCounted = leftSpeed === undefined && leftEncoder?.wheelUnit.isSpeed === false;
   }
 
-  /** Moves on to the packet being read. `way` is the left wheel's step in it. */
-  follow(signalS: number, way: number): void {
+  /** Moves on to the packet being read. */
+  follow({ signalS }: Moment, left: WheelSide): void {
     const stepS = signalS - this.#signalS;
     const isBeat = this.#speed?.isFresh === true;
     if (!(stepS <= Math.max(MIN_GAP_S, GAP_INTERVALS * this.#intervalS))) this.timeS = Math.max(this.timeS, signalS);
-    else if (isBeat) this.timeS = this.#beatAfter(stepS, signalS, way);
+    else if (isBeat) this.timeS = this.#beatAfter(stepS, signalS, left.step);
     else this.timeS = Math.max(this.timeS, this.#beatS + Math.min(stepS, 0.9 * this.#intervalS));
     if (!isBeat) return;
     this.#beatS = this.timeS;

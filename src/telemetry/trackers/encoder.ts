@@ -5,6 +5,7 @@ import { HeldTrack } from '../../signals/track.js';
 import { ValueLog } from '../../signals/value-log.js';
 import { wrappedStep } from '../../units.js';
 import { LeapFilter } from './leap-filter.js';
+import type { Moment } from './moment.js';
 import { SpeedSum } from './speed-sum.js';
 
 /** The spans of counters of 8, 16 and 32 bits, and of absolute encoders of 12 and 14. */
@@ -24,7 +25,7 @@ export class Encoder {
   hasCome = false;
   /** In the field's unit: the latest speed, or else the latest step. */
   motion = 0;
-  /** In the packet being read; NaN if that has no value of it. */
+  /** Its way since its last value, in the field's unit; NaN if the wheels' latest packet had no value of it. */
   step = Number.NaN;
   /** Laid only where its side has several wheels. */
   readonly track = new HeldTrack();
@@ -58,18 +59,19 @@ export class Encoder {
     return this;
   }
 
-  /** Its way since its last value, in the field's unit, if that is in the packet being read. */
-  read(rowS: number, stampS: number): number {
+  read(moment: Moment): void {
     const binding = this.binding;
-    if (this.#sum !== undefined) return binding.isDue === true ? this.#bySpeed(this.#sum, rowS, stampS) : Number.NaN;
-    if (binding.isFresh === false) return Number.NaN;
-    this.hasCome = true;
-    this.motion = (binding.delta === true ? binding.value : this.#stepTo(binding, rowS)) * binding.scale;
-    return this.motion;
+    if (this.#sum !== undefined) this.step = binding.isDue === true ? this.#bySpeed(this.#sum, moment) : Number.NaN;
+    else if (binding.isFresh === false) this.step = Number.NaN;
+    else {
+      this.hasCome = true;
+      this.step = this.motion =
+        (binding.delta === true ? binding.value : this.#stepTo(binding, moment)) * binding.scale;
+    }
   }
 
   /** Notes the value of the packet being read. */
-  note(timeS: number): void {
+  note({ driveS: timeS }: Moment): void {
     const { log } = this;
     this.#unloggedWay += this.step;
     if (timeS <= log.lastS) return;
@@ -83,11 +85,13 @@ export class Encoder {
     this.hasCome = false;
   }
 
-  #bySpeed(sum: SpeedSum, rowS: number, stampS: number): number {
+  #bySpeed(sum: SpeedSum, { rowS, summedS }: Moment): number {
     const { value, scaled, scale } = this.binding;
     if (isSpeedWrap(this.#last, value)) this.glitches.add({ kind: 'wrap', rowS, size: value });
-    [this.hasCome, this.motion, this.#last] = [true, scaled, value];
-    sum.advance(this.binding, stampS);
+    this.hasCome = true;
+    this.motion = scaled;
+    this.#last = value;
+    sum.advance(this.binding, summedS);
     const isStanding = Math.abs(value * this.#countsPerValue) < MIN_COUNTS_PER_S;
     const { leap } = this.#leaps;
     if (leap !== 0 && !this.#leaps.goesOn(value)) this.glitches.add({ kind: 'spike', rowS, size: leap });
@@ -97,7 +101,7 @@ export class Encoder {
     return isSound ? scale * sum.wayAt(isStanding ? 0 : value) : 0;
   }
 
-  #stepTo({ value, wrap }: Binding, rowS: number): number {
+  #stepTo({ value, wrap }: Binding, { rowS }: Moment): number {
     const leaps = this.#leaps;
     const last = this.#last;
     const mostStep = this.#maxValuesPerS * Math.max(MIN_INTERVAL_S, rowS - this.#lastS);
@@ -154,8 +158,10 @@ export class WheelSide {
   encoders: readonly Encoder[] = [];
   /** In the field's unit. */
   track = new HeldTrack();
-  /** In the packet being read; NaN if it has none of these wheels. */
+  /** In the wheels' latest packet; NaN if that had none of these. */
   step = Number.NaN;
+  /** In the field's unit: the latest speed, or else the latest step. */
+  motion = 0;
 
   get hasCome(): boolean {
     return this.encoders[0]?.hasCome === true;
@@ -165,44 +171,40 @@ export class WheelSide {
     return [this.track, ...this.encoders.map(({ track }) => track)];
   }
 
-  /** In the field's unit: the latest speed, or else the latest step. */
-  get motion(): number {
-    let sum = 0;
-    for (let i = 0; i < this.encoders.length; i++) sum += this.encoders[i]!.motion;
-    return sum / this.encoders.length || 0;
-  }
-
   /** Returns whether it is now read in another way. */
   bind(binding: Binding | undefined, scale: WheelScale, mayFallSilent: boolean): boolean {
     const before = this.encoders;
     const bindings = binding ? [binding, ...binding.partners] : [];
     const isNew = binding ? !binding.readsAs(before[0]?.binding) : before.length > 0;
     this.encoders = bindings.map((each, at) => (isNew ? new Encoder(each) : before[at]!).bind(each, scale));
-    if (isNew) this.track = new HeldTrack();
+    if (isNew) [this.track, this.motion] = [new HeldTrack(), 0];
     for (const track of this.tracks) track.mayFallSilent = mayFallSilent;
     return isNew;
   }
 
-  read(rowS: number, stampS: number): void {
+  read(moment: Moment): void {
     const encoders = this.encoders;
     let step = Number.NaN;
+    let motion = 0;
     for (let i = 0; i < encoders.length; i++) {
       const encoder = encoders[i]!;
-      encoder.step = encoder.read(rowS, stampS);
+      encoder.read(moment);
+      motion += encoder.motion;
       if (!Number.isNaN(encoder.step)) step = (step || 0) + encoder.step / encoders.length;
     }
     this.step = step;
+    this.motion = motion / encoders.length || 0;
   }
 
-  lay(timeS: number, driveS: number): void {
+  lay(moment: Moment): void {
     if (Number.isNaN(this.step)) return;
-    this.track.add(timeS, this.step);
+    this.track.add(moment.signalS, this.step);
     const { encoders } = this;
     for (let i = 0; i < encoders.length; i++) {
       const encoder = encoders[i]!;
       if (Number.isNaN(encoder.step)) continue;
-      encoder.note(driveS);
-      if (encoders.length > 1) encoder.track.add(timeS, encoder.step);
+      encoder.note(moment);
+      if (encoders.length > 1) encoder.track.add(moment.signalS, encoder.step);
     }
   }
 

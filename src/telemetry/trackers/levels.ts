@@ -4,6 +4,7 @@ import { drivePartOf, ROLE_NAMES, type RoleName } from '../../protocol/role.js';
 import type { Binding, Bindings } from '../../roles/binding.js';
 import { TICK_S, Track } from '../../signals/track.js';
 import { ValueLog } from '../../signals/value-log.js';
+import type { Moment } from './moment.js';
 
 const LEVEL_ROLES = ROLE_NAMES.filter((name) => drivePartOf(name) || name === 'connected');
 
@@ -32,14 +33,20 @@ export class Level {
     this.packetNumbers = this.logs.map(() => -1);
   }
 
-  read(timeS: number, rowS: number, driveS: number): void {
-    const { hasCome, scaled, partners } = this.binding;
-    if (hasCome === false) return;
-    for (let i = 0; i <= partners.length; i++) this.log(i === 0 ? this.binding : partners[i - 1]!, i, driveS);
-    if (this.sags !== undefined && this.binding.isDue === true) this.sags.add(scaled, timeS);
-    let value = scaled;
-    for (let i = 0; i < partners.length; i++) value += (partners[i]!.scaled - value) / (i + 2);
-    if (value === this.value && timeS < this.sinceS + TICK_S) return;
+  read(moment: Moment): void {
+    const { binding } = this;
+    const { partners } = binding;
+    let value = binding.scaled;
+    this.log(binding, 0, moment);
+    if (this.sags !== undefined && binding.isDue === true) this.sags.add(value, moment.signalS);
+    for (let i = 0; i < partners.length; i++) {
+      this.log(partners[i]!, i + 1, moment);
+      value += (partners[i]!.scaled - value) / (i + 2);
+    }
+    if (value !== this.value || !(moment.signalS < this.sinceS + TICK_S)) this.lay(value, moment);
+  }
+
+  private lay(value: number, { signalS: timeS, rowS }: Moment): void {
     if (isSpeedWrap(this.value, value)) this.glitches.add({ kind: 'wrap', rowS, size: value });
     this.track.add(timeS, this.value * (timeS - this.sinceS) || 0);
     this.value = value;
@@ -48,7 +55,7 @@ export class Level {
   }
 
   /** A value that was sent is noted with the next packet that comes. */
-  private log(binding: Binding, at: number, timeS: number): void {
+  private log(binding: Binding, at: number, { driveS: timeS }: Moment): void {
     const { packetNumber } = binding.reading;
     const log = this.logs[at]!;
     if (packetNumber === this.packetNumbers[at] && !(timeS > log.lastS + HELD_INTERVAL_S && binding.isDue)) return;
@@ -77,8 +84,8 @@ export class Levels {
     this.all = levels.map(([, level]) => level);
   }
 
-  read(timeS: number, rowS: number, driveS: number): void {
+  read(moment: Moment): void {
     const { all } = this;
-    for (let i = 0; i < all.length; i++) all[i]!.read(timeS, rowS, driveS);
+    for (let i = 0; i < all.length; i++) if (all[i]!.binding.hasCome === true) all[i]!.read(moment);
   }
 }

@@ -4,6 +4,7 @@ import type { Binding, Bindings } from '../../roles/binding.js';
 import { HeldTrack } from '../../signals/track.js';
 import { wrappedStep } from '../../units.js';
 import { LeapFilter } from './leap-filter.js';
+import type { Moment } from './moment.js';
 import { SpeedSum } from './speed-sum.js';
 
 /** A sudden step is a glitch if it is larger than this, and faster than a robot starts to turn. */
@@ -100,7 +101,7 @@ export class Odometry {
   }
 
   /** Returns whether the packet had any of its fields. */
-  read(rowS: number, stampS: number): boolean {
+  read({ rowS, summedS: stampS }: Moment): boolean {
     const { angleBinding: angle, rateBinding: rate, speedBinding: speed } = this;
     this.headingDeg = angle?.isFresh === true ? this.readHeading(angle, rowS, stampS) : Number.NaN;
     this.rateDeg = rate?.isDue === true ? this.readRate(rate, rowS, stampS) : Number.NaN;
@@ -108,7 +109,7 @@ export class Odometry {
     return !(Number.isNaN(this.headingDeg) && Number.isNaN(this.rateDeg) && Number.isNaN(this.wayM));
   }
 
-  lay(timeS: number): void {
+  lay({ signalS: timeS }: Moment): void {
     if (!Number.isNaN(this.headingDeg)) this.heading.track.add(timeS, this.headingDeg);
     if (!Number.isNaN(this.rateDeg)) this.rate.track.add(timeS, this.rateDeg);
     if (!Number.isNaN(this.wayM)) this.wayTrack.add(timeS, this.wayM);

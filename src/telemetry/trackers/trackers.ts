@@ -13,6 +13,7 @@ import type { PacketUpdate } from '../packet-update.js';
 import { DriveClock } from './drive-clock.js';
 import { GyroTracker } from './gyro-tracker.js';
 import { Levels } from './levels.js';
+import { Moment } from './moment.js';
 import { StandIn } from './stand-in.js';
 import { WheelTracker } from './wheel-tracker.js';
 
@@ -39,6 +40,7 @@ export class Trackers {
   /** The latest times at which the signals do not follow on from before. */
   readonly seamsS: number[] = [];
   readonly #driveClock = new DriveClock();
+  readonly #moment = new Moment();
   #time: Binding | undefined;
   #stampS = Number.NaN;
   #benchS = 0;
@@ -72,10 +74,13 @@ export class Trackers {
   /** Takes the values of the packet that was decoded, and adds what they make to its update. */
   track(update: PacketUpdate): void {
     const { wheels, standIn, clock } = this;
+    const moment = this.#moment;
     const rowS = update.timeS;
-    wheels.read(rowS, this.gyro.countedS);
-    update.leftMotion = Number.isNaN(wheels.left.step) ? Number.NaN : wheels.left.motion;
-    update.rightMotion = Number.isNaN(wheels.right.step) ? Number.NaN : wheels.right.motion;
+    moment.rowS = rowS;
+    wheels.read(moment, this.gyro.countedS);
+    const { hasNews, left, right } = wheels;
+    update.leftMotion = hasNews === false || Number.isNaN(left.step) ? Number.NaN : left.motion;
+    update.rightMotion = hasNews === false || Number.isNaN(right.step) ? Number.NaN : right.motion;
     standIn?.follow(wheels);
     const sample = this.gyro.read(update);
     update.sample = sample;
@@ -86,10 +91,12 @@ export class Trackers {
     if (sample === undefined && !Number.isNaN(update.leftMotion)) clock.passMotion(rowS);
     if (sample !== undefined && standIn === undefined && sample.hasRate === true) this.record.add(sample, clock);
     const driveClock = this.#driveClock;
-    driveClock.follow(clock.timeS, wheels.left.step);
+    moment.signalS = clock.timeS;
+    driveClock.follow(moment, left);
+    moment.driveS = driveClock.timeS;
     if (stepS < -CLOCK_TOLERANCE_S || beat?.isAfterBreak === true) this.#cut();
-    wheels.lay(clock.timeS, rowS, driveClock.timeS);
-    this.levels.read(clock.timeS, rowS, driveClock.timeS);
+    if (hasNews === true) wheels.lay(moment);
+    this.levels.read(moment);
   }
 
   /** By the device's own clock; NaN where the packet being read has no stamp. */

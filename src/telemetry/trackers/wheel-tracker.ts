@@ -1,15 +1,17 @@
 import { SIDES } from '../../diagnosis/robot.js';
 import { WHEEL_COUNTS, WheelScale } from '../../gyro/wheels.js';
 import type { WheelSizes } from '../../protocol/profile.js';
-import { GYRO_ROLES, ODOMETRY_ROLES } from '../../protocol/role.js';
+import { GYRO_ROLES, ODOMETRY_ROLES, WHEEL_ROLES } from '../../protocol/role.js';
 import type { Channel } from '../../protocol/values.js';
 import type { Binding, BoundRoles } from '../../roles/binding.js';
 import type { Track } from '../../signals/track.js';
 import { WheelSide } from './encoder.js';
+import type { Moment } from './moment.js';
 import { Odometry } from './odometry.js';
 
 /** Two files that are piped in at once come faster than this, too fast for their arrival to pair them. */
 const MAX_PACE = 20;
+const OWN_ROLES = [...WHEEL_ROLES, ...ODOMETRY_ROLES, 'forwardSpeed'] as const;
 
 /** What can fall silent by itself: a stream, or a topic, unless silence only means that it has not changed. */
 function senderOf({ catalog, topic }: Channel): object {
@@ -26,6 +28,9 @@ export class WheelTracker {
   scale = new WheelScale(WHEEL_COUNTS, {});
   /** When the last of their values came; NaN before any. */
   lastS = Number.NaN;
+  /** The packet being read has some of their fields. */
+  hasNews = false;
+  #bindings: readonly Binding[] = [];
   #statedSense: number | undefined;
   /** They come from another sender than the gyro, or even on another stream. */
   #isApart = false;
@@ -60,7 +65,7 @@ export class WheelTracker {
   /** By the encoders, clockwise, in the packet being read; NaN where it had none of them. */
   get turnDeg(): number {
     const [left, right] = [this.left.step, this.right.step];
-    return Number.isNaN(left) && Number.isNaN(right)
+    return !this.hasNews || (Number.isNaN(left) && Number.isNaN(right))
       ? Number.NaN
       : ((left || 0) - (right || 0)) * this.scale.degPerValue;
   }
@@ -72,6 +77,7 @@ export class WheelTracker {
     const isApart = (binding: Binding | undefined): boolean =>
       gyro !== undefined && binding !== undefined && senderOf(binding.channel) !== senderOf(gyro);
     const turning = encoder ?? bindings.odometryRate ?? bindings.odometryAngle;
+    this.#bindings = OWN_ROLES.flatMap((name) => bindings[name] ?? []).flatMap((each) => [each, ...each.partners]);
     this.sizes = sizes;
     this.scale = new WheelScale(encoder?.wheelUnit ?? WHEEL_COUNTS, sizes, encoder?.topSpeed);
     this.#statedSense = statedSense;
@@ -86,25 +92,34 @@ export class WheelTracker {
   }
 
   /** Takes the roles of a packet. `countedS` is the time by the gyro's samples, where their rate is stated. */
-  read(rowS: number, countedS: number | undefined): void {
+  read(moment: Moment, countedS: number | undefined): void {
+    const bindings = this.#bindings;
+    let at = 0;
+    while (at < bindings.length && bindings[at]!.isDue === false) at++;
+    this.hasNews = at < bindings.length;
+    if (at < bindings.length) this.#take(moment, countedS);
+  }
+
+  #take(moment: Moment, countedS: number | undefined): void {
     const { left, right, odometry } = this;
-    const stampS = countedS === undefined || this.#isApart === true ? rowS : countedS;
-    left.read(rowS, stampS);
-    right.read(rowS, stampS);
+    const { rowS } = moment;
+    moment.summedS = countedS === undefined || this.#isApart === true ? rowS : countedS;
+    left.read(moment);
+    right.read(moment);
     if (!Number.isNaN(left.step) || !Number.isNaN(right.step)) this.lastS = rowS;
     if (odometry === undefined) return;
-    if (odometry.read(rowS, stampS) && this.isByOdometry) this.lastS = rowS;
+    if (odometry.read(moment) === true && this.isByOdometry) this.lastS = rowS;
     const glitch = odometry.takeGlitch();
     const wrapped = glitch && [...left.encoders, ...right.encoders].find(({ wrappedS }) => wrappedS === glitch.rowS);
     if (glitch) odometry.glitches.add({ ...glitch, countSpan: wrapped?.wrappedSpan });
   }
 
   /** Puts what `read` has found at its time on the signals' clock, and on the drive's. */
-  lay(timeS: number, rowS: number, driveS = timeS): void {
-    if (this.#isOnOtherStream === true && timeS > MAX_PACE * rowS + 1) return;
-    this.left.lay(timeS, driveS);
-    this.right.lay(timeS, driveS);
-    this.odometry?.lay(timeS);
+  lay(moment: Moment): void {
+    if (this.#isOnOtherStream === true && moment.signalS > MAX_PACE * moment.rowS + 1) return;
+    this.left.lay(moment);
+    this.right.lay(moment);
+    this.odometry?.lay(moment);
   }
 
   /** Totals may start over. */
