@@ -16,7 +16,7 @@ export class RateIntegrator extends StampClock {
   #owedS = 0;
 
   get angleDeg(): number {
-    return this.burstCount === 0 ? this.#angleDeg : this.#angleDeg + this.#meanDps * (this.creditedS() + this.#owedS);
+    return this.burstCount === 0 ? this.#angleDeg : this.#angleDeg + this.#meanDps * (this.creditedS + this.#owedS);
   }
 
   add(stampS: number, rateDps: number): void {

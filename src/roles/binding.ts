@@ -48,6 +48,8 @@ export class Binding {
   readonly wheelUnit: WheelUnit;
   readonly topSpeed: number | undefined;
   readonly isInterchangeable: boolean;
+  /** Its log stores it only when it changes. */
+  readonly isHeld: boolean;
   /** For a wheel: the others on its side. */
   partners: readonly Binding[] = [];
   /** Its own stream's, where that is in use. */
@@ -58,7 +60,6 @@ export class Binding {
   /** The bit of a flag; -1 where any value but 0 counts. */
   readonly #bitMask: number;
   readonly #isWheel: boolean;
-  readonly #isHeld: boolean;
 
   constructor(name: RoleName, role: Role, channel: Channel, packets: PacketCounter) {
     this.role = role;
@@ -78,7 +79,7 @@ export class Binding {
     this.isInterchangeable = role.isInterchangeable ?? false;
     this.#bitMask = role.bit === undefined ? -1 : 1 << (channel.spec?.bits.indexOf(role.bit) ?? 0);
     this.#packets = packets;
-    this.#isHeld = channel.topic?.holdS !== undefined;
+    this.isHeld = channel.topic?.holdS !== undefined;
     this.#isWheel = kindOf(name).measures === 'encoder';
   }
 
@@ -94,7 +95,7 @@ export class Binding {
 
   /** The same for a speed, which is summed: in a log that stores only changes, it holds through every packet. */
   get isDue(): boolean {
-    return this.isFresh || (this.#isHeld && this.hasCome);
+    return this.isHeld === true ? this.hasCome : this.isFresh;
   }
 
   get hasCome(): boolean {

@@ -74,14 +74,11 @@ export class ComputedFields {
   ambiguity: { readonly field: string; readonly choices: readonly Channel[] } | undefined;
   /** Those that the latest packet has renewed. */
   fresh: FieldValue[] = [];
+  isEmpty = true;
   #fields: ComputedField[] = [];
   #formulas: readonly Formula[] = [];
   #catalogs: readonly Catalog[] = [];
   #fieldCount = 0;
-
-  get isEmpty(): boolean {
-    return this.#fields.length === 0;
-  }
 
   get hasFormulas(): boolean {
     return this.#formulas.length > 0;
@@ -105,6 +102,7 @@ export class ComputedFields {
     }
     for (const { channel } of before.filter((field) => !this.#fields.includes(field)))
       channel.catalog.dropComputed(channel);
+    this.isEmpty = this.#fields.length === 0;
     [this.#formulas, this.#catalogs, this.#fieldCount] = [formulas, catalogs, fieldCountOf(catalogs)];
   }
 

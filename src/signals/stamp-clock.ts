@@ -61,6 +61,8 @@ export class StampClock {
   #meanWeight = 0;
   #lastGap: Gap | undefined;
   protected burstCount = 0;
+  /** The open burst's share of time: its whole span, unless that holds a gap. */
+  protected creditedS = 0;
   #burstSpanS = 0;
   #burstSpreadS = 0;
 
@@ -72,16 +74,52 @@ export class StampClock {
 
   /** Time covered by samples, without the gaps. */
   get activeS(): number {
-    return this.#activeS + this.creditedS();
+    return this.#activeS + this.creditedS;
   }
 
   /** The latest sample came after missing time. A burst that makes up for it may yet follow. */
   get isAfterGap(): boolean {
-    return this.burstCount === 1 && this.creditedS() !== this.#burstSpanS;
+    return this.burstCount === 1 && this.creditedS !== this.#burstSpanS;
   }
 
   stamp(stampS: number): void {
     const stepS = this.#stepTo(stampS);
+    if (stepS >= 0 && stepS < Infinity && this.#suspectStampS === undefined) this.#advance(stepS);
+    else this.#takeOdd(stampS, stepS);
+    if (this.#suspectStampS === undefined && Number.isFinite(stampS)) this.#lastStampS = stampS;
+    const nominalS = ++this.burstCount * this.meanIntervalS;
+    const excessS = this.#burstSpanS - nominalS;
+    this.creditedS = excessS > 0 && excessS > this.#slackS() ? nominalS : this.#burstSpanS;
+  }
+
+  /** The next stamps come from another clock. */
+  useClock(toleranceS: number, { wrapS, tickS }: ClockSpec = {}): void {
+    this.forgetClock();
+    this.#overflowS = 2 ** 32 * (tickS ?? Infinity);
+    this.#toleranceS = toleranceS;
+    this.#wrapS = wrapS;
+  }
+
+  /** The next stamp has nothing to do with the last. */
+  forgetClock(): void {
+    this.#open(0);
+    this.creditedS = 0;
+    this.#lastStampS = Number.NaN;
+  }
+
+  /** These tell a subclass of the time that the open burst is given, of time that it is not, and of a change of mind. */
+  protected burstClosed(_creditedS: number): void {}
+  protected gapFound(_skippedS: number, _followsLikeGap: boolean): void {}
+  protected gapTakenBack(): void {}
+
+  #stepTo(stampS: number): number {
+    const stepS = wrappedStep(stampS - this.#lastStampS, this.#wrapS);
+    const acrossS = stepS + this.#overflowS;
+    return acrossS >= 0 && acrossS <= MAX_OVERFLOW_GAP_S && acrossS < -stepS ? acrossS : stepS;
+  }
+
+  /** The first stamp, one that went back, and the one after that. */
+  #takeOdd(stampS: number, stepS: number): void {
     const suspectS = this.#suspectStampS;
     this.#suspectStampS = undefined;
     if (stepS < 0 && suspectS === undefined) this.backCount++;
@@ -96,8 +134,6 @@ export class StampClock {
       this.#open(wrappedStep(stampS - suspectS, this.#wrapS));
     } else if (suspectS !== undefined && stepS >= 0) {
       this.#burstSpanS = stepS;
-    } else if (stepS >= 0 && Number.isFinite(stepS)) {
-      this.#advance(stepS);
     } else if (this.burstCount === 1 && this.#isUsual(stepS + this.#burstSpanS)) {
       // This stamp follows on from the one before last, so the last was the corrupt one.
       this.#burstSpanS += stepS;
@@ -105,33 +141,6 @@ export class StampClock {
       this.#suspectStampS = stampS;
       this.#open(this.meanIntervalS);
     }
-    if (this.#suspectStampS === undefined && Number.isFinite(stampS)) this.#lastStampS = stampS;
-    this.burstCount++;
-  }
-
-  /** The next stamps come from another clock. */
-  useClock(toleranceS: number, { wrapS, tickS }: ClockSpec = {}): void {
-    this.forgetClock();
-    this.#overflowS = 2 ** 32 * (tickS ?? Infinity);
-    this.#toleranceS = toleranceS;
-    this.#wrapS = wrapS;
-  }
-
-  /** The next stamp has nothing to do with the last. */
-  forgetClock(): void {
-    this.#open(0);
-    this.#lastStampS = Number.NaN;
-  }
-
-  /** These tell a subclass of the time that the open burst is given, of time that it is not, and of a change of mind. */
-  protected burstClosed(_creditedS: number): void {}
-  protected gapFound(_skippedS: number, _followsLikeGap: boolean): void {}
-  protected gapTakenBack(): void {}
-
-  #stepTo(stampS: number): number {
-    const stepS = wrappedStep(stampS - this.#lastStampS, this.#wrapS);
-    const acrossS = stepS + this.#overflowS;
-    return acrossS >= 0 && acrossS <= MAX_OVERFLOW_GAP_S && acrossS < -stepS ? acrossS : stepS;
   }
 
   #advance(stepS: number): void {
@@ -153,12 +162,6 @@ export class StampClock {
     return stepS >= 0 && stepS <= this.#slackS() + this.meanIntervalS;
   }
 
-  /** The open burst's share of time: its whole span, unless that holds a gap. */
-  protected creditedS(): number {
-    const nominalS = this.burstCount * this.meanIntervalS;
-    return this.#burstSpanS - nominalS > this.#slackS() ? nominalS : this.#burstSpanS;
-  }
-
   #open(spanS: number): void {
     if (this.burstCount > 0 && this.#burstSpanS > 0) this.#closeBurst();
     this.burstCount = 0;
@@ -169,7 +172,7 @@ export class StampClock {
   #closeBurst(): void {
     const count = this.burstCount;
     const spanS = this.#burstSpanS;
-    let creditedS = this.creditedS();
+    let { creditedS } = this;
     this.#sampleCount += count;
     if (creditedS === spanS) {
       this.#meanWeight = Math.min(MEAN_MEMORY_SAMPLES, this.#meanWeight) + count;

@@ -1,5 +1,4 @@
 const MAX_VALUES = 2 ** 14;
-const PLACE_MASK = MAX_VALUES - 1;
 /** Older values are kept as their mean over this long. */
 export const COARSE_S = 0.25;
 /** A value that has held for a second is noted only this often. */
@@ -13,31 +12,30 @@ export interface LoggedValues {
   readonly fineFromS: number;
 }
 
+/** Where the time of a ring's nth value lies. The value follows it. */
+const placeOf = (nth: number): number => 2 * (nth & (MAX_VALUES - 1));
+
 /** The latest times and values, in room that grows up to a limit. */
 class Ring {
   count = 0;
-  timesS = new Float64Array(256);
-  values = new Float64Array(256);
+  pairs = new Float64Array(512);
 
-  push(timeS: number, value: number): void {
-    if (this.count === this.timesS.length && this.count < MAX_VALUES) this.#grow();
-    const at = this.count++ & PLACE_MASK;
-    this.timesS[at] = timeS;
-    this.values[at] = value;
+  /** The number of the oldest that it still has. */
+  get first(): number {
+    return Math.max(0, this.count - MAX_VALUES);
   }
 
-  /** Oldest first. */
-  parts(key: 'timesS' | 'values'): Float64Array[] {
-    const at = this.count & PLACE_MASK;
-    return this.count < MAX_VALUES ? [this[key].subarray(0, at)] : [this[key].subarray(at), this[key].subarray(0, at)];
+  /** Returns the place for one more. */
+  open(): number {
+    const at = placeOf(this.count++);
+    if (at === this.pairs.length) this.#grow();
+    return at;
   }
 
   #grow(): void {
-    for (const key of ['timesS', 'values'] as const) {
-      const grown = new Float64Array(4 * this.count);
-      grown.set(this[key]);
-      this[key] = grown;
-    }
+    const grown = new Float64Array(4 * this.pairs.length);
+    grown.set(this.pairs);
+    this.pairs = grown;
   }
 }
 
@@ -55,55 +53,53 @@ export class ValueLog {
   private oldFromS = 0;
 
   add(timeS: number, value: number): void {
-    const fine = this.fine;
-    const isHeld = value === this.value && timeS - this.changedS > HELD_S && timeS - this.pushedS <= THIN_S;
-    if (value !== this.value) this.changedS = timeS;
-    if (isHeld || timeS <= this.lastS) {
-      fine.timesS[(fine.count - 1) & PLACE_MASK] = Math.max(timeS, this.lastS);
-      fine.values[(fine.count - 1) & PLACE_MASK] = value;
-    } else {
-      if (fine.count >= MAX_VALUES) this.#retire(fine.count & PLACE_MASK);
-      fine.push(timeS, value);
-      this.pushedS = this.lastS;
+    const { fine, lastS } = this;
+    const isSame = value === this.value;
+    const isLast = timeS <= lastS || (isSame && timeS - this.changedS > HELD_S && timeS - this.pushedS <= THIN_S);
+    const at = isLast ? placeOf(fine.count - 1) : fine.open();
+    if (!isSame) {
+      this.changedS = timeS;
+      this.value = value;
     }
-    this.value = value;
-    if (!(timeS <= this.lastS)) this.lastS = timeS;
+    if (!isLast) {
+      if (fine.count > MAX_VALUES) this.retire(at);
+      this.pushedS = lastS;
+    }
+    if (!(timeS <= lastS)) this.lastS = timeS;
+    fine.pairs[at] = this.lastS;
+    fine.pairs[at + 1] = value;
   }
 
   /** The time of the value that came this many before the latest, or -Infinity if there were fewer. */
   timeBackS(count: number): number {
-    const fine = this.fine;
-    return fine.count > count ? fine.timesS[(fine.count - 1 - count) & PLACE_MASK]! : -Infinity;
+    const { fine } = this;
+    return fine.count > count ? fine.pairs[placeOf(fine.count - 1 - count)]! : -Infinity;
   }
 
   /** A copy, from the value that held at `fromS` on. */
   read(fromS = -Infinity): LoggedValues {
-    const joined = (key: 'timesS' | 'values'): Float64Array => {
-      const parts = [...this.coarse.parts(key), ...this.fine.parts(key)];
-      const all = new Float64Array(parts.reduce((count, { length }) => count + length, 0));
-      parts.reduce((at, part) => {
-        all.set(part, at);
-        return at + part.length;
-      }, 0);
-      return all;
-    };
-    const fineFromS = this.fine.count > MAX_VALUES ? this.fine.parts('timesS')[0]![0]! : -Infinity;
-    const timesS = joined('timesS');
-    const from = Math.max(
-      0,
-      timesS.findLastIndex((timeS) => timeS <= fromS),
-    );
-    return { timesS: timesS.subarray(from), values: joined('values').subarray(from), fineFromS };
+    const { coarse, fine } = this;
+    const timesS = new Float64Array(coarse.count - coarse.first + fine.count - fine.first);
+    const values = new Float64Array(timesS.length);
+    let [at, from] = [0, 0];
+    for (const { first, count, pairs } of [coarse, fine])
+      for (let nth = first; nth < count; nth++, at++) {
+        timesS[at] = pairs[placeOf(nth)]!;
+        values[at] = pairs[placeOf(nth) + 1]!;
+        if (timesS[at]! <= fromS) from = at;
+      }
+    const fineFromS = fine.first > 0 ? fine.pairs[placeOf(fine.first)]! : -Infinity;
+    return { timesS: timesS.subarray(from), values: values.subarray(from), fineFromS };
   }
 
   /** The lowest and the highest of the latest values in each of `count` columns of time. A value holds up to the next. */
   columns(endS: number, spanS: number, count: number): { low: number; high: number }[] {
-    const { timesS, values, count: end } = this.fine;
+    const { pairs, first, count: end } = this.fine;
     const columns = Array.from({ length: count }, () => ({ low: Infinity, high: -Infinity }));
     const columnOf = (timeS: number): number => Math.floor((1 - (endS - timeS) / spanS) * count);
     let untilS = this.lastS;
-    for (let at = end - 1; at >= Math.max(0, end - MAX_VALUES) && untilS >= endS - spanS; at--) {
-      const [timeS, value] = [timesS[at & PLACE_MASK]!, values[at & PLACE_MASK]!];
+    for (let nth = end - 1; nth >= first && untilS >= endS - spanS; nth--) {
+      const [timeS, value] = [pairs[placeOf(nth)]!, pairs[placeOf(nth) + 1]!];
       const last = Math.min(count - 1, Math.max(columnOf(timeS), columnOf(untilS) - 1));
       for (let x = Math.max(0, columnOf(timeS)); x <= last; x++) {
         columns[x]!.low = Math.min(columns[x]!.low, value);
@@ -114,12 +110,19 @@ export class ValueLog {
     return columns;
   }
 
-  #retire(at: number): void {
-    const timeS = this.fine.timesS[at]!;
-    if (this.oldCount++ === 0) this.oldFromS = timeS;
-    this.oldSum += this.fine.values[at]!;
-    if (timeS - this.oldFromS < COARSE_S) return;
-    this.coarse.push((this.oldFromS + timeS) / 2, this.oldSum / this.oldCount);
+  /** The pair at this place is about to be overwritten. */
+  private retire(at: number): void {
+    const { pairs } = this.fine;
+    if (this.oldCount++ === 0) this.oldFromS = pairs[at]!;
+    this.oldSum += pairs[at + 1]!;
+    if (pairs[at]! - this.oldFromS >= COARSE_S) this.keepMean(at);
+  }
+
+  private keepMean(lastAt: number): void {
+    const { coarse } = this;
+    const at = coarse.open();
+    coarse.pairs[at] = (this.oldFromS + this.fine.pairs[lastAt]!) / 2;
+    coarse.pairs[at + 1] = this.oldSum / this.oldCount;
     this.oldSum = this.oldCount = 0;
   }
 }

@@ -78,7 +78,8 @@ export class Reckoning {
       const endTick = tickAt(Math.min(endS, robot.clock.timeS - OPEN_S));
       for (settled.tick = Math.max(settled.tick, tickAt(startS)); settled.tick < endTick; ) {
         const page = this.#settledAheadDeg.open(Math.floor(settled.tick / pageTicks));
-        page[settled.tick % pageTicks] = step(settled);
+        for (let at = settled.tick % pageTicks; at < pageTicks && settled.tick < endTick; at++)
+          page[at] = step(settled);
       }
     }
     this.#open = settled.copy();

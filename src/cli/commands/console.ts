@@ -21,6 +21,8 @@ import { listStreams } from '../wiring/stream-list.js';
 const V8_INTERRUPT_BUDGET = 67_584;
 /** So much in one read means that reading has fallen behind. */
 const FLOOD_READ_BYTES = 4000;
+/** A packet passes many small functions, and V8 boxes each number for those that it does not inline. Its own limit is 920. */
+const FLOOD_INLINED_BYTES = 2400;
 
 /** Left alone, V8 doubles its young generation in a long run, and lets garbage double the old: 25 MB more, and no faster. */
 function keepMemoryLevel(): void {
@@ -39,6 +41,7 @@ function optimiseLate(session: Session): void {
     received(bytes) {
       if (bytes.length < FLOOD_READ_BYTES) return;
       setFlagsFromString(`--interrupt-budget=${V8_INTERRUPT_BUDGET}`);
+      setFlagsFromString(`--max-inlined-bytecode-size-cumulative=${FLOOD_INLINED_BYTES}`);
       stop();
     },
     sent() {},

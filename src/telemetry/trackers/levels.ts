@@ -25,6 +25,9 @@ export class Level {
   private readonly packetNumbers: number[];
   private value = Number.NaN;
   private sinceS = Number.NaN;
+  /** Before this, only a new value is news. */
+  private quietUntilS = Infinity;
+  private packetNumber = -1;
 
   constructor(binding: Binding, role: RoleName) {
     this.sags = role === 'battery' ? new Sags() : undefined;
@@ -33,9 +36,14 @@ export class Level {
     this.packetNumbers = this.logs.map(() => -1);
   }
 
+  hasNews({ signalS }: Moment): boolean {
+    return this.binding.reading.packetNumber !== this.packetNumber || signalS >= this.quietUntilS;
+  }
+
   read(moment: Moment): void {
     const { binding } = this;
     const { partners } = binding;
+    if (binding.hasCome === false) return;
     let value = binding.scaled;
     this.log(binding, 0, moment);
     if (this.sags !== undefined && binding.isDue === true) this.sags.add(value, moment.signalS);
@@ -44,6 +52,8 @@ export class Level {
       value += (partners[i]!.scaled - value) / (i + 2);
     }
     if (value !== this.value || !(moment.signalS < this.sinceS + TICK_S)) this.lay(value, moment);
+    this.packetNumber = binding.reading.packetNumber;
+    this.quietUntilS = partners.length === 0 && binding.isHeld === false ? this.sinceS + TICK_S : -Infinity;
   }
 
   private lay(value: number, { signalS: timeS, rowS }: Moment): void {
@@ -86,6 +96,6 @@ export class Levels {
 
   read(moment: Moment): void {
     const { all } = this;
-    for (let i = 0; i < all.length; i++) if (all[i]!.binding.hasCome === true) all[i]!.read(moment);
+    for (let i = 0; i < all.length; i++) if (all[i]!.hasNews(moment) === true) all[i]!.read(moment);
   }
 }
