@@ -1,4 +1,3 @@
-import type { EventLoopUtilization } from 'node:perf_hooks';
 import type { Diagnosis } from '../diagnosis/diagnosis.js';
 import type { Monitor } from '../telemetry/monitor.js';
 
@@ -11,9 +10,10 @@ const MAX_WAIT_MS = 1000;
 const LONG_RUN_S = 600;
 const MAX_LONG_WAIT_MS = 8000;
 const GLANCE_WAIT_MS = 3000;
-/** A console that is busy for this share of the time could fall behind its port, so a glance then waits longer. */
-const BEHIND_SHARE = 0.75;
-const BEHIND_WAIT_MS = 20_000;
+/** A console that has been busy for this share of the last moments may fall behind its port, so a glance waits longer. */
+const BUSY_SHARE = 0.5;
+const BUSY_SPAN_MS = 250;
+const BUSY_WAIT_MS = 20_000;
 
 interface Occasion {
   /** Unless it is, no later frame is sure to come, so the diagnosis is never kept waiting. */
@@ -23,22 +23,11 @@ interface Occasion {
   readonly isGlancedAt: boolean;
 }
 
-interface Made {
-  readonly monitor: Monitor;
-  readonly diagnosis: Diagnosis;
-  readonly bias: string;
-  readonly madeMs: number;
-  readonly waitMs: number;
-  readonly load: EventLoopUtilization;
-}
-
-function glanceWaitMs({ load }: Made): number {
-  return performance.eventLoopUtilization(load).utilization > BEHIND_SHARE ? BEHIND_WAIT_MS : GLANCE_WAIT_MS;
-}
-
 /** A fast stream outdates the diagnosis at every frame. This keeps the work of it to a small share of the time. */
 export class PacedDiagnosis {
-  #last: Made | undefined;
+  #last: { monitor: Monitor; diagnosis: Diagnosis; bias: string; madeMs: number; waitMs: number } | undefined;
+  #load = performance.eventLoopUtilization();
+  #isBusy = false;
 
   of(monitor: Monitor, { isStreaming, isLive, isGlancedAt }: Occasion): Diagnosis {
     const startMs = performance.now();
@@ -46,15 +35,24 @@ export class PacedDiagnosis {
     const { sample, isCalibrating, consoleBias } = monitor.gyro;
     const bias = `${sample.calibrated} ${isCalibrating} ${consoleBias}`;
     const last = this.#last;
+    this.#weighLoad();
     // What a calibration has cured must leave the rate gauge soon.
-    const leastWaitMs = isGlancedAt && bias === last?.bias ? glanceWaitMs(last) : 0;
+    const usualWaitMs = bias === last?.bias ? GLANCE_WAIT_MS : 0;
+    const leastWaitMs = !isGlancedAt ? 0 : this.#isBusy ? BUSY_WAIT_MS : usualWaitMs;
     if (isStreaming && last?.monitor === monitor && startMs < last.madeMs + Math.max(leastWaitMs, last.waitMs))
       return last.diagnosis;
     const diagnosis = monitor.diagnosis;
     const madeMs = performance.now();
     const mostMs = monitor.signalClock.timeS > LONG_RUN_S ? MAX_LONG_WAIT_MS : MAX_WAIT_MS;
     const waitMs = Math.min(mostMs, Math.max(MIN_WAIT_MS, WAIT_FACTOR * (madeMs - startMs)));
-    this.#last = { monitor, diagnosis, bias, madeMs, waitMs, load: performance.eventLoopUtilization() };
+    this.#last = { monitor, diagnosis, bias, madeMs, waitMs };
     return diagnosis;
+  }
+
+  #weighLoad(): void {
+    const { idle, active, utilization } = performance.eventLoopUtilization(this.#load);
+    if (idle + active < BUSY_SPAN_MS) return;
+    this.#isBusy = utilization > BUSY_SHARE;
+    this.#load = performance.eventLoopUtilization();
   }
 }
