@@ -161,7 +161,8 @@ export class Recorder implements RunSink {
     });
     this.#chunkCount++;
     this.#firstS = Math.min(this.#firstS, this.#chunkStartS);
-    this.#write(Buffer.concat([this.#chunk.buffer, indexes.bytes]));
+    this.#write(this.#chunk.buffer);
+    this.#write(indexes.bytes);
     this.#chunk.reset();
     this.#messages.reset();
     [this.#inChunk, this.#chunkStartS, this.#chunkEndS] = [[], Infinity, 0];

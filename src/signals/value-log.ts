@@ -1,4 +1,5 @@
 const MAX_VALUES = 2 ** 14;
+const RETIRED_AT_ONCE = 256;
 /** Older values are kept as their mean over this long. */
 export const COARSE_S = 0.25;
 /** A value that has held for a second is noted only this often. */
@@ -17,19 +18,20 @@ const placeOf = (nth: number): number => 2 * (nth & (MAX_VALUES - 1));
 
 /** The latest times and values, in room that grows up to a limit. */
 class Ring {
+  /** How many it has had, and how many of those it has dropped. */
   count = 0;
+  first = 0;
   pairs = new Float64Array(512);
 
-  /** The number of the oldest that it still has. */
-  get first(): number {
-    return Math.max(0, this.count - MAX_VALUES);
+  get isFull(): boolean {
+    return this.count - this.first === MAX_VALUES;
   }
 
-  /** Returns the place for one more. */
-  open(): number {
+  push(timeS: number, value: number): void {
     const at = placeOf(this.count++);
     if (at === this.pairs.length) this.#grow();
-    return at;
+    this.pairs[at] = timeS;
+    this.pairs[at + 1] = value;
   }
 
   #grow(): void {
@@ -48,26 +50,23 @@ export class ValueLog {
   private value = Number.NaN;
   private changedS = 0;
   private pushedS = 0;
-  private oldSum = 0;
-  private oldCount = 0;
-  private oldFromS = 0;
 
   add(timeS: number, value: number): void {
     const { fine, lastS } = this;
     const isSame = value === this.value;
-    const isLast = timeS <= lastS || (isSame && timeS - this.changedS > HELD_S && timeS - this.pushedS <= THIN_S);
-    const at = isLast ? placeOf(fine.count - 1) : fine.open();
     if (!isSame) {
       this.changedS = timeS;
       this.value = value;
     }
-    if (!isLast) {
-      if (fine.count > MAX_VALUES) this.retire(at);
-      this.pushedS = lastS;
+    if (timeS <= lastS) {
+      fine.pairs[placeOf(fine.count - 1) + 1] = value;
+      return;
     }
-    if (!(timeS <= lastS)) this.lastS = timeS;
-    fine.pairs[at] = this.lastS;
-    fine.pairs[at + 1] = value;
+    if (isSame && timeS - this.changedS > HELD_S && timeS - this.pushedS <= THIN_S) fine.count--;
+    else this.pushedS = lastS;
+    if (fine.isFull) this.retire();
+    fine.push(timeS, value);
+    this.lastS = timeS;
   }
 
   /** The time of the value that came this many before the latest, or -Infinity if there were fewer. */
@@ -110,19 +109,22 @@ export class ValueLog {
     return columns;
   }
 
-  /** The pair at this place is about to be overwritten. */
-  private retire(at: number): void {
-    const { pairs } = this.fine;
-    if (this.oldCount++ === 0) this.oldFromS = pairs[at]!;
-    this.oldSum += pairs[at + 1]!;
-    if (pairs[at]! - this.oldFromS >= COARSE_S) this.keepMean(at);
-  }
-
-  private keepMean(lastAt: number): void {
-    const { coarse } = this;
-    const at = coarse.open();
-    coarse.pairs[at] = (this.oldFromS + this.fine.pairs[lastAt]!) / 2;
-    coarse.pairs[at + 1] = this.oldSum / this.oldCount;
-    this.oldSum = this.oldCount = 0;
+  /** Makes room, by keeping only the means of the oldest values. */
+  private retire(): void {
+    const { fine, coarse } = this;
+    const { pairs } = fine;
+    for (const end = fine.first + RETIRED_AT_ONCE; fine.first < end; ) {
+      const fromS = pairs[placeOf(fine.first)]!;
+      let nth = fine.first;
+      let sum = 0;
+      let toS = fromS;
+      for (; toS - fromS < COARSE_S && nth < fine.count - 1; nth++) {
+        toS = pairs[placeOf(nth)]!;
+        sum += pairs[placeOf(nth) + 1]!;
+      }
+      if (coarse.isFull) coarse.first++;
+      coarse.push((fromS + toS) / 2, sum / (nth - fine.first));
+      fine.first = nth;
+    }
   }
 }

@@ -15,6 +15,7 @@ class Field {
   /** Undefined for a field that is always valid. */
   readonly validity: Validity | undefined;
   readonly #type: NumberType;
+  readonly #isScaled: boolean;
   readonly #multiplier: number = Number.NaN;
   readonly #divisor: number = Number.NaN;
   readonly #offset: number = Number.NaN;
@@ -27,6 +28,7 @@ class Field {
     this.end = spec.at + spec.type.size;
     this.validity = spec.validity;
     this.#type = spec.type;
+    this.#isScaled = spec.multiplier !== 1 || spec.divisor !== 1 || spec.offset !== 0 || spec.type.float;
     this.#multiplier = spec.multiplier;
     this.#divisor = spec.divisor;
     this.#offset = spec.offset;
@@ -43,7 +45,8 @@ class Field {
 
   /** `groupAt` is where the field's payload or block starts. */
   number(view: DataView, groupAt: number): number {
-    return (readNumber(this.#type, view, groupAt + this.at) * this.#multiplier) / this.#divisor + this.#offset;
+    const raw = readNumber(this.#type, view, groupAt + this.at);
+    return this.#isScaled === true ? (raw * this.#multiplier) / this.#divisor + this.#offset : raw;
   }
 }
 

@@ -27,6 +27,8 @@ export class Shapes {
   failedSize = 0;
   /** By a frame's first two bytes: one more than the index of the only shape that they allow, or NO_ONLY_SHAPE; 0 until known. */
   readonly #onlyShapes = new Uint8Array(1 << 16);
+  /** Likewise: the size of a short frame, where they settle that too; else 0. */
+  readonly #sizes = new Uint8Array(1 << 16);
 
   /** They take time to make, and detection tries every profile again and again. */
   static of(profile: Profile): Shapes {
@@ -58,14 +60,13 @@ export class Shapes {
     running?: readonly (CheckMaker | undefined)[],
   ): number {
     this.failedSize = 0;
-    const only =
-      at + 2 > end
-        ? NO_ONLY_SHAPE
-        : this.#onlyShapes[(bytes[at]! << 8) | bytes[at + 1]!] || this.#noteOnlyShape(bytes, at);
+    if (at + 2 > end) return this.#findAmongAll(bytes, at, end, isInStep, running);
+    const opening = (bytes[at]! << 8) | bytes[at + 1]!;
+    const only = this.#onlyShapes[opening] || this.#noteOpening(opening, bytes, at);
     if (only === NO_ONLY_SHAPE) return this.#findAmongAll(bytes, at, end, isInStep, running);
     const shape = this.all[only - 1]!;
     const { format } = shape;
-    const size = format.measure(bytes, at, end);
+    const size = this.#sizes[opening] || format.measure(bytes, at, end);
     if (size <= 0) return size;
     if (at + size > end) return NEED_MORE;
     if (!format.trailerMatches(bytes, at + size)) return NOT_A_FRAME;
@@ -77,13 +78,15 @@ export class Shapes {
   }
 
   /** Most frames can only have one shape, with no escapes or seeds, and are found more quickly for that. */
-  #noteOnlyShape(bytes: Uint8Array, at: number): number {
+  #noteOpening(opening: number, bytes: Uint8Array, at: number): number {
     const [first = this.all[0]!, second] = this.all.filter(
       ({ format, unescaper }) => unescaper !== undefined || format.testHeader(bytes, at, at + 2) !== NOT_A_FRAME,
     );
     const isOnly = !second && !first.unescaper && !first.format.hasSeeds && first.index + 1 < NO_ONLY_SHAPE;
     const only = isOnly ? first.index + 1 : NO_ONLY_SHAPE;
-    this.#onlyShapes[(bytes[at]! << 8) | bytes[at + 1]!] = only;
+    const size = first.format.measure(bytes, at, at + 2);
+    this.#onlyShapes[opening] = only;
+    if (size > 0 && size <= SHORT_FRAME_BYTES) this.#sizes[opening] = size;
     return only;
   }
 

@@ -186,14 +186,15 @@ export class WheelSide {
     const encoders = this.encoders;
     let step = Number.NaN;
     let motion = 0;
+    const share = encoders.length === 1 ? 1 : 1 / encoders.length;
     for (let i = 0; i < encoders.length; i++) {
       const encoder = encoders[i]!;
       encoder.read(moment);
       motion += encoder.motion;
-      if (!Number.isNaN(encoder.step)) step = (step || 0) + encoder.step / encoders.length;
+      if (!Number.isNaN(encoder.step)) step = (step || 0) + encoder.step * share;
     }
     this.step = step;
-    this.motion = motion / encoders.length || 0;
+    this.motion = motion * share || 0;
   }
 
   lay(moment: Moment): void {

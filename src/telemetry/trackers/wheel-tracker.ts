@@ -107,8 +107,12 @@ export class WheelTracker {
     left.read(moment);
     right.read(moment);
     if (!Number.isNaN(left.step) || !Number.isNaN(right.step)) this.lastS = rowS;
-    if (odometry === undefined) return;
-    if (odometry.read(moment) === true && this.isByOdometry) this.lastS = rowS;
+    if (odometry?.read(moment) === true) this.#takeOdometry(odometry, moment);
+  }
+
+  #takeOdometry(odometry: Odometry, { rowS }: Moment): void {
+    const { left, right } = this;
+    if (this.isByOdometry) this.lastS = rowS;
     const glitch = odometry.takeGlitch();
     const wrapped = glitch && [...left.encoders, ...right.encoders].find(({ wrappedS }) => wrappedS === glitch.rowS);
     if (glitch) odometry.glitches.add({ ...glitch, countSpan: wrapped?.wrappedSpan });
