@@ -1,5 +1,6 @@
 import { Episodes } from '../signals/spans.js';
 import type { Resolution } from './resolution.js';
+import type { Sample } from './sample.js';
 
 /** Clipped readings may differ in their last bits. */
 const FLAT_SHARE = 2e-4;
@@ -44,14 +45,17 @@ export class FlatTop {
     );
   }
 
-  /** `level` is the reading at rest. */
-  add(reading: number, level: number, timeS: number, intervalS: number, { change }: Resolution): void {
+  add(sample: Sample, resolution: Resolution): void {
+    if (this.sign * (sample.reading - this.reading) < -FLAT_SHARE * this.height) this.runCount = 0;
+    else this.reach(sample, resolution);
+    this.previous = sample.reading;
+    this.previousChange = resolution.change;
+  }
+
+  private reach({ reading, bias: level, signalS: timeS, intervalS }: Sample, { change }: Resolution): void {
     const { sign } = this;
-    const beyond = sign * (reading - this.reading);
     const slack = FLAT_SHARE * this.height;
-    if (beyond < -slack) {
-      this.runCount = 0;
-    } else if (beyond <= slack) {
+    if (sign * (reading - this.reading) <= slack) {
       this.count(timeS, intervalS, change);
     } else if (sign * (this.previous - this.reading) > slack) {
       this.raise(sign * Math.min(sign * reading, sign * this.previous), level);
@@ -64,8 +68,6 @@ export class FlatTop {
       this.beyondCount++;
       this.runCount = 0;
     }
-    this.previous = reading;
-    this.previousChange = change;
   }
 
   private raise(reading: number, level: number): void {

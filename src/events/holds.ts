@@ -1,6 +1,7 @@
 import { keepLargest } from '../signals/kept.js';
 import type { Span } from '../signals/spans.js';
 import { lengthOf } from '../signals/spans.js';
+import type { Sample } from './sample.js';
 
 const MAX_KEPT = 256;
 
@@ -41,19 +42,12 @@ export class HoldFinder<Extra> {
   }
 
   /** The reading holds for as long as `key` does. NaN ends any hold. */
-  add(key: number, reading: number, timeS: number, intervalS: number): void {
-    if (key === this.key) {
-      this.extend(timeS + intervalS);
-      return;
+  add(sample: Sample, key: number): void {
+    if (key === this.key) this.extend(sample);
+    else {
+      this.key = key;
+      this.change(sample);
     }
-    if (this.open !== undefined) this.end({ ...this.open, after: reading });
-    this.before = this.reading;
-    this.reading = reading;
-    this.key = key;
-    this.startS = timeS;
-    this.count = 1;
-    this.changeCount++;
-    this.fluentCount++;
   }
 
   /** The next sample does not follow on from the last. */
@@ -61,8 +55,19 @@ export class HoldFinder<Extra> {
     this.key = Number.NaN;
   }
 
-  private extend(endS: number): void {
+  private change({ reading, signalS }: Sample): void {
+    if (this.open !== undefined) this.end({ ...this.open, after: reading });
+    this.before = this.reading;
+    this.reading = reading;
+    this.startS = signalS;
+    this.count = 1;
+    this.changeCount++;
+    this.fluentCount++;
+  }
+
+  private extend({ signalS, intervalS }: Sample): void {
     const { startS, reading, before, fluentCount } = this;
+    const endS = signalS + intervalS;
     const count = ++this.count;
     if (this.open !== undefined) {
       this.open.endS = endS;

@@ -1,6 +1,6 @@
 import { keepLargest } from '../signals/kept.js';
-import type { Beat } from '../signals/signal-clock.js';
 import type { Span } from '../signals/spans.js';
+import type { Sample } from './sample.js';
 
 /** A leap is this many times the largest step around it. */
 const LEAP_FACTOR = 4;
@@ -19,9 +19,11 @@ export interface Spike extends Span {
   readonly leap: number;
   /** What it adds to the reading's sum over time. */
   readonly excess: number;
-  /** What the finder was told with the sample after it. */
-  readonly mark: number;
+  /** Of the sample after it. */
+  readonly angleDeg: number;
 }
+
+type GyroValue = Sample & Pick<Spike, 'angleDeg'>;
 
 /** Finds one or two wild samples among calm ones. It needs no unit, so most that it finds are too small to matter. */
 export class SpikeFinder {
@@ -40,22 +42,24 @@ export class SpikeFinder {
   private unproven: Spike | undefined;
   private calmCount = 0;
 
-  add(reading: number, timeS: number, beat: Beat, mark: number): void {
-    if (this.wildCount > 0 && this.followLeap(reading, timeS, beat, mark) === true) return;
+  add(sample: GyroValue): void {
+    if (this.wildCount > 0 && this.followLeap(sample) === true) return;
+    const { reading } = sample;
     const step = Math.abs(reading - this.calm) || 0;
-    if (step <= LEAP_FACTOR * this.peakStep || beat.isAfterBreak === true) {
-      this.takeCalm(reading, step);
-      return;
-    }
+    if (step <= LEAP_FACTOR * this.peakStep || sample.isAfterBreak === true) this.takeCalm(reading, step);
+    else this.suspect(sample);
+  }
+
+  private suspect({ reading, signalS, rowS }: Sample): void {
     this.wildCount = 1;
-    this.wildS = timeS;
-    this.wildRowS = beat.rowS;
+    this.wildS = signalS;
+    this.wildRowS = rowS;
     this.wildSum = this.lastWild = reading;
     this.leap = reading - this.calm;
   }
 
   /** Returns whether the sample is dealt with. */
-  private followLeap(reading: number, timeS: number, { intervalS }: Beat, mark: number): boolean {
+  private followLeap({ reading, signalS, intervalS, angleDeg }: GyroValue): boolean {
     const { calm, leap, wildCount } = this;
     const share = Math.abs((reading - calm) / leap);
     // A real blow builds up and dies away, while two wild samples are alike.
@@ -75,7 +79,7 @@ export class SpikeFinder {
     }
     if (this.unproven) this.prove(this.unproven);
     const excess = (this.wildSum - (wildCount * (calm + reading)) / 2) * intervalS;
-    this.unproven = { startS: this.wildS, endS: timeS, rowS: this.wildRowS, leap, excess, mark };
+    this.unproven = { startS: this.wildS, endS: signalS, rowS: this.wildRowS, leap, excess, angleDeg };
     this.calmCount = 0;
     return false;
   }

@@ -95,11 +95,12 @@ export class GyroRecord {
   /** The clock has just taken this sample as its beat. */
   add(sample: GyroSample, clock: SignalClock): void {
     const timeS = clock.stampS;
+    sample.signalS = timeS;
     this.last = sample;
     if (sample.bias !== this.bias || sample.factor !== this.factor) this.noteSettings(sample, timeS);
     if (sample.frozen === true) this.pausedS = timeS;
     this.lay(sample, clock);
-    this.watch(sample, timeS);
+    this.watch(sample);
     this.sensedDps.add(sample.sensedDps);
     const window = this.windowMaker.add(sample, timeS);
     if (window !== undefined) this.windowPages.open(Math.floor(window.startS / PAGE_S)).push(window);
@@ -139,16 +140,16 @@ export class GyroRecord {
     this.axes[1].add(timeS, sample.yDps * stepS);
   }
 
-  private watch(sample: GyroSample, timeS: number): void {
-    const { reading, intervalS, stepS, bias } = sample;
+  private watch(sample: GyroSample): void {
+    const { reading, signalS: timeS, intervalS, stepS } = sample;
     const { resolution, ranges } = this;
     resolution.add(reading);
     if (sample.isAfterBreak === true) this.holds.interrupt();
-    this.holds.add(reading, reading, timeS, intervalS);
-    this.stalls.add(Math.PI * reading + (sample.othersDigest || 0), reading, timeS, intervalS);
-    this.tops[0].add(reading, bias, timeS, intervalS, resolution);
-    this.tops[1].add(reading, bias, timeS, intervalS, resolution);
-    this.spikes.add(reading, timeS, sample, sample.angleDeg);
+    this.holds.add(sample, reading);
+    this.stalls.add(sample, Math.PI * reading + (sample.othersDigest || 0));
+    this.tops[0].add(sample, resolution);
+    this.tops[1].add(sample, resolution);
+    this.spikes.add(sample);
     this.saturated.add(sample.saturated, timeS, stepS);
     this.railed.add(sample.railed, timeS, stepS);
     this.unready.add(sample.calibrated === false || sample.frozen, timeS, intervalS);

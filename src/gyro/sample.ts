@@ -4,8 +4,9 @@ import { NEUTRAL_FACTOR } from './sensor.js';
 export class GyroSample {
   /** On the device's clock if it has one, with gaps left out. */
   timeS = 0;
-  /** On the run's clock. */
+  /** On the run's clock; and on the signals', once it has been recorded. */
   rowS = 0;
+  signalS = 0;
   /** Since the sample before. */
   stepS = 0;
   /** The usual time between samples; 0 until it is known. */

@@ -31,26 +31,43 @@ export interface SignalFacts {
   readonly convention?: 'ROS';
 }
 
-/** A rate over the run, as its role reads it. To read it in another way takes another Signal, and no new samples. */
+interface Term {
+  readonly track: Track;
+  readonly scale: number;
+  /** It counts as 0 where it is not known. */
+  readonly isOptional: boolean;
+}
+
+/** A rate over the run, as its role reads it: a sum of tracks, less a steady level. To read it in another way takes no new samples. */
 export class Signal {
-  /** `between` gives what it sums to from one tick up to another; NaN where that is not known. */
-  constructor(
-    readonly between: (fromTick: number, toTick: number) => number,
+  private constructor(
+    private readonly terms: readonly Term[],
+    private readonly level: number,
     readonly facts: SignalFacts,
   ) {}
 
-  /** The track times `scale`, less a steady `level`. */
-  static of(track: Track, facts: SignalFacts, { scale = 1, level = 0 } = {}): Signal {
-    return new Signal((from, to) => scale * track.between(from, to) - level * (to - from) * TICK_S, facts);
+  static of(track: Track, facts: SignalFacts, { scale = 1, level = 0, isOptional = false } = {}): Signal {
+    return new Signal([{ track, scale, isOptional }], level, facts);
   }
 
   /** This one times `scale`, plus another times its own. */
   mixed(scale: number, other?: Signal, otherScale = 1): Signal {
-    const { between } = this;
-    return new Signal(
-      (from, to) => scale * between(from, to) + (other ? otherScale * other.between(from, to) : 0),
-      this.facts,
-    );
+    const scaled = (terms: readonly Term[] = [], by = 1): Term[] =>
+      terms.map((term) => ({ track: term.track, scale: by * term.scale, isOptional: term.isOptional }));
+    const level = scale * this.level + otherScale * (other?.level ?? 0);
+    return new Signal([...scaled(this.terms, scale), ...scaled(other?.terms, otherScale)], level, this.facts);
+  }
+
+  /** What it sums to from one tick up to another; NaN where that is not known. */
+  between(fromTick: number, toTick: number): number {
+    const { terms } = this;
+    let sum = 0;
+    for (let i = 0; i < terms.length; i++) {
+      const { track, scale, isOptional } = terms[i]!;
+      const step = track.between(fromTick, toTick);
+      if (isOptional === false || !Number.isNaN(step)) sum += scale * step;
+    }
+    return sum - this.level * (toTick - fromTick) * TICK_S;
   }
 
   /** Its mean in a slice. */

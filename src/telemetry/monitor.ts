@@ -366,7 +366,7 @@ export class Monitor implements RunSink {
     for (let i = 0; i < listeners.length; i++) listeners[i]!.packet?.(update);
     const { gaps, gyro } = model.trackers;
     if (update.sample !== undefined) this.#dueNote = gaps.next(gyro);
-    stream.board.packet(batch, index, bindings, update.timeS);
+    stream.board.packet(batch, index, bindings, update);
   }
 
   #restart(stream: Stream, each: Break): void {

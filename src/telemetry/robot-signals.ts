@@ -131,7 +131,7 @@ function odometryAsWheels(
   // A heading may be the gyro's, so the rate is the better account, unless it is not filled in.
   const isByRate = rate.hasMoved || !signals.heading;
   const turn = (isByRate ? signals.rate! : signals.heading!).mixed(wheels.statedSense!);
-  const way = forward && new Signal((from, to) => forward.between(from, to) || 0, forward.facts);
+  const way = forward && Signal.of(wheels.odometry!.wayTrack, forward.facts, { isOptional: true });
   return {
     name: 'the odometry',
     left: turn.mixed(1 / 2, way, ODOMETRY_DEG_PER_M),

@@ -40,7 +40,7 @@ function againstRate({ axialTurns, turns: allTurns }: OwnFit, heading: HeadingCo
 /** Without a rate, a jump is a step that is far too large for the steps around it. */
 function inAngleAlone(gyro: Gyro): Jump[] {
   return spikesOf(gyro).filter(
-    ({ deg, mark: angleDeg, endS }) =>
+    ({ deg, angleDeg, endS }) =>
       Math.abs(deg) >= MIN_JUMP_DEG && endS >= SETTLING_S && Math.abs(wrappedStep(angleDeg, 360)) > RESET_DEG,
   );
 }

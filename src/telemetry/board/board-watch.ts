@@ -2,11 +2,12 @@ import { bootLineIn } from '../../events/boot-lines.js';
 import { Bunches } from '../../events/bunches.js';
 import type { Break, Sign } from '../../events/restarts.js';
 import { Silences } from '../../events/silences.js';
-import { ClockStarts, Pace, type StartOver, TotalStarts } from '../../events/start-overs.js';
+import { type ClockStart, ClockStarts, Pace, type StartOver, TotalStarts } from '../../events/start-overs.js';
 import type { RowBatch } from '../../protocol/batch.js';
 import { lineText } from '../../protocol/bytes.js';
 import { BAD, JUNK, PACKET, type PacketType, TEXT } from '../../protocol/rows.js';
 import type { Binding, Bindings } from '../../roles/binding.js';
+import type { PacketUpdate } from '../packet-update.js';
 import { Banners } from './banners.js';
 import { Breaks } from './breaks.js';
 
@@ -98,7 +99,7 @@ export class BoardWatch {
   }
 
   /** For a packet that was received, once its values have been read. */
-  packet(batch: RowBatch, index: number, bindings: Bindings, rowS: number): void {
+  packet(batch: RowBatch, index: number, bindings: Bindings, { timeS: rowS }: PacketUpdate): void {
     const { time, logTime, leftEncoder, rightEncoder, battery } = bindings;
     const type = batch.types[index]!;
     if (type.isRestart === true) this.#add('hello', rowS);
@@ -112,8 +113,7 @@ export class BoardWatch {
     if (time?.isFresh === true) this.#stamp(time, rowS, hasArrivals);
     if (rightEncoder?.isTotal === true && rightEncoder.isFresh === true && leftEncoder !== undefined) {
       const start = this.#totals.add(Math.abs(leftEncoder.value) + Math.abs(rightEncoder.value), rowS);
-      if (start !== undefined)
-        this.#startOver('counts', start, rowS, (each) => start.wasMoving && each.signs.add('moving'));
+      if (start !== undefined) this.#countsStarted(start, rowS);
     }
     if (this.#awaitsClock === true && time?.isFresh === true) this.#settleClock(time, hasArrivals);
     if (battery?.isFresh === true && this.#host.isSagging()) this.#saggedAt = breaks.packetCount;
@@ -177,12 +177,21 @@ export class BoardWatch {
     if (time !== this.#time) this.#useClock(time);
     const clock = this.#clock!;
     const start = clock.add(time.scaled, rowS);
-    if (hasArrivals) this.bunches.add(time.scaled, rowS);
-    if (start !== undefined)
-      this.#startOver('clock', start, rowS, (each) => {
-        const isLikeFirstTest = start.isAtFirstStep && !hasArrivals && !each.signs.has('banner');
-        each.clock = start.isAtZero || isLikeFirstTest ? 'timer' : 'uptime';
-      });
+    if (hasArrivals === true) this.bunches.add(time.scaled, rowS);
+    if (start !== undefined) this.#clockStarted(start, rowS, hasArrivals);
+  }
+
+  // These two are apart, since a function that holds a closure makes garbage on every call.
+
+  #clockStarted(start: ClockStart, rowS: number, hasArrivals: boolean): void {
+    this.#startOver('clock', start, rowS, (each) => {
+      const isLikeFirstTest = start.isAtFirstStep && !hasArrivals && !each.signs.has('banner');
+      each.clock = start.isAtZero || isLikeFirstTest ? 'timer' : 'uptime';
+    });
+  }
+
+  #countsStarted(start: StartOver & { readonly wasMoving: boolean }, rowS: number): void {
+    this.#startOver('counts', start, rowS, (each) => start.wasMoving && each.signs.add('moving'));
   }
 
   #settleClock(time: Binding, hasArrivals: boolean): void {

@@ -34,25 +34,27 @@ export class DriveClock {
   }
 
   /** Moves on to the packet being read. */
-  follow({ signalS }: Moment, left: WheelSide): void {
+  follow(moment: Moment, left: WheelSide): void {
+    const { signalS } = moment;
     const stepS = signalS - this.#signalS;
     const isBeat = this.#speed?.isFresh === true;
     if (!(stepS <= Math.max(MIN_GAP_S, GAP_INTERVALS * this.#intervalS))) this.timeS = Math.max(this.timeS, signalS);
-    else if (isBeat) this.timeS = this.#beatAfter(stepS, signalS, left.step);
+    else if (isBeat) this.#beat(moment, left);
     else this.timeS = Math.max(this.timeS, this.#beatS + Math.min(stepS, 0.9 * this.#intervalS));
     if (!isBeat) return;
     this.#beatS = this.timeS;
     this.#signalS = signalS;
   }
 
-  #beatAfter(stepS: number, signalS: number, way: number): number {
+  #beat({ signalS }: Moment, { step: way }: WheelSide): void {
+    const stepS = signalS - this.#signalS;
     this.#intervalS += (stepS - this.#intervalS) / Math.min(++this.#count, MEAN_SAMPLES);
     const intervalS = this.#intervalS;
-    if (this.#isCounted === true && way) this.#weigh(way, stepS);
+    if (this.#isCounted === true && Math.abs(way) > 0) this.#weigh(way, stepS);
     const isEven = this.#isCounted === false || this.#wayRoughness <= STEADIER_SHARE * this.#stampedRoughness;
     const dueS = this.#beatS + intervalS;
     const evenS = Math.max(signalS - MAX_APART_S, Math.min(signalS + MAX_APART_S, dueS + PULL * (signalS - dueS)));
-    return Math.max(this.timeS, isEven ? evenS : signalS);
+    this.timeS = Math.max(this.timeS, isEven ? evenS : signalS);
   }
 
   #weigh(way: number, stepS: number): void {

@@ -43,6 +43,7 @@ export class Trackers {
   readonly #moment = new Moment();
   #time: Binding | undefined;
   #stampS = Number.NaN;
+  #isOnBench = true;
   #benchS = 0;
 
   constructor(roles: BoundRoles, options: GyroOptions) {
@@ -57,6 +58,7 @@ export class Trackers {
     const before = this.standIn;
     this.standIn = StandIn.of(bound, this.wheels, before);
     const roles = this.standIn?.roles ?? bound;
+    this.#isOnBench = (roles.bindings.rawGyro ?? roles.bindings.rate ?? roles.bindings.angle) === undefined;
     const isSameSource = before?.by === this.standIn?.by && before?.degPerValue === this.standIn?.degPerValue;
     const goesOn = (isSameSource && !(this.standIn && wheels)) || this.gyro.sampleCount === 0;
     if (options === this.gyro.options && this.gyro.fits(roles) && goesOn) {
@@ -85,7 +87,7 @@ export class Trackers {
     const sample = this.gyro.read(update);
     update.sample = sample;
     const stepS = this.#deviceStepS();
-    const beat = sample ?? this.#beatWithoutGyro(stepS, rowS);
+    const beat = this.#isOnBench === true ? this.#beatWithoutGyro(stepS, rowS) : sample;
     if (beat === undefined) clock.pass(rowS);
     else clock.beat(beat);
     if (sample === undefined && !Number.isNaN(update.leftMotion)) clock.passMotion(rowS);
@@ -110,7 +112,7 @@ export class Trackers {
 
   /** A motor on a bench has nothing that turns. Live, its own stamps are still better than its packets' arrival. */
   #beatWithoutGyro(stepS: number, rowS: number): Beat | undefined {
-    if (this.gyro.source !== undefined || this.clock.hasTimedRows === false || Number.isNaN(stepS)) return undefined;
+    if (this.clock.hasTimedRows === false || Number.isNaN(stepS)) return undefined;
     const isAfterBreak = stepS < 0 || stepS > MAX_HOLD_S;
     const intervalS = isAfterBreak ? 0 : stepS;
     this.#benchS += intervalS;
