@@ -34,6 +34,8 @@ export class Catalog {
   readonly defined: Channel[] = [];
   /** Set once something was left out for lack of room. */
   overflowed = false;
+  /** A field has had its first value. Whoever acts on that clears it. */
+  hasFirstValue = false;
   readonly facts = new TextFacts();
   readonly topics = new TopicIndex();
   readonly #byName = new Map<string, Channel>();
@@ -70,7 +72,7 @@ export class Catalog {
       return undefined;
     }
     const index = this.channels.length;
-    const reading = new Reading(index);
+    const reading = new Reading(index, this);
     channel = {
       catalog: this,
       index,
@@ -110,7 +112,7 @@ export class Catalog {
       isComputed: true,
       isOfRole,
     };
-    this.computed.push({ ...source, ...own, reading: new Reading(index) });
+    this.computed.push({ ...source, ...own, reading: new Reading(index, this) });
     return this.computed.at(-1)!;
   }
 

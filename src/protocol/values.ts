@@ -51,9 +51,11 @@ export class Reading {
   decimals = -1;
   /** The latest value of a message's field that holds text. */
   text: string | undefined = undefined;
+  readonly #catalog: Pick<Catalog, 'hasFirstValue'>;
 
-  constructor(index: number) {
+  constructor(index: number, catalog = { hasFirstValue: false }) {
     this.index = index;
+    this.#catalog = catalog;
   }
 
   forget(): void {
@@ -72,6 +74,7 @@ export class Reading {
       this.isInvalid = true;
       return;
     }
+    if (this.packetNumber < 0) this.#catalog.hasFirstValue = true;
     this.isInvalid = false;
     this.value = value;
     this.packetNumber = packetNumber;

@@ -189,6 +189,9 @@ export class RobotModel {
     if (this.computed.isEmpty === false) this.computed.follow(catalog, this.#packets.count);
     roles.binder.follow(readings);
     if (this.computed.isEmpty === false) this.computed.followRoles(catalog, this.#packets.count);
+    if (catalog.hasFirstValue === false) return;
+    catalog.hasFirstValue = false;
+    this.trackers.admit();
   }
 
   #runRoles(): RunRoles {

@@ -33,6 +33,7 @@ export class GyroTracker {
   #analog: GyroReading | undefined;
   #rate: GyroReading | undefined;
   #others: OtherSensors | undefined;
+  #admittedOthers: OtherSensors | undefined;
   #isAngleInDegrees = false;
   #sender: string | undefined;
   #restartCount = 0;
@@ -157,13 +158,18 @@ export class GyroTracker {
     this.#rate = bindings.rate && new GyroReading(bindings.rate, 'rate', this.options);
     this.sample.dpsPerUnit = this.dpsPerUnit;
     this.sample.isUnscaled = this.unscaledUnit !== undefined;
-    this.#others = OtherSensors.of(roles);
+    this.#others = new OtherSensors(roles);
     this.sample.isAngleReported = this.isAngleReported;
     this.sample.hasOtherAxes = this.sample.hasAcceleration = false;
     this.sample.ownTurnDeg = this.sample.ownAboutZDeg = this.sample.temperature = Number.NaN;
     this.sample.ownReadingDeg = this.sample.othersDigest = Number.NaN;
     if (hasNewClock) this.#startClock();
+    this.admit();
     return rescaling;
+  }
+
+  admit(): void {
+    this.#admittedOthers = this.#others?.hasCome ? this.#others : undefined;
   }
 
   /** Takes the roles of a packet. Returns the sample that they make, if they do. */
@@ -267,7 +273,7 @@ export class GyroTracker {
       this.#isInterrupted || integrator.isAfterGap || integrator.restartCount !== this.#restartCount;
     this.#isInterrupted = false;
     this.#restartCount = integrator.restartCount;
-    this.#others?.addTo(sample);
+    this.#admittedOthers?.addTo(sample);
     const { activeS } = integrator;
     sample.stepS = activeS > sample.timeS ? activeS - sample.timeS : 0;
     if (activeS > sample.timeS) sample.timeS = activeS;

@@ -78,6 +78,7 @@ export class Level {
 export class Levels {
   byRole: Partial<Record<RoleName, Level>> = {};
   all: Level[] = [];
+  #admitted: Level[] = [];
 
   bind(bindings: Bindings): void {
     const levels = LEVEL_ROLES.flatMap((name) => {
@@ -92,10 +93,16 @@ export class Levels {
     });
     this.byRole = Object.fromEntries(levels);
     this.all = levels.map(([, level]) => level);
+    this.admit();
+  }
+
+  /** Nothing tells when a field is first sent to the robot, so those are always looked at. */
+  admit(): void {
+    this.#admitted = this.all.filter(({ binding }) => binding.hasCome || binding.channel.catalog.origin.isSent);
   }
 
   read(moment: Moment): void {
-    const { all } = this;
+    const all = this.#admitted;
     for (let i = 0; i < all.length; i++) if (all[i]!.hasNews(moment) === true) all[i]!.read(moment);
   }
 }

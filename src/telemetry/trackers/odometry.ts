@@ -74,6 +74,10 @@ export class Odometry {
     return this.angleBinding?.hasCome === true || this.rateBinding?.hasCome === true;
   }
 
+  get hasCome(): boolean {
+    return this.hasTurn || this.speedBinding?.hasCome === true;
+  }
+
   get tracks(): HeldTrack[] {
     return [this.heading.track, this.rate.track, this.wayTrack];
   }

@@ -13,17 +13,17 @@ export class OtherSensors {
   #sampledDeg = Number.NaN;
   #pitchDeg = Number.NaN;
 
-  private constructor({ bindings, sideAngle, heading }: BoundRoles) {
+  constructor({ bindings, sideAngle, heading }: BoundRoles) {
     this.#heading = heading;
     this.#roles = bindings;
     this.#sideAngle = sideAngle;
   }
 
-  /** Undefined for a device that has none of them. */
-  static of(roles: BoundRoles): OtherSensors | undefined {
-    const { rateX, accelerationX, temperature, roll } = roles.bindings;
+  get hasCome(): boolean {
+    const { rateX, accelerationX, temperature, roll } = this.#roles;
     return (
-      (rateX ?? accelerationX ?? temperature ?? roll ?? roles.sideAngle ?? roles.heading) && new OtherSensors(roles)
+      this.#heading !== undefined ||
+      [rateX, accelerationX, temperature, roll, this.#sideAngle].some((each) => each?.hasCome)
     );
   }
 

@@ -73,6 +73,11 @@ export class Trackers {
     return { gyro: true, wheels };
   }
 
+  /** A profile declares much that a robot never sends. Only the fields that have come are looked at with each packet. */
+  admit(): void {
+    for (const each of [this.wheels, this.levels, this.gyro]) each.admit();
+  }
+
   /** Takes the values of the packet that was decoded, and adds what they make to its update. */
   track(update: PacketUpdate): void {
     const { wheels, standIn, clock } = this;

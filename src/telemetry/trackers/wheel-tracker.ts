@@ -31,6 +31,8 @@ export class WheelTracker {
   /** The packet being read has some of their fields. */
   hasNews = false;
   #bindings: readonly Binding[] = [];
+  #admitted: readonly Binding[] = [];
+  #admittedOdometry: Odometry | undefined;
   #statedSense: number | undefined;
   /** They come from another sender than the gyro, or even on another stream. */
   #isApart = false;
@@ -88,12 +90,18 @@ export class WheelTracker {
     this.odometry = hasOdometry ? (before?.fits(bindings) ? before : new Odometry()) : undefined;
     this.odometry?.bind(bindings, isApart);
     const news = SIDES.map((side) => this[side].bind(bindings[`${side}Encoder`], this.scale, this.#isApart));
+    this.admit();
     return news.includes(true) || this.odometry !== before;
+  }
+
+  admit(): void {
+    this.#admitted = this.#bindings.filter(({ hasCome }) => hasCome);
+    this.#admittedOdometry = this.odometry?.hasCome ? this.odometry : undefined;
   }
 
   /** Takes the roles of a packet. `countedS` is the time by the gyro's samples, where their rate is stated. */
   read(moment: Moment, countedS: number | undefined): void {
-    const bindings = this.#bindings;
+    const bindings = this.#admitted;
     let at = 0;
     while (at < bindings.length && bindings[at]!.isDue === false) at++;
     this.hasNews = at < bindings.length;
@@ -101,7 +109,8 @@ export class WheelTracker {
   }
 
   #take(moment: Moment, countedS: number | undefined): void {
-    const { left, right, odometry } = this;
+    const { left, right } = this;
+    const odometry = this.#admittedOdometry;
     const { rowS } = moment;
     moment.summedS = countedS === undefined || this.#isApart === true ? rowS : countedS;
     left.read(moment);
@@ -123,7 +132,7 @@ export class WheelTracker {
     if (this.#isOnOtherStream === true && moment.signalS > MAX_PACE * moment.rowS + 1) return;
     this.left.lay(moment);
     this.right.lay(moment);
-    this.odometry?.lay(moment);
+    this.#admittedOdometry?.lay(moment);
   }
 
   /** Totals may start over. */
