@@ -89,10 +89,10 @@ export class SignalClock {
     this.#rowS = rowS;
   }
 
-  /** For a packet of the wheels. Until anything has told the time, such packets are spaced evenly too. */
+  /** For a packet of the wheels, where rows have no times. Until anything has told the time, such packets are spaced evenly too. */
   passMotion(rowS: number): void {
     if (rowS > 0) this.#untimedCount = 0;
-    if (this.hasTimedRows === true || rowS > 0 || !Number.isNaN(this.#beatS)) return;
+    if (rowS > 0 || !Number.isNaN(this.#beatS)) return;
     if (this.#untimedCount++ > 0) this.timeS += MADE_UP_INTERVAL_S;
   }
 

@@ -99,6 +99,12 @@ export class Signal {
     return reach;
   }
 
+  stepsFrom(tick: number, count: number): Float64Array {
+    const steps = new Float64Array(count);
+    for (let at = 0; at < count; at++) steps[at] = this.stepAt(tick + at);
+    return steps;
+  }
+
   stepAt(tick: number): number {
     return this.between(tick, tick + 1);
   }

@@ -2,7 +2,7 @@ import type { PageTest } from './kept.js';
 import { PAGE_S, Pages } from './kept.js';
 
 export const TICK_S = 0.05;
-const PAGE_TICKS = Math.round(PAGE_S / TICK_S);
+export const PAGE_TICKS = Math.round(PAGE_S / TICK_S);
 
 export const tickAt = (timeS: number): number => Math.round(timeS / TICK_S);
 

@@ -1,8 +1,8 @@
 import type { Robot } from '../diagnosis/robot.js';
 import { Pose } from '../gyro/pose.js';
-import { keptAfter, PAGE_S, Pages } from '../signals/kept.js';
+import { keptAfter, Pages } from '../signals/kept.js';
 import { SpanSet, THROUGHOUT } from '../signals/spans.js';
-import { TICK_S, tickAt } from '../signals/track.js';
+import { PAGE_TICKS, TICK_S, tickAt } from '../signals/track.js';
 
 /** A held total's next step may still be spread back over this time. */
 const OPEN_S = 4;
@@ -30,9 +30,9 @@ export class Reckoning {
   sense: number;
   #clearedTick: number;
   readonly #settled = new Course();
-  readonly #settledAheadDeg = new Pages(() => new Float32Array(tickAt(PAGE_S)).fill(Number.NaN));
+  readonly #settledAheadDeg = new Pages(() => new Float32Array(PAGE_TICKS).fill(Number.NaN));
   #open = new Course();
-  #openAheadDeg: number[] = [];
+  #openAheadDeg = new Float64Array(0);
   #robot: Robot | undefined;
 
   /** The path begins at `clearedS`. */
@@ -54,7 +54,7 @@ export class Reckoning {
     const tick = rowS === Infinity ? rowS : Math.max(0, tickAt(this.#robot!.clock.timeSAt(rowS)));
     if (tick >= this.#settled.tick)
       return this.#openAheadDeg[tick - this.#settled.tick] ?? this.#openAheadDeg.at(-1) ?? 0;
-    return this.#settledAheadDeg.at(Math.floor(tick / tickAt(PAGE_S)))?.[tick % tickAt(PAGE_S)] ?? Number.NaN;
+    return this.#settledAheadDeg.at(Math.floor(tick / PAGE_TICKS))?.[tick % PAGE_TICKS] ?? Number.NaN;
   }
 
   /** The gyro has turned out to count the other way. */
@@ -70,50 +70,52 @@ export class Reckoning {
 
   /** Goes on up to the robot's present. */
   follow(robot: Robot): this {
-    const [settled, pageTicks] = [this.#settled, tickAt(PAGE_S)];
-    const step = this.#stepper(robot);
+    const { clock, gyro, wheels } = robot;
+    const settled = this.#settled;
+    // A gyro that is paused or has no bias is a worse guide than wheels of known size.
+    const unfit = new SpanSet(gyro.unscaledUnit ? [THROUGHOUT] : wheels?.isTurnKnown ? gyro.record.unready.spans : []);
     this.#robot = robot;
-    this.#settledAheadDeg.thin(keptAfter(robot.clock.thinnedS));
-    for (const { startS, endS } of robot.clock.keptSpans) {
-      const endTick = tickAt(Math.min(endS, robot.clock.timeS - OPEN_S));
+    this.#settledAheadDeg.thin(keptAfter(clock.thinnedS));
+    for (const { startS, endS } of clock.keptSpans) {
+      const endTick = tickAt(Math.min(endS, clock.timeS - OPEN_S));
       for (settled.tick = Math.max(settled.tick, tickAt(startS)); settled.tick < endTick; ) {
-        const page = this.#settledAheadDeg.open(Math.floor(settled.tick / pageTicks));
-        for (let at = settled.tick % pageTicks; at < pageTicks && settled.tick < endTick; at++)
-          page[at] = step(settled);
+        const at = settled.tick % PAGE_TICKS;
+        const page = this.#settledAheadDeg.open(Math.floor(settled.tick / PAGE_TICKS));
+        this.#advance(settled, unfit, page.subarray(at, at + endTick - settled.tick));
       }
     }
     this.#open = settled.copy();
-    this.#openAheadDeg = [];
-    while (this.#open.tick <= tickAt(robot.clock.timeS)) this.#openAheadDeg.push(step(this.#open));
+    this.#openAheadDeg = new Float64Array(Math.max(0, tickAt(clock.timeS) + 1 - settled.tick));
+    this.#advance(this.#open, unfit, this.#openAheadDeg);
     return this;
   }
 
-  /** Returns a function that takes a course on by one tick, and says how far the wheels are then ahead. */
-  #stepper({ gyro: { shown, record, unscaledUnit }, wheels }: Robot): (course: Course) => number {
-    // A gyro that is paused or has no bias is a worse guide than wheels of known size.
-    const unfit = new SpanSet(unscaledUnit ? [THROUGHOUT] : wheels?.isTurnKnown ? record.unready.spans : []);
+  /** Takes a course on by one tick for each place in `aheadDeg`, and notes there how far the wheels are then ahead. */
+  #advance(course: Course, { spans: unfit }: SpanSet, aheadDeg: Float32Array | Float64Array): void {
+    const { gyro, wheels } = this.#robot!;
+    const { resetS } = gyro.record;
+    const [gyroDegs, wheelDegs, forwardsM] = [gyro.shown, wheels?.turn, wheels?.forward].map(
+      (signal) => signal?.stepsFrom(course.tick, aheadDeg.length) ?? new Float64Array(aheadDeg.length).fill(Number.NaN),
+    );
     const wheelShare = wheels?.isTurnKnown ? 1 : 0;
-    return (course) => {
-      const tick = course.tick++;
-      const timeS = tick * TICK_S;
-      const gyroDeg = shown.stepAt(tick);
-      const wheelDeg = wheels?.turn.stepAt(tick) ?? Number.NaN;
-      const isUnfit = unfit.spans.length > 0 && unfit.touches({ startS: timeS, endS: timeS + TICK_S });
+    for (let at = 0, next = 0; at < aheadDeg.length; at++, course.tick++) {
+      const timeS = course.tick * TICK_S;
+      const gyroDeg = gyroDegs![at]!;
+      const wheelDeg = wheelDegs![at]!;
+      while (next < unfit.length && unfit[next]!.endS <= timeS) next++;
+      const isUnfit = next < unfit.length && unfit[next]!.startS < timeS + TICK_S;
       const isByGyro = !Number.isNaN(gyroDeg) && !isUnfit;
       if (isByGyro) course.steeredS = timeS;
       else if (isUnfit) course.steeredS = -Infinity;
-      if (tick >= this.#clearedTick)
-        course.pose.move(
-          wheels?.forward?.stepAt(tick) || 0,
-          isByGyro ? this.sense * gyroDeg : wheelShare * wheelDeg || 0,
-        );
+      if (course.tick >= this.#clearedTick)
+        course.pose.move(forwardsM![at] || 0, isByGyro ? this.sense * gyroDeg : wheelShare * wheelDeg || 0);
       if (!Number.isNaN(gyroDeg + wheelDeg)) {
         course.gyroDeg += gyroDeg;
         course.wheelDeg += wheelDeg;
       }
-      if (record.resetS > course.resetS && timeS + TICK_S > record.resetS)
-        [course.gyroDeg, course.wheelDeg, course.resetS] = [0, 0, record.resetS];
-      return this.sense * course.wheelDeg - course.gyroDeg;
-    };
+      if (resetS > course.resetS && timeS + TICK_S > resetS)
+        [course.gyroDeg, course.wheelDeg, course.resetS] = [0, 0, resetS];
+      aheadDeg[at] = this.sense * course.wheelDeg - course.gyroDeg;
+    }
   }
 }

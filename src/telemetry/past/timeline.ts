@@ -50,8 +50,8 @@ export class Timeline implements MonitorListener {
   }
 
   packet(update: PacketUpdate): void {
-    const endS = this.#timeOf(update, ++this.#packetCount);
-    if (endS !== this.endS) this.#moveTo(endS);
+    this.#packetCount++;
+    if (update.timeS !== this.endS || update.timeS === 0) this.#moveTo(this.#timeOf(update, this.#packetCount));
     const fields = this.#fields[update.origin.index]!;
     this.#addReadings(update.origin, fields, update.readings);
     if (update.computed.length > 0) this.#addReadings(update.origin, fields, update.computed);

@@ -95,7 +95,8 @@ export class Trackers {
     const beat = this.#isOnBench === true ? this.#beatWithoutGyro(stepS, rowS) : sample;
     if (beat === undefined) clock.pass(rowS);
     else clock.beat(beat);
-    if (sample === undefined && !Number.isNaN(update.leftMotion)) clock.passMotion(rowS);
+    if (clock.hasTimedRows === false && sample === undefined && !Number.isNaN(update.leftMotion))
+      clock.passMotion(rowS);
     if (sample !== undefined && standIn === undefined && sample.hasRate === true) this.record.add(sample, clock);
     const driveClock = this.#driveClock;
     moment.signalS = clock.timeS;
