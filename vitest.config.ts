@@ -5,9 +5,10 @@ import V8_FLAGS from './test/support/v8-flags.cjs';
 
 /** Files start in this order, and otherwise largest first, so that none is left running alone at the end. */
 const FIRST = [
-  /e2e\/(baud|watch|stalls|calibration-safety)\./,
-  /e2e\//,
-  /(framings|learn|mutation|scenarios|real-logs|comparison|bags\/roles)\.test/,
+  /e2e\/(baud|watch|stalls|calibration-safety|learn|calibration)\./,
+  /learning\/framings/,
+  /e2e\/(streams|virtual-port|commands|kept-runs|devices)/,
+  /(mutation|scenarios|real-logs|comparison|bags\/roles)\.test/,
   /./,
 ];
 
@@ -19,6 +20,8 @@ class SlowFirst extends BaseSequencer {
 }
 
 const DIST = fileURLToPath(new URL('dist/', import.meta.url));
+/** The tests in e2e mostly wait for robots. Those of learning fill the time, since they share no code with the rest. */
+const WAITING = ['test/e2e/*.test.ts', 'test/learning/*.test.ts'];
 
 // No test changes a module, so files can share those that are loaded and compiled.
 const shared = {
@@ -35,12 +38,21 @@ const shared = {
 
 export default defineConfig({
   test: {
-    // The tests in e2e mostly wait for robots. This many of them keep two cores busy.
-    maxWorkers: 5,
     globalSetup: ['test/support/build.ts'],
     sequence: { sequencer: SlowFirst },
     projects: [
-      { test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/firmware/**'] } },
+      // Each worker compiles the product anew, so these get no more of them than two cores need.
+      {
+        test: {
+          ...shared,
+          name: 'logic',
+          include: ['test/**/*.test.ts'],
+          exclude: [...WAITING, 'test/firmware/**'],
+          maxWorkers: 2,
+          sequence: { groupOrder: 1 },
+        },
+      },
+      { test: { ...shared, name: 'e2e', include: WAITING, maxWorkers: 6, sequence: { groupOrder: 2 } } },
       { test: { ...shared, name: 'firmware', include: ['test/firmware/*.test.ts'] } },
     ],
   },

@@ -48,7 +48,9 @@ export function varies(values: readonly number[]): boolean {
 }
 
 export function stepsOf(values: readonly number[]): number[] {
-  return values.slice(1).map((value, index) => value - values[index]!);
+  const steps = values.slice(1);
+  for (let i = 0; i < steps.length; i++) steps[i]! -= values[i]!;
+  return steps;
 }
 
 export function shareOf(values: readonly number[], test: (value: number) => boolean): number {

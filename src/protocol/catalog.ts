@@ -40,6 +40,8 @@ export class Catalog {
   readonly topics = new TopicIndex();
   readonly #byName = new Map<string, Channel>();
   readonly #withdrawn = new Set<string>();
+  /** What each name was found to mean, since the last change of the fields. */
+  readonly #found = new Map<string, readonly Channel[]>();
   #typeCount = 0;
   #computedCount = 0;
 
@@ -89,6 +91,7 @@ export class Catalog {
     };
     this.channels.push(channel);
     this.#byName.set(key, channel);
+    this.#found.clear();
     if (topic) this.topics.add(channel);
     return channel;
   }
@@ -129,6 +132,7 @@ export class Catalog {
   /** Lines were given this packet's name by mistake, so its fields are not to be found. */
   withdraw(packet: string): void {
     this.#withdrawn.add(packet);
+    this.#found.clear();
   }
 
   isCurrent({ packet }: Channel): boolean {
@@ -158,8 +162,13 @@ export class Catalog {
     const [, field, typeKey = '', value] = /^(.+)@(.+)=(-?\d+)$/.exec(reference) ?? [];
     const [keyChannel] = field ? this.#bestMatches(typeKey) : [];
     if (keyChannel) return this.#bestMatches(field!).map((each) => this.keyedFrom(each, keyChannel, Number(value)));
-    const key = nameKey(reference);
+    if (!this.#found.has(reference)) this.#found.set(reference, this.#search(reference));
+    return [...this.#found.get(reference)!];
+  }
+
+  #search(reference: string): Channel[] {
     const dotless = (name: string): string => nameKey(name.replaceAll('.', ' '));
+    const [key, dotlessKey] = [nameKey(reference), dotless(reference)];
     const isMeant = ({ packet }: Channel, name: string): boolean =>
       [name, `${packet}.${name}`].some((each) => nameKey(each) === key);
     const matchers: ((channel: Channel) => boolean)[] = [
@@ -168,10 +177,10 @@ export class Catalog {
       ({ title }) => title === reference && title.endsWith(']'),
       (channel) => isMeant(channel, channel.name) || isMeant(channel, writtenNameOf(channel)),
       (channel) => isMeant(channel, `c${channel.column}`),
-      ({ packet, title }) => [title, `${packet} ${title}`].some((name) => dotless(name) === dotless(reference)),
+      ({ packet, title }) => [title, `${packet} ${title}`].some((name) => dotless(name) === dotlessKey),
     ];
     const current = this.channels.filter((channel) => this.isCurrent(channel));
-    return matchers.map((matches) => current.filter(matches)).find((found) => found.length > 0) ?? [];
+    return current.filter(matchers.find((matches) => current.some(matches)) ?? (() => false));
   }
 }
 

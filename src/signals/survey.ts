@@ -157,8 +157,9 @@ export class Survey {
   }
 
   /** Without those that are not finite. */
-  valuesOf(channel: Channel): number[] {
-    return this.columnOf(channel).values.filter(Number.isFinite);
+  valuesOf(channel: Channel): readonly number[] {
+    const { values } = this.columnOf(channel);
+    return values.every(Number.isFinite) ? values : values.filter(Number.isFinite);
   }
 
   /** Those that have been read. */

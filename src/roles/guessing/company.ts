@@ -86,7 +86,7 @@ function subjectAmong(meaning: Meaning, all: readonly Meaning[], survey: Survey)
   if (subject === 'pose' && all.some((each) => nameOf(each).includes('twist twist'))) return 'odometry';
   if (subject) return subject;
   // A twist has no sideways part, and an IMU's acceleration has. One with no header is a cmd_vel.
-  const partOf = (wanted: string): number[] | undefined =>
+  const partOf = (wanted: string): readonly number[] | undefined =>
     all.flatMap((each) => (nameOf(each) === wanted ? [survey.valuesOf(each.channel)] : []))[0];
   if (/^(linear|angular) [xyz]$/.test(name) && partOf('linear x') && !partOf('linear z')?.some(Boolean)) {
     const isTold =

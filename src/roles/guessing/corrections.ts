@@ -67,7 +67,7 @@ export class RateCorrector {
     return role && greatestOf(this.#catalog.find(role.field), (each) => this.#survey.columnOf(each).values.length);
   }
 
-  #valuesOf(role: Role | undefined): number[] {
+  #valuesOf(role: Role | undefined): readonly number[] {
     const channel = this.#channelOf(role);
     return channel ? this.#survey.valuesOf(channel) : [];
   }

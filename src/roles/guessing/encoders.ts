@@ -250,10 +250,10 @@ function byNames(group: readonly WheelName[], motion: Motion): EncoderGuess | un
   const both = [left, right].map(({ channel }) => motion.survey.valuesOf(channel));
   const isBare = left.side !== undefined && /^(wheels?)?$/.test(left.stem);
   // One that has never moved may be dead.
-  const isTotal = (values: number[]): boolean =>
+  const isTotal = (values: readonly number[]): boolean =>
     values.every(Number.isInteger) && (hasCountedFar(values) || !varies(values));
   // A distance to a wall has noise, and does not start at 0.
-  const isWay = (values: number[]): boolean =>
+  const isWay = (values: readonly number[]): boolean =>
     stepsOften(values) && seldomTurnsBack(values) && Math.abs(values[0]!) < 0.05 * peakOf(values);
   const isLength = /^(dist\w* )?([cm]?m|dist\w*)$/.test(left.stem) && left.side !== undefined && both.every(isWay);
   const hasCounted = isLength || (isBare && both.every(isTotal) && both.some(varies));
@@ -315,7 +315,7 @@ function byMotion(names: readonly WheelName[], motion: Motion, hasCountSize: boo
       ([left, right]) => right.channel.index === left.channel.index + 1 && right.channel.packet === left.channel.packet,
     );
   const fits = pairs.flatMap((pair) => {
-    const both = (): number[][] => pair.map(({ channel }) => motion.survey.valuesOf(channel));
+    const both = (): (readonly number[])[] => pair.map(({ channel }) => motion.survey.valuesOf(channel));
     return (['way', 'speed'] as const)
       .map((tells) => ({ pair, tells, merit: agreement(pair, tells, motion) }))
       .filter(({ merit }) => merit >= NAMELESS_MATCH)

@@ -42,7 +42,7 @@ const UNSTATED: UnitGuess = { unit: 'deg', reason: 'none is stated', isOpen: tru
 /** Radians are printed with more decimals than this. */
 const DEGREE_DECIMALS = 2;
 
-const partsOf = ({ parts }: Vector, survey: Survey): number[][] =>
+const partsOf = ({ parts }: Vector, survey: Survey): (readonly number[])[] =>
   Object.values(parts).flatMap((part) => (part ? [survey.valuesOf(part.channel)] : []));
 
 function looksLikeCounts(rate: Vector, acceleration: Vector | undefined, survey: Survey): boolean {
@@ -56,13 +56,13 @@ function looksLikeCounts(rate: Vector, acceleration: Vector | undefined, survey:
 }
 
 /** In a hand or in flight there is no rest to go by, but the axes swing smoothly. */
-function swingsSmoothly(parts: readonly number[][]): boolean {
-  const swings = (values: number[]): boolean =>
+function swingsSmoothly(parts: readonly (readonly number[])[]): boolean {
+  const swings = (values: readonly number[]): boolean =>
     values.length >= MIN_MOTION_SAMPLES &&
     spreadOf(values).deviation > Math.max(0.1, spreadOf(stepsOf(values)).deviation / 0.7);
   // One axis alone may be a slight wobble in deg/s, but then its noise would show at rest.
   const isQuiet = (value: number): boolean => Math.abs(value) < QUIET_NOISE_RAD_PER_S;
-  const restsAtZero = (values: number[]): boolean =>
+  const restsAtZero = (values: readonly number[]): boolean =>
     runsOf(values, (value, before) => isQuiet(value) && isQuiet(before)).some(
       ({ length }) => length >= QUIET_STRETCH_SAMPLES,
     );

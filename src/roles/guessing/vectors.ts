@@ -136,7 +136,7 @@ function unnamedVectors(columns: readonly Meaning[], survey: Survey): Vector[] {
     return (hovers || roughness(at) > 0.5) && swing(at) > 0.2 && values.slice(at, at + 3).filter(isRamp).length < 2;
   };
   // Gravity is mostly on one axis, so triples that overlap the true one hold it too. The true ones follow any clock and flags.
-  const isFlag = (each: number[]): boolean => each.every((value) => value === 0 || value === 1);
+  const isFlag = (each: readonly number[]): boolean => each.every((value) => value === 0 || value === 1);
   const first = values.findIndex((each) => varies(each) && !isRamp(each) && !isFlag(each));
   const starts = [first, first + 3, first + 6].filter(moves);
   const [gravityAt, ...others] = starts.filter(holdsGravity);
