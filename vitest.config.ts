@@ -6,7 +6,7 @@ import V8_FLAGS from './test/support/v8-flags.cjs';
 /** Files start in this order, and otherwise largest first, so that none is left running alone at the end. */
 const FIRST = [
   /e2e\/(baud|watch|stalls|calibration-safety|learn|calibration)\./,
-  /learning\/framings/,
+  /learning\/(framings|learn)\./,
   /e2e\/(streams|virtual-port|commands|kept-runs|devices)/,
   /(mutation|scenarios|real-logs|comparison|bags\/roles)\.test/,
   /./,
@@ -20,13 +20,13 @@ class SlowFirst extends BaseSequencer {
 }
 
 const DIST = fileURLToPath(new URL('dist/', import.meta.url));
-/** The tests in e2e mostly wait for robots. Those of learning fill the time, since they share no code with the rest. */
-const WAITING = ['test/e2e/*.test.ts', 'test/learning/*.test.ts'];
+/** These mostly wait, for robots or for timers. Those of learning fill that time, since they share no code with the rest. */
+const WAITING = ['test/{e2e,learning,relay,link}/*.test.ts', 'test/control/calibration-cuts.test.ts'];
 
 // No test changes a module, so files can share those that are loaded and compiled.
 const shared = {
   isolate: false,
-  execArgv: [...V8_FLAGS, '--min-semi-space-size=16', '--single-threaded-gc'],
+  execArgv: [...V8_FLAGS.all, ...V8_FLAGS.longLived],
   testTimeout: 120_000,
   hookTimeout: 120_000,
   setupFiles: ['test/support/seed.ts', 'test/support/compare.ts'],

@@ -71,7 +71,7 @@ async function bundleCommand() {
   const bundle = await rollup({
     input: at('dist', 'cli', 'run.js'),
     external: (name) => !name.startsWith('.') && !isAbsolute(name),
-    treeshake: false,
+    treeshake: { moduleSideEffects: false },
   });
   await bundle.write({
     dir: at('dist'),

@@ -86,6 +86,7 @@ export function rejectDuplicates<T extends Pick<Entry, 'key' | 'place'>>(
 
 /** A value without its quotes and trailing comment. */
 function cleanValue(text: string): string {
+  if (!/["';#\\]/.test(text)) return text;
   const quoted = /^(["'])((?:(?!\1).)*)\1\s*(?:[;#].*)?$/.exec(text);
   if (quoted) return quoted[2]!;
   // ini reads \ as an escape and cuts at ; and # even inside quotes, so shield those first.

@@ -1,4 +1,3 @@
-import { randomInt } from 'node:crypto';
 import type { Delivery } from '../link/source.js';
 import { type ArgumentValues, Encoder, parseArguments } from '../protocol/commands/commands.js';
 import type { Exchanges } from '../protocol/commands/exchanges.js';
@@ -75,7 +74,7 @@ export class Commander {
   readonly #port: CommandPort;
   readonly #report: (outcome: Outcome) => void;
   #jobs: Job[] = [];
-  #nextToken = randomInt(256);
+  #nextToken = Math.floor(256 * Math.random());
   #timer: NodeJS.Timeout | undefined;
   #stopWatching: (() => void) | undefined;
 

@@ -21,14 +21,22 @@ class Shaft {
   speed = 0;
   way = 0;
 
-  constructor(private readonly constants: Constants) {}
+  private readonly kS: number = Number.NaN;
+  private readonly speedPerPower: number = Number.NaN;
+  private readonly timeConstantS: number = Number.NaN;
+
+  constructor({ kS, kV, timeConstantS }: Constants) {
+    this.kS = kS;
+    this.speedPerPower = 1 / kV;
+    this.timeConstantS = timeConstantS;
+  }
 
   run(power: number, forS: number): void {
-    const { kS, kV, timeConstantS } = this.constants;
+    const { kS, timeConstantS } = this;
     const from = this.speed;
-    if (from === 0 && Math.abs(power) <= kS) return;
+    if (forS === 0 || (from === 0 && Math.abs(power) <= kS)) return;
     const direction = Math.sign(from || power);
-    const target = (power - kS * direction) / kV;
+    const target = (power - kS * direction) * this.speedPerPower;
     const to = target + (from - target) * decayOf(forS / timeConstantS);
     // Friction turns round with the speed, so a stop ends this stretch.
     const stopS = to * direction < 0 ? timeConstantS * Math.log(1 - from / target) : forS;

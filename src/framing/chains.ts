@@ -94,10 +94,12 @@ function lengthRules(bytes: Uint8Array, { lands }: Anchor, voters: readonly numb
         if (place + at + type.size > bytes.length) break;
         const length = unit * readUnsigned(type, bytes, place + at);
         const last = Math.min(MAX_OVERHEAD_BYTES, bytes.length - 1 - place - length);
+        const endAt = place + length;
         for (let overhead = Math.max(0, at + 2 - length); overhead <= last; overhead++)
-          votes[overhead]! += lands[place + length + overhead]!;
+          if (lands[endAt + overhead] === 1) votes[overhead]!++;
       }
-      const most = Math.max(...votes);
+      let most = 0;
+      for (let overhead = 0; overhead < votes.length; overhead++) most = Math.max(most, votes[overhead]!);
       if (most < Math.max(MIN_LINKS, voters.length / 4)) return [];
       return [{ kind: 'length', at, type, unit, overhead: votes.findIndex((count) => count >= 0.9 * most) }];
     }),

@@ -136,7 +136,7 @@ export class SimulatedRobot {
     });
     const perStep = SIM_BYTES_PER_S * UPDATE_S;
     const sent = this.#outgoing.splice(0, Math.floor(this.#stepCount * perStep) - Math.floor(seq * perStep));
-    return new Uint8Array(sent.map((byte) => this.#damage(byte)));
+    return new Uint8Array(this.#scenario.byteErrorRate > 0 ? sent.map((byte) => this.#damage(byte)) : sent);
   }
 
   get #isDown(): boolean {
@@ -173,7 +173,7 @@ export class SimulatedRobot {
   }
 
   #damage(byte: number): number {
-    const isHit = this.#scenario.byteErrorRate > 0 && this.#random.between(0, 1) < this.#scenario.byteErrorRate;
+    const isHit = this.#random.between(0, 1) < this.#scenario.byteErrorRate;
     return isHit ? byte ^ (1 << Math.floor(this.#random.between(0, 8))) : byte;
   }
 

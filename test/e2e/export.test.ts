@@ -166,7 +166,7 @@ it.each(['rpm', 'RPM', 'Rpm'])('wpilog keeps %s as revolutions a minute', async 
 });
 
 it('shows progress on a long file, and leaves nothing when interrupted', async () => {
-  const place = new Place({ 'run.bin': Buffer.concat(Array(20).fill(numbered(0, 100_000))), 'out.csv': 'old' });
+  const place = new Place({ 'run.bin': Buffer.concat(Array(10).fill(numbered(0, 100_000))), 'out.csv': 'old' });
   const job = place.start('export', 'run.bin', '-o', 'out.csv', '--overwrite');
   await until(
     () => /Exporting: (1[6-9]|[2-9]\d) %/.test(job.stderr),

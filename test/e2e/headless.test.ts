@@ -25,7 +25,7 @@ describe('dump', () => {
     const job = new Place().start('-');
     job.child.stdin.end(STREAM);
     const { status, stdout } = await job.done;
-    expect([status, stdout.split('\n').length]).toEqual([0, 6]);
+    expect([status, stdout.split('\n').length], stdout).toEqual([0, 6]);
     expect(stdout).toMatch(/< motor +02 12 14 8c 90 44 ff ff +left_encoder=18/);
   });
 

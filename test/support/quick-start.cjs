@@ -84,8 +84,8 @@ function runFromCache() {
   Module.runMain = (path) => void load(pathToFileURL(path).href);
 }
 
-if (isMainThread && V8_FLAGS.length > 0) {
+if (isMainThread && V8_FLAGS.all.length > 0) {
   for (const name of BUILT_INS) require(name);
-  for (const flag of V8_FLAGS) setFlagsFromString(flag);
+  for (const flag of [...V8_FLAGS.all, ...V8_FLAGS.shortLived]) setFlagsFromString(flag);
   if (process.argv[1]?.startsWith(DIST)) runFromCache();
 }

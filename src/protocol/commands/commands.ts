@@ -121,16 +121,17 @@ export class Encoder {
     const frame = packet && this.frameFor(packet, shapeName);
     if (!packet || !frame) throw new UsageError(`Profile ${profile.name} has no packet "${name}".`);
     const { format } = this.shapeOf(frame);
-    const header = Uint8Array.from(packed(frame.headerFields, frame.headerSize, values));
+    const header = new Uint8Array(packed(frame.headerFields, frame.headerSize, values));
     if (frame.id) writeNumber(frame.id.type, packet.ids[0]!, header, frame.id.at);
     const payload = packed(packet.fields, frame.payloadSize ?? packet.size, values);
-    const unsent = new Set(Object.keys(values));
-    for (const { ids, size, fields } of blocksOf(packet, profile.blocks)) {
+    const blocks = blocksOf(packet, profile.blocks);
+    const unsent = new Set(blocks.length > 0 ? Object.keys(values) : []);
+    for (const { ids, size, fields } of blocks) {
       // Several blocks may hold one field, in different forms.
       if (fields.filter((field) => unsent.delete(field.name)).length > 0)
         payload.push(...blockBytes(packet.blockHeader!, ids[0]!, packed(fields, size, values)));
     }
-    return this.#wire(format, Uint8Array.from([...format.openHeaderPlaces.map((at) => header[at]!), ...payload]));
+    return this.#wire(format, new Uint8Array(format.openHeaderPlaces.map((at) => header[at]!).concat(payload)));
   }
 
   /** The first shape that has room for the packet's ID and fields. */
