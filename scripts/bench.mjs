@@ -6,10 +6,11 @@ import { largeFiles } from './bench/files.mjs';
 import { idleCost, keyLatency, startUp, terminalOutput } from './bench/responsiveness.mjs';
 import { cleanUp } from './bench/rig.mjs';
 import { sharing } from './bench/sharing.mjs';
-import { hostileInput, memory, throughput } from './bench/throughput.mjs';
+import { baseline, hostileInput, memory, throughput } from './bench/throughput.mjs';
 
 const PARTS = {
   throughput,
+  baseline,
   hostile: hostileInput,
   memory,
   latency: keyLatency,

@@ -21,6 +21,17 @@ export function greatestOf<Item>(items: readonly Item[], measure: (item: Item) =
   return items[sizes.reduce((best, size, at) => (size > sizes[best]! ? at : best), 0)];
 }
 
+/** The best first. Each test outweighs all that follow it, and equals keep their order. */
+export function ranked<Item>(items: readonly Item[], merits: (item: Item) => boolean[]): Item[] {
+  const ranks = new Map(items.map((item) => [item, merits(item).reduce((rank, has) => 2 * rank + Number(has), 0)]));
+  return [...items].sort((one, other) => ranks.get(other)! - ranks.get(one)!);
+}
+
+/** By their size, whichever way. */
+export function largestFirst<Item>(items: readonly Item[], sizeOf: (item: Item) => number): Item[] {
+  return [...items].sort((one, other) => Math.abs(sizeOf(other)) - Math.abs(sizeOf(one)));
+}
+
 /** Each value with how often it comes, the most common first. */
 export function tallyOf<Value>(values: Iterable<Value>): [value: Value, count: number][] {
   const counts = new Map<Value, number>();

@@ -1,9 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { folder, median, peakMegabytes, Rig } from './rig.mjs';
 
 const RUNS = 3;
+const PAIRED_RUNS = 7;
 const TEXT_LINE_BYTES = 24;
 const PEERS = {
   picocom: { bytes: 16e6, command: (path) => ['picocom', '-q', '--nolock', '--imap', 'nrmhex,8bithex,spchex', path] },
@@ -11,9 +12,9 @@ const PEERS = {
 };
 
 /** The median of a few runs, in MB/s. */
-async function speed(start, kind, bytes) {
+async function speed(start, kind, bytes, runCount = RUNS) {
   const speeds = [];
-  for (let run = 0; run < RUNS; run++) {
+  for (let run = 0; run < runCount; run++) {
     const rig = await start();
     // Output is only thrown away, and must not pile up here.
     const drain = setInterval(() => Object.assign(rig.screen, { output: '' }), 50);
@@ -52,6 +53,23 @@ export async function throughput(report) {
     '300,000',
     linesPerS >= 300_000,
   );
+}
+
+/** Against another checkout, which is built. The two take turns, since the machine's speed varies. */
+export async function baseline(report) {
+  const { BASELINE: root } = process.env;
+  if (!root) return report('Against another checkout', 'BASELINE is not set');
+  const starts = [
+    () => Rig.console(),
+    () => Rig.start((path) => [process.execPath, resolve(root, 'dist/cli/main.js'), path]),
+  ];
+  for (const [kind, title] of Object.entries(STREAMS)) {
+    const speeds = [[], []];
+    for (let run = 0; run < 2 * PAIRED_RUNS; run++)
+      speeds[run % 2].push(await speed(starts[run % 2], kind, FEED_BYTES, 1));
+    const [ours, theirs] = speeds.map(median);
+    report(`In turns, ${title}`, `${ours.toFixed(1)} MB/s, against ${theirs.toFixed(1)}`, 'no less', ours >= theirs);
+  }
 }
 
 export async function hostileInput(report) {

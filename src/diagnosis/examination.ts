@@ -6,6 +6,7 @@ import type { GyroSample } from '../gyro/sample.js';
 import type { Slice } from '../signals/signal.js';
 import type { Span } from '../signals/spans.js';
 import { lengthOf, type SpanSet } from '../signals/spans.js';
+import { largestFirst } from '../statistics.js';
 import type { Outcome, When } from './finding.js';
 import { NEEDS_ENCODERS, skipped } from './finding.js';
 import type { GyroHold } from './measures/gyro-events.js';
@@ -176,9 +177,8 @@ export class Examination {
 
   /** For events that cost the angle something. They are over once it has been reset. */
   when<Item extends Span>(events: readonly Item[], sizeOf: (event: Item) => number = lengthOf): When {
-    const worstFirst = [...events].sort((one, other) => Math.abs(sizeOf(other)) - Math.abs(sizeOf(one)));
     const current = events.some(({ endS }) => endS - this.last.intervalS > this.record.resetS);
-    return { current, atS: worstFirst.map(({ startS }) => this.rowS(startS)), spans: events };
+    return { current, atS: largestFirst(events, sizeOf).map(({ startS }) => this.rowS(startS)), spans: events };
   }
 
   private wheelFit(wheels: Wheels, slices: readonly Slice[]): WheelFit {

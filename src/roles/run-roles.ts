@@ -9,7 +9,7 @@ import {
   ROLE_NAMES,
   WHEEL_ROLES,
 } from '../protocol/role.js';
-import { greatestOf } from '../statistics.js';
+import { ranked } from '../statistics.js';
 import type { BoundRoles } from './binding.js';
 import { type Binding, bindingsBy, encodersFlag, NO_ROLES } from './binding.js';
 import type { RoleOverrides } from './options.js';
@@ -43,12 +43,12 @@ function bestFor(
 ): { best: StreamRoles; rivals: StreamRoles[] } {
   const claims = ({ claimed, own }: StreamRoles): boolean[] =>
     [claimed, own.fields].flatMap((fields) => names.map((name) => isNamed(fields[name])));
-  const rankOf = (stream: StreamRoles): number =>
-    [...claims(stream), sends(stream, names), bindingsIn(stream, names).length > 0, ...merits(stream)].reduce(
-      (rank, hasIt) => 2 * rank + Number(hasIt),
-      0,
-    );
-  const best = greatestOf(streams, rankOf)!;
+  const best = ranked(streams, (stream) => [
+    ...claims(stream),
+    sends(stream, names),
+    bindingsIn(stream, names).length > 0,
+    ...merits(stream),
+  ])[0]!;
   const isOpen = !claims(best).includes(true);
   return { best, rivals: streams.filter((stream) => isOpen && stream !== best && sends(stream, names)) };
 }

@@ -1,4 +1,4 @@
-import { countUpTo, sumOf } from '../statistics.js';
+import { countUpTo, runsOf, sumOf } from '../statistics.js';
 import { keepLargest } from './kept.js';
 
 /** A stretch of the signals' time. */
@@ -17,6 +17,11 @@ export const spanOf = (spans: readonly Span[]): Span => ({ startS: spans[0]!.sta
 /** The time that they cover, without what lies between them. */
 export function secondsOf(spans: readonly Span[]): number {
   return sumOf(spans, lengthOf);
+}
+
+/** Parts them where one does not begin as the one before it ends. */
+export function stretchesOf<Item extends Span>(spans: readonly Item[]): Item[][] {
+  return runsOf(spans, (span, before) => span.startS === before.endS);
 }
 
 /** Some stretches of time, which others can be held against. */

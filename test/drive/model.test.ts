@@ -117,6 +117,18 @@ it("keeps a long run's values in bounded room, and its start as means", () => {
   expect(timesS.every((timeS, at) => !(timeS <= timesS[at - 1]))).toBe(true);
 });
 
+it.each([2, 100, 5000])('keeps the means of values that come at %d Hz, with none left out', (hz) => {
+  const log = new ValueLog();
+  for (let at = 0; at < 20_000; at++) log.add(at / hz, at / hz);
+  const { timesS, values, fineFromS } = log.read();
+  const stepsS = timesS.subarray(1).map((timeS, at) => timeS - timesS[at]);
+  expect(fineFromS).toBeGreaterThan(0);
+  expect(values.every((value, at) => Math.abs(value - timesS[at]) < 1e-6)).toBe(true);
+  expect(
+    [timesS[0], stepsS.reduce((most, stepS) => Math.max(most, stepS))].every((gapS) => gapS <= 0.25 + 2 / hz),
+  ).toBe(true);
+});
+
 it('gives gains, and no kV, for a motor whose speed is not in proportion to its power', () => {
   const unbent = (volts) => volts / (3.5 - (2.5 * Math.abs(volts)) / 12);
   const bent = passes({ volts: steps(3, 12, 0, -6, -9, 5) });

@@ -7,7 +7,7 @@ import { KEPT_ROWS } from '../../src/telemetry/past/history.js';
 import { Timeline } from '../../src/telemetry/past/timeline.js';
 import { monitorWith, shipped } from '../support/decode.js';
 import { counts, drive, examine, WHEELS } from '../support/drive.js';
-import { gyro, HELLO, hex, motor, numbered } from '../support/frames.js';
+import { frame, gyro, HELLO, hex, little, motor, numbered } from '../support/frames.js';
 import { dataPath, haveData } from '../support/needs.js';
 
 function fed(flags, pieces, stepS = 0.02) {
@@ -22,6 +22,20 @@ it('counts gaps in seq as lost, across its wrap but not across a restart', () =>
     main: { health },
   } = fed({}, [...[250, 251, 254, 255, 1].map((seq) => gyro({ seq })), HELLO, gyro({ seq: 0 })]);
   expect([health.lostCount, health.restartCount]).toEqual([3, 1]);
+});
+
+it('tracks the declared fields that first come in mid-run', () => {
+  const late = (seq) => [
+    frame(7, ...little(500, 2), 0, 0),
+    frame(8, ...little(10 * seq, 2)),
+    frame(10, ...little(12_000, 2)),
+  ];
+  const cycle = (_, seq) => Buffer.concat([motor(), ...(seq < 100 ? [] : late(seq)), gyro({ seq })]);
+  const { battery, odometry, gyro: sensor } = fed({}, Array.from({ length: 200 }, cycle)).robot;
+  const second = { startS: 2.5, endS: 3.5 };
+  expect([battery.volts, odometry.heading, sensor.axes[0]].map((signal) => signal.over(second))).toEqual(
+    [12, 28.65, 28.65].map((sum) => expect.closeTo(sum, 1)),
+  );
 });
 
 it('forgets a factor that was sent when the robot restarts', () => {

@@ -2,8 +2,8 @@
 
 import type { Glitch } from '../../events/glitches.js';
 import { SLICE_S, type Slice } from '../../signals/signal.js';
-import { secondsOf } from '../../signals/spans.js';
-import { greatestOf, medianOf, productOf, runsOf, sumOf } from '../../statistics.js';
+import { secondsOf, stretchesOf } from '../../signals/spans.js';
+import { greatestOf, medianOf, productOf, sumOf } from '../../statistics.js';
 import { isWithinFactor } from '../../units.js';
 import { figure, listOf, seconds, times } from '../../wording.js';
 import type { Examination } from '../examination.js';
@@ -70,8 +70,7 @@ export function byGlitches({ glitches: fields, hasSpeeds }: Wheels): Outcome | u
   return undefined;
 }
 
-const longestRunS = (slices: readonly Slice[]): number =>
-  Math.max(0, ...runsOf(slices, (slice, before) => slice.startS === before.endS).map(secondsOf));
+const longestRunS = (slices: readonly Slice[]): number => Math.max(0, ...stretchesOf(slices).map(secondsOf));
 
 /** A wheel's count stands, while its own speed says that it drives. */
 export function againstItsSpeed(exam: Examination, wheels: Wheels): Outcome | undefined {

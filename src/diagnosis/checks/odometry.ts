@@ -4,7 +4,7 @@ import { follows, MOVING_DPS, Reference, TURNING_DPS } from '../../fits/followin
 import { type Signal, SLICE_S, type Slice } from '../../signals/signal.js';
 import type { Span } from '../../signals/spans.js';
 import { SpanSet, secondsOf, THROUGHOUT } from '../../signals/spans.js';
-import { greatestOf, peakOf } from '../../statistics.js';
+import { greatestOf, largestFirst, peakOf } from '../../statistics.js';
 import { DEGREES_PER_RADIAN, isWithinFactor } from '../../units.js';
 import { bothWays, degrees, figure, seconds, times, withError } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
@@ -44,7 +44,7 @@ const at = ({ rowS }: Glitch): string => `at ${rowS.toFixed(1)} s`;
 
 /** Its glitches are taken out, so the rest of it can still be used. */
 const momentsOf = (glitches: readonly Glitch[], spans: readonly Span[] = []): Partial<When> => ({
-  atS: [...glitches].sort((one, other) => Math.abs(other.size) - Math.abs(one.size)).map(({ rowS }) => rowS),
+  atS: largestFirst(glitches, ({ size }) => size).map(({ rowS }) => rowS),
   spans,
 });
 

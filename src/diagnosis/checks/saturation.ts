@@ -5,8 +5,8 @@ import { noiseOf } from '../../fits/window.js';
 import type { GyroRecord } from '../../gyro/record.js';
 import { slicesIn } from '../../signals/signal.js';
 import type { Span } from '../../signals/spans.js';
-import { type Episodes, lengthOf, secondsOf } from '../../signals/spans.js';
-import { runsOf, sumOf } from '../../statistics.js';
+import { type Episodes, lengthOf, secondsOf, stretchesOf } from '../../signals/spans.js';
+import { sumOf } from '../../statistics.js';
 import { rateSuffix } from '../../units.js';
 import { figure, times } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
@@ -36,8 +36,7 @@ function isTooSlow(hold: GyroHold, wheels: WheelFit | undefined): boolean {
   if (!wheels?.all.some(isDriving)) return false;
   const { left, right } = wheels.wheels;
   const standing = slicesIn(hold).filter((slice) => left.rate(slice) === 0 && right.rate(slice) === 0);
-  const stands = runsOf(standing, (slice, before) => slice.startS === before.endS);
-  if (stands.some((run) => secondsOf(run) >= MAX_STANDING_S)) return true;
+  if (stretchesOf(standing).some((run) => secondsOf(run) >= MAX_STANDING_S)) return true;
   const { turns } = wheels;
   return (
     follows(turns) &&

@@ -1,5 +1,5 @@
 import { MAX_SPIKES } from '../../events/spikes.js';
-import { greatestOf, sumOf } from '../../statistics.js';
+import { greatestOf, largestFirst, sumOf } from '../../statistics.js';
 import { degrees, figure } from '../../wording.js';
 import type { RobotCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
@@ -36,7 +36,7 @@ export const spikes: RobotCheck = {
       "Check each read for errors; shorten the sensor's wires, and keep them from the motors. A median of three drops such samples.",
       {
         ...exam.when(wild),
-        atS: [...wild].sort((one, other) => Math.abs(other.leap) - Math.abs(one.leap)).map(({ rowS }) => rowS),
+        atS: largestFirst(wild, ({ leap }) => leap).map(({ rowS }) => rowS),
       },
     );
   },

@@ -3,8 +3,7 @@
 import type { Block } from '../../drive/blocks.js';
 import type { Drive, Motor, Studied } from '../../drive/study.js';
 import type { Span } from '../../signals/spans.js';
-import { spanOf } from '../../signals/spans.js';
-import { runsOf } from '../../statistics.js';
+import { spanOf, stretchesOf } from '../../signals/spans.js';
 import { figure } from '../../wording.js';
 import type { Examination } from '../examination.js';
 import type { When } from '../finding.js';
@@ -21,7 +20,7 @@ export const bodyPartsOf = ({ speed, turn }: Drive): Studied[] => [speed, turn].
 
 /** The blocks that pass a test and follow on from each other, where no other fault has spoilt them. */
 export function stretchesWhere(exam: Examination, { blocks }: Studied, test: (block: Block) => boolean): Block[][] {
-  return runsOf(exam.sound(blocks.filter(test), 'drive'), (block, before) => block.startS === before.endS);
+  return stretchesOf(exam.sound(blocks.filter(test), 'drive'));
 }
 
 /** The worst first. */

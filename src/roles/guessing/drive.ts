@@ -7,10 +7,11 @@ import type { Channel } from '../../protocol/values.js';
 import { greatestOf, groupsOf, peakOf, shareOf, stepsOf, varies } from '../../statistics.js';
 import { type Assumption, taken } from './assumptions.js';
 import { isHeld } from './company.js';
-import { mayBePower, type Sides, sidesOf } from './encoders.js';
+import { type Sides, sidesOf } from './encoders.js';
 import type { Given, Guess } from './guessed.js';
 import { type Meaning, meaningOf } from './meaning.js';
 import { MECHANISM, subjectOf } from './subjects.js';
+import { mayBePower } from './wheel-values.js';
 
 /** For each of a part's roles, the fields that fill it together. */
 type Fields = readonly (readonly Channel[])[];

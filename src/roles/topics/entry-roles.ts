@@ -6,7 +6,7 @@ import { wordsOf } from '../../protocol/text/vocabulary.js';
 import type { Channel } from '../../protocol/values.js';
 import type { Bins } from '../../signals/bins.js';
 import type { Survey } from '../../signals/survey.js';
-import { peakOf, varies } from '../../statistics.js';
+import { peakOf, ranked, varies } from '../../statistics.js';
 import { degreesPer } from '../../units.js';
 import { assumptionsIn } from '../guessing/assumptions.js';
 import { type FoundRoles, roleOf, rolesOf } from '../guessing/found-roles.js';
@@ -15,7 +15,6 @@ import { meaningOf, unitInName } from '../guessing/meaning.js';
 import { turnFit } from '../guessing/motion.js';
 import { findUnits, type UnitGuess } from '../guessing/units.js';
 import type { Vector } from '../guessing/vectors.js';
-import { ranked } from './topic-view.js';
 
 export type EntryKind = 'angle' | 'rate' | 'pose' | 'omega' | 'connected';
 

@@ -2,11 +2,12 @@
 
 import type { Role, Roles } from '../../protocol/role.js';
 import type { Channel } from '../../protocol/values.js';
+import { ranked } from '../../statistics.js';
 import { DEGREES_PER_RADIAN } from '../../units.js';
 import { degrees } from '../../wording.js';
 import { type Assumption, notFrom, taken } from '../guessing/assumptions.js';
 import type { Guess } from '../guessing/guessed.js';
-import { ranked, type TopicView } from './topic-view.js';
+import type { TopicView } from './topic-view.js';
 
 export const IMU_RATE = 'angular_velocity.z';
 export const IMU_ORIENTATION = 'orientation';

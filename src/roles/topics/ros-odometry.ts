@@ -2,12 +2,12 @@
 
 import type { Channel } from '../../protocol/values.js';
 import type { Column } from '../../signals/survey.js';
-import { tallyOf } from '../../statistics.js';
+import { ranked, tallyOf } from '../../statistics.js';
 import { wrappedStep } from '../../units.js';
 import { notFrom, taken } from '../guessing/assumptions.js';
 import type { Guess } from '../guessing/guessed.js';
 import { hasOrientation, IMU_ORIENTATION, IMU_RATE } from './ros-imu.js';
-import { ranked, type TopicView } from './topic-view.js';
+import type { TopicView } from './topic-view.js';
 
 export const ODOMETRY_RATE = 'twist.twist.angular.z';
 export const ODOMETRY_SPEED = 'twist.twist.linear.x';

@@ -78,9 +78,3 @@ export class TopicView {
     return headingsDeg(QUATERNION_PARTS.map((part) => this.column(`${quaternion}.${part}`)));
   }
 }
-
-/** The best first. Each test outweighs all that follow it, and equals keep their order. */
-export function ranked<Item>(items: readonly Item[], merits: (item: Item) => boolean[]): Item[] {
-  const ranks = new Map(items.map((item) => [item, merits(item).reduce((rank, has) => 2 * rank + Number(has), 0)]));
-  return [...items].sort((one, other) => ranks.get(other)! - ranks.get(one)!);
-}
