@@ -72,6 +72,21 @@ describe('the robot profile', () => {
     expect(rows.map((row) => row.kind)).toEqual(['junk', 'packet', 'junk', 'packet']);
   });
 
+  it.each(['hi there\n', 'hi there\r\n'])(
+    'keeps %j whole before a silence, though a frame could start at its end',
+    (line) => {
+      const { decoder, rows } = decoding(ROBOT);
+      decoder.received(Buffer.from(line), 0);
+      decoder.tick(1);
+      const battery = frame(0x0a, 0xe0, 0x2e);
+      decoder.received(battery.subarray(0, 1), 2);
+      decoder.tick(3);
+      decoder.received(battery.subarray(1), 4);
+      expect(rows.map(({ kind }) => kind)).toEqual(['text', 'packet']);
+      expect(String(bytesOf(rows.slice(0, 1)))).toBe(line);
+    },
+  );
+
   it('waits through any pause for the rest of a frame', () => {
     const { decoder, rows } = decoding(ROBOT);
     decoder.received(motor().subarray(0, 3), 0);

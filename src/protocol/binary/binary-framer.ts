@@ -46,7 +46,11 @@ export class BinaryFramer implements Framer {
     if (seconds < FRAME_QUIET_S) return;
     if (!this.#isSearched) this.#giveUpFalseStarts();
     this.#isSearched = true;
-    if (seconds >= OPEN_LINE_QUIET_S) this.#flushGap();
+    if (seconds < OPEN_LINE_QUIET_S) return;
+    // A frame may start with the byte that ends a line. After text and before a silence, it is the line's.
+    const { size, uncutAt } = this.#batch;
+    if (!this.#bad && uncutAt + this.#passedSize === size - 1 && this.#gap.endsLine(size - 1)) this.#scan(size);
+    this.#flushGap();
   }
 
   end(): void {

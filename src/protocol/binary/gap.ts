@@ -51,6 +51,12 @@ export class Gap {
     this.flush(end);
   }
 
+  /** Whether the byte at `at`, which follows the last one taken, would end a line of text. */
+  endsLine(at: number): boolean {
+    const { bytes } = this.#batch;
+    return (bytes[at] === LF || bytes[at] === CR) && this.#runSize(at) >= MIN_TEXT_ALONE;
+  }
+
   #runSize(end: number): number {
     return end - this.#batch.uncutAt - this.#junkSize;
   }
