@@ -36,9 +36,9 @@ export class PacedDiagnosis {
     const bias = `${sample.calibrated} ${isCalibrating} ${consoleBias}`;
     const last = this.#last;
     this.#weighLoad();
+    const glanceWaitMs = this.#isBusy ? BUSY_WAIT_MS : GLANCE_WAIT_MS;
     // What a calibration has cured must leave the rate gauge soon.
-    const usualWaitMs = bias === last?.bias ? GLANCE_WAIT_MS : 0;
-    const leastWaitMs = !isGlancedAt ? 0 : this.#isBusy ? BUSY_WAIT_MS : usualWaitMs;
+    const leastWaitMs = isGlancedAt && bias === last?.bias ? glanceWaitMs : 0;
     if (isStreaming && last?.monitor === monitor && startMs < last.madeMs + Math.max(leastWaitMs, last.waitMs))
       return last.diagnosis;
     const diagnosis = monitor.diagnosis;

@@ -4,7 +4,7 @@ import { monitorWith } from '../support/decode.js';
 import { gyro } from '../support/frames.js';
 
 /** The seconds at which a new diagnosis was made, of 30 in which packets come and the console is this busy. */
-function judgedAtS(busyShare, { isGlancedAt }) {
+function judgedAtS(busyShare, { isGlancedAt, calibratedAtS = Infinity }) {
   let nowMs = 0;
   vi.spyOn(performance, 'now').mockImplementation(() => nowMs);
   vi.spyOn(performance, 'eventLoopUtilization').mockImplementation((since = { active: 0, idle: 0 }) => ({
@@ -15,7 +15,10 @@ function judgedAtS(busyShare, { isGlancedAt }) {
   onTestFinished(() => vi.restoreAllMocks());
   const [monitor, paced, made] = [monitorWith({ profile: 'robot' }), new PacedDiagnosis(), new Map()];
   for (let seq = 0; seq < 1500; seq++, nowMs += 20) {
-    monitor.received(gyro({ seq: seq % 256, timeMs: nowMs }), nowMs / 1000);
+    monitor.received(
+      gyro({ seq: seq % 256, timeMs: nowMs, status: nowMs < calibratedAtS * 1000 ? 0 : 2 }),
+      nowMs / 1000,
+    );
     const diagnosis = paced.of(monitor, { isStreaming: true, isLive: true, isGlancedAt });
     if (!made.has(diagnosis)) made.set(diagnosis, nowMs / 1000);
   }
@@ -28,6 +31,10 @@ it('judges every 3 s for the main view', () => {
 
 it('judges every 20 s for the main view while reading keeps the console busy', () => {
   expect(judgedAtS(0.8, { isGlancedAt: true })).toEqual([0, 20]);
+});
+
+it('judges at once after a calibration, however busy the console is', () => {
+  expect(judgedAtS(0.8, { isGlancedAt: true, calibratedAtS: 5 })).toEqual([0, 5, 25]);
 });
 
 it('keeps the findings view up to date, however busy the console is', () => {
