@@ -72,7 +72,7 @@ describe('the robot profile', () => {
     expect(rows.map((row) => row.kind)).toEqual(['junk', 'packet', 'junk', 'packet']);
   });
 
-  it.each(['hi there\n', 'hi there\r\n'])(
+  it.each(['hi there\n', 'hi there\r\n', 'ok\n'])(
     'keeps %j whole before a silence, though a frame could start at its end',
     (line) => {
       const { decoder, rows } = decoding(ROBOT);
@@ -86,6 +86,15 @@ describe('the robot profile', () => {
       expect(String(bytesOf(rows.slice(0, 1)))).toBe(line);
     },
   );
+
+  it.each(['00806162', 'c3c3c3'])('does not take the start of a frame for the end of the noise %s', (noise) => {
+    const { decoder, rows } = decoding(ROBOT);
+    const battery = frame(0x0a, 0xe0, 0x2e);
+    decoder.received(Buffer.concat([Buffer.from(noise, 'hex'), battery.subarray(0, 1)]), 0);
+    decoder.tick(1);
+    decoder.received(battery.subarray(1), 2);
+    expect(rows.map(({ kind }) => kind)).toEqual(['junk', 'packet']);
+  });
 
   it('waits through any pause for the rest of a frame', () => {
     const { decoder, rows } = decoding(ROBOT);

@@ -54,17 +54,24 @@ export class Gap {
   /** Whether the byte at `at`, which follows the last one taken, would end a line of text. */
   endsLine(at: number): boolean {
     const { bytes } = this.#batch;
-    return (bytes[at] === LF || bytes[at] === CR) && this.#runSize(at) >= MIN_TEXT_ALONE;
+    const size = this.#runSize(at);
+    if (size === 0 || (bytes[at] !== LF && bytes[at] !== CR)) return false;
+    return this.#isLongEnough(at + 1) && readsAsText(bytes, at - size, at + 1);
   }
 
   #runSize(end: number): number {
     return end - this.#batch.uncutAt - this.#junkSize;
   }
 
-  #endLine(end: number): void {
+  /** Whether the run up to `end`, which has a line ending, is long enough to be a line. */
+  #isLongEnough(end: number): boolean {
     const size = this.#runSize(end);
     const isAlone = this.#junkSize === 0 && (size >= 2 || this.#afterText);
-    if (isAlone || size >= MIN_TEXT_ALONE + 2) this.#cutText(end);
+    return isAlone || size >= MIN_TEXT_ALONE + 2;
+  }
+
+  #endLine(end: number): void {
+    if (this.#isLongEnough(end)) this.#cutText(end);
     this.#takeAsJunk(end);
   }
 
