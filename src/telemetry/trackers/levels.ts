@@ -52,7 +52,8 @@ export class Level {
       value += (partners[i]!.scaled - value) / (i + 2);
     }
     if (value !== this.value || !(moment.signalS < this.sinceS + TICK_S)) this.lay(value, moment);
-    this.packetNumber = binding.reading.packetNumber;
+    // A held gyro's repeats are tracked before the packet itself, and must not use up a battery's new value.
+    if (this.sags === undefined || binding.isDue === true) this.packetNumber = binding.reading.packetNumber;
     this.quietUntilS = partners.length === 0 && binding.isHeld === false ? this.sinceS + TICK_S : -Infinity;
   }
 
