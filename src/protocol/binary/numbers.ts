@@ -2,6 +2,8 @@
 export interface NumberType {
   /** Such as `i16`. Only a type that is whole bytes in plain order has a name without a suffix. */
   readonly name: string;
+  /** Its place in `VIEWED_NAMES`, or -1. A number is quicker to switch on than a name. */
+  readonly viewedAs: number;
   /** The bytes that it touches. */
   readonly size: number;
   readonly bits: number;
@@ -29,8 +31,8 @@ export const NUMBER_TYPE_NAMES = [
 ] as const;
 const MAX_BITS = 64;
 
-/** V8 tells two literals apart by their address, and other strings letter by letter. */
-const asLiteral = (name: string): string => NUMBER_TYPE_NAMES.find((each) => each === name) ?? name;
+/** The types that a DataView reads. */
+const VIEWED_NAMES = ['u8', 'i8', 'u16', 'i16', 'u32', 'i32', 'f32', 'f64'];
 
 /**
  * Reads `i16`, `f32be`, `u11`, `q12.20` and the like. Without a suffix, `bigEndian` decides. `firstBit` is where it starts
@@ -46,8 +48,10 @@ export function numberType(text: string, bigEndian: boolean, firstBit = 0): Numb
   if (order === 'sw' && !(isWholeBytes && bits >= 32)) return undefined;
   const size = Math.ceil((firstBit + bits) / 8);
   const isBig = order ? order !== 'le' : bigEndian;
+  const name = `${kind === 'q' ? 'i' : kind}${bits}${order === 'sw' ? 'sw' : firstBit > 0 ? `.${firstBit}` : ''}`;
   return {
-    name: asLiteral(`${kind === 'q' ? 'i' : kind}${bits}${order === 'sw' ? 'sw' : firstBit > 0 ? `.${firstBit}` : ''}`),
+    name,
+    viewedAs: VIEWED_NAMES.indexOf(name),
     size,
     bits,
     shift: isBig ? 8 * size - firstBit - bits : firstBit,
@@ -66,7 +70,8 @@ export function fixedPointDivisor(text: string): number {
 export function unsignedType(size: number, bigEndian: boolean): NumberType {
   const bits = 8 * size;
   return {
-    name: asLiteral(`u${bits}`),
+    name: `u${bits}`,
+    viewedAs: VIEWED_NAMES.indexOf(`u${bits}`),
     size,
     bits,
     shift: 0,
@@ -103,22 +108,22 @@ export function viewOf(bytes: Uint8Array): DataView {
 /** The one decoder of a field's bytes. */
 export function readNumber(type: NumberType, view: DataView, at: number): number {
   const isLittle = type.bigEndian === false;
-  switch (type.name) {
-    case 'i16':
-      return view.getInt16(at, isLittle);
-    case 'u8':
+  switch (type.viewedAs) {
+    case 0:
       return view.getUint8(at);
-    case 'i8':
+    case 1:
       return view.getInt8(at);
-    case 'u16':
+    case 2:
       return view.getUint16(at, isLittle);
-    case 'f32':
-      return view.getFloat32(at, isLittle);
-    case 'i32':
-      return view.getInt32(at, isLittle);
-    case 'u32':
+    case 3:
+      return view.getInt16(at, isLittle);
+    case 4:
       return view.getUint32(at, isLittle);
-    case 'f64':
+    case 5:
+      return view.getInt32(at, isLittle);
+    case 6:
+      return view.getFloat32(at, isLittle);
+    case 7:
       return view.getFloat64(at, isLittle);
     default:
       return readOdd(type, new Uint8Array(view.buffer, view.byteOffset + at, type.size), 0);
