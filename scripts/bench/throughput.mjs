@@ -11,17 +11,21 @@ const PEERS = {
   tio: { bytes: 5e5, command: (path) => ['tio', '-x', path] },
 };
 
-/** The median of a few runs, in MB/s. */
-async function speed(start, kind, bytes, runCount = RUNS) {
+/** In MB/s. */
+async function speedOfOneRun(start, kind, bytes) {
+  const rig = await start();
+  // Output is only thrown away, and must not pile up here.
+  const drain = setInterval(() => Object.assign(rig.screen, { output: '' }), 50);
+  const seconds = await rig.feed(kind, bytes);
+  clearInterval(drain);
+  await rig.stop();
+  return bytes / 1e6 / seconds;
+}
+
+/** The median of a few runs. */
+async function speed(start, kind, bytes) {
   const speeds = [];
-  for (let run = 0; run < runCount; run++) {
-    const rig = await start();
-    // Output is only thrown away, and must not pile up here.
-    const drain = setInterval(() => Object.assign(rig.screen, { output: '' }), 50);
-    speeds.push(bytes / 1e6 / (await rig.feed(kind, bytes)));
-    clearInterval(drain);
-    await rig.stop();
-  }
+  for (let run = 0; run < RUNS; run++) speeds.push(await speedOfOneRun(start, kind, bytes));
   return median(speeds);
 }
 
@@ -66,7 +70,7 @@ export async function baseline(report) {
   for (const [kind, title] of Object.entries(STREAMS)) {
     const speeds = [[], []];
     for (let run = 0; run < 2 * PAIRED_RUNS; run++)
-      speeds[run % 2].push(await speed(starts[run % 2], kind, FEED_BYTES, 1));
+      speeds[run % 2].push(await speedOfOneRun(starts[run % 2], kind, FEED_BYTES));
     const [ours, theirs] = speeds.map(median);
     report(`In turns, ${title}`, `${ours.toFixed(1)} MB/s, against ${theirs.toFixed(1)}`, 'no less', ours >= theirs);
   }

@@ -113,7 +113,7 @@ it("keeps a long run's values in bounded room, and its start as means", () => {
     expect.closeTo(5.5, 1),
     6,
   ]);
-  expect(2000 - fineFromS).toSatisfy((fineS) => fineS > 160 && fineS < 163.85);
+  expect(fineFromS).toBeCloseTo(2000 - 161.79, 1);
   expect(timesS.every((timeS, at) => !(timeS <= timesS[at - 1]))).toBe(true);
 });
 

@@ -3,7 +3,7 @@
 import type { Glitch } from '../../events/glitches.js';
 import { SLICE_S, type Slice } from '../../signals/signal.js';
 import { secondsOf, stretchesOf } from '../../signals/spans.js';
-import { greatestOf, medianOf, productOf, sumOf } from '../../statistics.js';
+import { greatestOf, largestFirst, medianOf, productOf, sumOf } from '../../statistics.js';
 import { isWithinFactor } from '../../units.js';
 import { figure, listOf, seconds, times } from '../../wording.js';
 import type { Examination } from '../examination.js';
@@ -50,9 +50,8 @@ export function byGlitches({ glitches: fields, hasSpeeds }: Wheels): Outcome | u
   for (const kind of ['wrap', 'spike', 'zero', 'leap'] as const) {
     const least = MIN_GLITCHES + (kind === 'leap' ? sharedLeaps : 0);
     const faulty = fields.filter((each) => each.glitches.counts[kind] >= least && !isOfSecondPublisher(each));
-    const all = faulty
-      .flatMap(({ glitches }) => glitches.largest[kind])
-      .sort((a, b) => Math.abs(b.size) - Math.abs(a.size));
+    const ofKind = faulty.flatMap(({ glitches }) => glitches.largest[kind]);
+    const all = largestFirst(ofKind, ({ size }) => size);
     if (!all[0]) continue;
     const [did, cure] = TELLINGS[kind];
     const count = sumOf(faulty, ({ glitches }) => glitches.counts[kind]);

@@ -43,7 +43,6 @@ export class Trackers {
   readonly #moment = new Moment();
   #time: Binding | undefined;
   #stampS = Number.NaN;
-  #hasNoGyro = true;
   #benchS = 0;
 
   constructor(roles: BoundRoles, options: GyroOptions) {
@@ -58,7 +57,6 @@ export class Trackers {
     const before = this.standIn;
     this.standIn = StandIn.of(bound, this.wheels, before);
     const roles = this.standIn?.roles ?? bound;
-    this.#hasNoGyro = (roles.bindings.rawGyro ?? roles.bindings.rate ?? roles.bindings.angle) === undefined;
     const isSameSource = before?.by === this.standIn?.by && before?.degPerValue === this.standIn?.degPerValue;
     const goesOn = (isSameSource && !(this.standIn && wheels)) || this.gyro.sampleCount === 0;
     if (options === this.gyro.options && this.gyro.fits(roles) && goesOn) {
@@ -92,7 +90,7 @@ export class Trackers {
     const sample = this.gyro.read(update);
     update.sample = sample;
     const stepS = this.#deviceStepS();
-    const beat = this.#hasNoGyro === true ? this.#beatWithoutGyro(stepS, rowS) : sample;
+    const beat = this.gyro.source === undefined ? this.#beatWithoutGyro(stepS, rowS) : sample;
     if (beat === undefined) clock.pass(rowS);
     else clock.beat(beat);
     if (clock.hasTimedRows === false && sample === undefined && !Number.isNaN(update.leftMotion))

@@ -105,7 +105,7 @@ export class WheelTracker {
     let at = 0;
     while (at < bindings.length && bindings[at]!.isDue === false) at++;
     this.hasNews = at < bindings.length;
-    if (at < bindings.length) this.#take(moment, countedS);
+    if (this.hasNews === true) this.#take(moment, countedS);
   }
 
   #take(moment: Moment, countedS: number | undefined): void {
