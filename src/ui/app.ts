@@ -251,7 +251,10 @@ export class App implements Scene {
     });
   }
 
-  /** Lasting problems, then the latest message. The last line is there without one too, so that the layout keeps still. */
+  /**
+   * Earlier messages, lasting problems and the latest message, which is the order that they give way in.
+   * The last line is there without a message too, so that the layout keeps still.
+   */
   #notices(footer: Surface, { monitor }: ViewState): Run[] {
     const { theme } = footer;
     const problems = [
@@ -263,12 +266,15 @@ export class App implements Scene {
       ...lossWarnings(monitor),
       unansweredWarning(monitor),
     ];
-    const message = this.messages.current;
+    const earlier = this.messages.current;
+    const message = earlier.pop();
     const latest = [message?.text, this.controls.progress()].filter(Boolean).join(' ');
     const last: Run = this.#prompt ? [this.#prompt.help, theme.faint] : [latest, theme[message?.tone ?? 'plain']];
-    const paragraphs = [...problems.flatMap((text): Run[] => (text ? [[text, theme.warning]] : [])), last].filter(
-      ([text]) => text !== '',
-    );
+    const paragraphs = [
+      ...(this.#prompt ? [] : earlier).map(({ text, tone }): Run => [text, theme[tone]]),
+      ...problems.map((text): Run => [text ?? '', theme.warning]),
+      last,
+    ].filter(([text]) => text !== '');
     const lines = paragraphs.flatMap(([text, style]) =>
       footer
         .wrap(printable(text))

@@ -7,9 +7,20 @@ export type Tone = 'plain' | 'good' | 'warning' | 'bad';
 
 const SHOWN_MS: Readonly<Record<Tone, number>> = { plain: 8000, good: 15_000, warning: 20_000, bad: 30_000 };
 
-/** The latest thing said to the user. */
+/** News leaves this many earlier messages on screen, for as long as a plain one stays. */
+const MAX_EARLIER = 2;
+
+interface Message {
+  readonly text: string;
+  readonly tone: Tone;
+  readonly saidMs: number;
+  /** What news is about. An answer has none. */
+  readonly topic?: string;
+}
+
+/** The answer to what the user did last, and the news of the robot and its link since then. */
 export class Messages {
-  #latest: { text: string; tone: Tone; untilMs: number } | undefined;
+  #said: readonly Message[] = [];
   /** To be called when something else that the user is told has changed. */
   readonly changed: () => void;
 
@@ -17,18 +28,30 @@ export class Messages {
     this.changed = changed;
   }
 
-  get current(): { readonly text: string; readonly tone: Tone } | undefined {
-    return this.#latest && performance.now() < this.#latest.untilMs ? this.#latest : undefined;
+  /** The oldest first. */
+  get current(): Message[] {
+    const nowMs = performance.now();
+    const latest = this.#said.at(-1);
+    return this.#said.filter((each) => nowMs - each.saidMs < SHOWN_MS[each === latest ? each.tone : 'plain']);
   }
 
-  /** What the robot causes is not `urgent`: it waits for the next frame, so a flood of it cannot flood the terminal. */
-  say(text: string, tone: Tone = 'plain', urgent = true): void {
-    this.#latest = { text, tone, untilMs: performance.now() + SHOWN_MS[tone] };
-    if (urgent) this.changed();
+  /** Answers the user, in place of all that was said before. */
+  say(text: string, tone: Tone = 'plain'): void {
+    this.#said = [{ text, tone, saidMs: performance.now() }];
+    this.changed();
+  }
+
+  /**
+   * News comes unasked, so it replaces only the news of its own topic: the user may not have read the rest yet.
+   * It waits for the next frame, so a flood of it cannot flood the terminal.
+   */
+  report(topic: string, text: string, tone: Tone): void {
+    const earlier = this.current.filter((each) => each.topic !== topic).slice(0, MAX_EARLIER);
+    this.#said = [...earlier, { text, tone, topic, saidMs: performance.now() }];
   }
 
   clear(): void {
-    this.#latest = undefined;
+    this.#said = [];
   }
 
   /** Runs an action, and says why if it fails. Any other error is a bug, and goes on up. */

@@ -1,6 +1,6 @@
 import { chownSync, existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { haveNamespaces, haveProc } from '../support/needs.js';
 import { consoleOnCable, consoleOnRobot } from '../support/robot.js';
 import { BOTSCOPE, Place, until } from '../support/run.js';
@@ -17,7 +17,12 @@ function printGyro(cable) {
     for (; count < (performance.now() - startMs) / 10; count++)
       cable.write(`ms:${5000 + 10 * count} gyro_z_dps:${(2 + 0.1 * Math.sin(7 * count ** 2)).toFixed(3)}\n`);
   }, 10);
-  return () => clearInterval(timer);
+  onTestFinished(() => clearInterval(timer));
+  return {
+    skipLines(lineCount) {
+      count += lineCount;
+    },
+  };
 }
 
 describe('the last run', () => {
@@ -36,9 +41,9 @@ describe('the last run', () => {
     await place.console(['--last']).sees('REPLAY');
   });
 
-  it('survives kill -9, and goes on with its bias and its markers', async ({ onTestFinished }) => {
+  it('survives kill -9, and goes on with its bias and its markers', async () => {
     const { place, cable, screen } = await consoleOnCable();
-    onTestFinished(printGyro(cable));
+    const sketch = printGyro(cable);
     await screen.sees('< values');
     await screen.command('calibrate 0.5');
     await screen.sees(/Bias/);
@@ -57,6 +62,9 @@ describe('the last run', () => {
     await next.sees('Going on with the run.');
     await next.sees('LIVE');
     await next.sees(/bias (1\.9|2\.0)/);
+    await next.command('mark after');
+    sketch.skipLines(80);
+    await next.sees(/Dropped marker "after"[\s\S]*A gap of/);
     next.press('q');
     await next.exited;
     expect((await place.run('--runs')).stdout.match(/^--last/gm)).toHaveLength(1);

@@ -4,7 +4,6 @@ import { localTime, numberedPath } from '../../files.js';
 import { askToHandOver } from '../../link/sharing/hand-over.js';
 import { type KeptRun, readKeptRun, whatIsLeftOf } from '../../recording/kept/kept-run.js';
 import { App, type AppHost } from '../../ui/app.js';
-import type { Tone } from '../../ui/messages.js';
 import type { Scene } from '../../ui/terminal/terminal.js';
 import type { EarlierRun, ReadAgain } from '../../ui/view-state.js';
 import type { AngleUnit } from '../../units.js';
@@ -28,8 +27,6 @@ export interface Stage extends AppHost {
   /** For an error that ends the console. */
   fail(error: unknown): void;
 }
-
-const OPENING_MS = 5000;
 
 const nextName = (path: string): string =>
   numberedPath(path.slice(0, path.length - extname(path).length), extname(path));
@@ -88,21 +85,7 @@ export class ConsoleHost {
       if (source) session.ports[index]!.emit({ type: 'profile', source });
     session.emit({ type: 'roles', settings: roles });
     void this.show();
-    this.#sayPastOpening(news, 'good');
-  }
-
-  /** That the profile is found again is no news, and what a port says as it opens must not push this aside. */
-  #sayPastOpening(news: string, tone: Tone): void {
-    const { messages } = this.app!;
-    const { session } = this.current!.runView.live!;
-    const untilMs = performance.now() + OPENING_MS;
-    messages.say(news, tone);
-    session.monitor.listen({
-      note: ({ kind }) => kind === 'profile' && performance.now() < untilMs && messages.say(news, tone),
-    });
-    session.listen({
-      notice: (notice) => performance.now() < untilMs && messages.say(sentences(news, notice), 'warning'),
-    });
+    this.app!.messages.say(news, 'good');
   }
 
   #offerOf(earlier: Earlier | undefined): EarlierRun | undefined {
@@ -136,7 +119,7 @@ export class ConsoleHost {
       const news = left
         ? `Going on with the run${pid === undefined ? '' : ' of your other console'}.`
         : `Your other console has left. ${found ? 'Its run had other ports; botscope --runs lists it.' : 'It kept no run.'}`;
-      this.#sayPastOpening(sentences(news, remark), remark ? 'warning' : 'good');
+      this.app!.messages.say(sentences(news, remark), remark ? 'warning' : 'good');
     } finally {
       letGo();
     }

@@ -77,8 +77,6 @@ export class LiveControls implements Controls {
         messages.say(stream.about(message), TONES[state]);
       },
       changed: () => messages.changed(),
-      notice: (message, { rival, stream }) =>
-        message === rival ? messages.changed() : messages.say(stream.about(message), 'warning'),
     });
   }
 
