@@ -90,5 +90,5 @@ export const SHORT_COUNTER_SPAN = 65_536;
 
 /** The step from one reading to the next on a scale that starts over after `span`, by the shorter way. */
 export function wrappedStep(step: number, span: number | undefined): number {
-  return span === undefined ? step : step - span * Math.round(step / span);
+  return span === undefined || Math.abs(step) < span / 2 ? step : step - span * Math.round(step / span);
 }

@@ -10,8 +10,6 @@ export class Pose {
   yM = 0;
   headingDeg = 0;
   distanceM = 0;
-  /** x, y, x, y, ... A long drive is thinned out, so that all of it stays. */
-  readonly path = new Float64Array(2 * MAX_PATH_POINTS);
   pointCount = 1;
   private spacingM = FIRST_SPACING_M;
   private sincePointM = 0;
@@ -19,6 +17,9 @@ export class Pose {
   private anchorDeg = 0;
   private sine = 0;
   private cosine = 1;
+
+  /** `path` is x, y, x, y, ... A long drive is thinned out, so that all of it stays. */
+  constructor(readonly path = new Float64Array(2 * MAX_PATH_POINTS)) {}
 
   /** Goes forward along an arc that turns by `turnDeg`. */
   move(forwardM: number, turnDeg: number): void {
@@ -45,7 +46,8 @@ export class Pose {
   }
 
   copy(): Pose {
-    return Object.assign(Object.create(Pose.prototype) as Pose, this, { path: this.path.slice() });
+    const path = this.path.slice();
+    return Object.assign(new Pose(path), this, { path });
   }
 
   private anchorAt(deg: number): void {

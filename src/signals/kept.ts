@@ -17,9 +17,11 @@ export type PageTest = (index: number) => boolean;
 /** Something for each page of a run's time. */
 export class Pages<Page> {
   readonly #pages = new Map<number, Page>();
-  readonly #make: () => Page;
+  readonly #make: (dropped?: Page) => Page;
+  #dropped: Page[] = [];
 
-  constructor(make: () => Page) {
+  /** `make` may clear a page that has been dropped, and give that. */
+  constructor(make: (dropped?: Page) => Page) {
     this.#make = make;
   }
 
@@ -34,12 +36,16 @@ export class Pages<Page> {
 
   /** Makes it if it is new. */
   open(index: number): Page {
-    if (!this.#pages.has(index)) this.#pages.set(index, this.#make());
+    if (!this.#pages.has(index)) this.#pages.set(index, this.#make(this.#dropped.pop()));
     return this.#pages.get(index)!;
   }
 
   thin(isKept: PageTest): void {
-    for (const index of this.#pages.keys()) if (!isKept(index)) this.#pages.delete(index);
+    for (const [index, page] of this.#pages) {
+      if (isKept(index)) continue;
+      this.#pages.delete(index);
+      this.#dropped.push(page);
+    }
   }
 }
 

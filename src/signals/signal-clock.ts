@@ -9,6 +9,8 @@ const CLOCK_PULL = 0.1;
 export const MADE_UP_INTERVAL_S = 0.02;
 const FIRST_TOLERANCE_S = 0.05;
 const MAX_SHIFTS = 4096;
+/** V8 takes a field that starts as 0 for an integer, and drops the whole pipeline's compiled code at its first fraction. */
+const FRACTIONAL_ZERO = -0;
 
 /** What the clock needs to know of a sample of the field that paces it. */
 export interface Beat {
@@ -34,10 +36,10 @@ export class SignalClock {
   /** Its rows say when they came, also without a clock of the device's. */
   hasTimedRows = true;
   /** When its signals were last thinned. */
-  thinnedS = 0;
+  thinnedS = FRACTIONAL_ZERO;
   #beatS = Number.NaN;
   /** How long other packets have carried it on, in all. */
-  #carriedS = 0;
+  #carriedS = FRACTIONAL_ZERO;
   #rowS = Number.NaN;
   #untimedCount = 0;
   #nextLimitS = MAX_STEP_S;

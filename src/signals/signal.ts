@@ -100,9 +100,14 @@ export class Signal {
   }
 
   stepsFrom(tick: number, count: number): Float64Array {
+    const sums = new Float64Array(count).fill(-this.level * TICK_S);
     const steps = new Float64Array(count);
-    for (let at = 0; at < count; at++) steps[at] = this.stepAt(tick + at);
-    return steps;
+    for (const { track, scale, isOptional } of this.terms) {
+      track.readSteps(tick, steps);
+      for (let at = 0; at < count; at++)
+        if (isOptional === false || !Number.isNaN(steps[at])) sums[at]! += scale * steps[at]!;
+    }
+    return sums;
   }
 
   stepAt(tick: number): number {

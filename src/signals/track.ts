@@ -6,6 +6,10 @@ export const PAGE_TICKS = Math.round(PAGE_S / TICK_S);
 
 export const tickAt = (timeS: number): number => Math.round(timeS / TICK_S);
 
+/** A number for each tick, which is NaN until it is set. */
+export const tickPages = (): Pages<Float32Array> =>
+  new Pages<Float32Array>((dropped = new Float32Array(PAGE_TICKS)) => dropped.fill(Number.NaN));
+
 /** How much of a quantity came about in each tick of the run's clock, so that sensors with their own pace can be compared. */
 export class Track {
   /** Up to here its steps have been laid out. NaN before the first. */
@@ -13,8 +17,8 @@ export class Track {
   /** The tick that is being filled, and its sum so far. */
   protected tick = -1;
   private sum = 0;
-  private readonly pages = new Pages(() => new Float32Array(PAGE_TICKS).fill(Number.NaN));
-  private page = new Float32Array(0);
+  private readonly pages = tickPages();
+  private page: Float32Array = new Float32Array(0);
   private readIndex = -1;
   private readPage: Float32Array | undefined;
 
@@ -47,6 +51,16 @@ export class Track {
       for (let at = fromTick - offset; at < toTick - offset; at++) sum += page[at]!;
     else for (let tick = fromTick; tick < toTick && !Number.isNaN(sum); tick++) sum += this.stepAt(tick);
     return sum;
+  }
+
+  /** One for each tick from `fromTick` on. */
+  readSteps(fromTick: number, steps: Float64Array): Float64Array {
+    const at = fromTick % PAGE_TICKS;
+    const isInPage = fromTick >= 0 && at + steps.length <= PAGE_TICKS && fromTick + steps.length <= this.tick;
+    const page = isInPage ? this.pages.at(Math.floor(fromTick / PAGE_TICKS)) : undefined;
+    if (page !== undefined) steps.set(page.subarray(at, at + steps.length));
+    else for (let i = 0; i < steps.length; i++) steps[i] = this.stepAt(fromTick + i);
+    return steps;
   }
 
   thin(isKept: PageTest): void {

@@ -18,6 +18,8 @@ export class GyroTracker {
   readonly sample = new GyroSample();
   readonly options: GyroOptions;
   readonly integrator = new RateIntegrator(ARRIVAL_TOLERANCE_S);
+  /** The field that the gyro is read from. */
+  source: Binding | undefined;
   sampleCount = 0;
   /** When the last value came; NaN before any. */
   lastS = Number.NaN;
@@ -54,11 +56,6 @@ export class GyroTracker {
     this.bind(roles);
     // At a stated rate the first sample has an interval before it too.
     if (hz) this.integrator.add(0, 0);
-  }
-
-  /** The field that the gyro is read from. */
-  get source(): Binding | undefined {
-    return this.#roles.rawGyro ?? this.#roles.rate ?? this.#roles.angle;
   }
 
   /** The unit of a gyro whose values are not degrees. Its rates and angles are then in that unit too. */
@@ -154,6 +151,7 @@ export class GyroTracker {
       bindings.angle?.scale === 1 && !bindings.angle.delta && (bindings.angle.wrap ?? 360) >= 360;
     this.#sender = roles.sender;
     this.#roles = bindings;
+    this.source = bindings.rawGyro ?? bindings.rate ?? bindings.angle;
     this.#analog = bindings.rawGyro && new GyroReading(bindings.rawGyro, 'analog', this.options);
     this.#rate = bindings.rate && new GyroReading(bindings.rate, 'rate', this.options);
     this.sample.dpsPerUnit = this.dpsPerUnit;
