@@ -25,10 +25,11 @@ const CHECKABLE_PAUSES = 10;
 const LONGEST_TRIAL_S = 6;
 /** An adapter may still deliver bytes of the last rate for this long. */
 const SETTLE_S = 0.04;
-/** First bytes wait at most this long to be judged. */
+/** First bytes wait this long to be judged. */
 const HOLD_S = 0.3;
-/** Fewer garbled bytes in a row may be the noise of a reset, unless it happens this many times within so long. */
+/** Fewer garbled bytes or reads in a row may be the noise of a reset, unless it happens this many times within so long. */
 const SURELY_GARBLED_BYTES = 12;
+const STEADY_READS = 4;
 const MAX_STRIKES = 3;
 const STRIKE_MEMORY_S = 8;
 /** A rate that worked is given up after this many seconds in a row of bytes that make no sense. */
@@ -63,6 +64,7 @@ export class BaudSearch {
   #strikesS: number[] = [];
   #lastHeardS = Number.NaN;
   #pauseS = 0;
+  #holdEndS = 0;
   #home = { baud: 0, trial: new BaudTrial() };
   #untried: number[] = [];
   #trialStartS = Infinity;
@@ -102,7 +104,7 @@ export class BaudSearch {
     }
     this.#trial.hold(bytes, timeS);
     if (this.#judge() || this.state !== 'listening') return;
-    this.#timer ??= setTimeout(() => this.#endHold(), 1000 * HOLD_S);
+    this.#holdOn(timeS);
   }
 
   /** Takes the user's rate, or searches anew. False if the adapter cannot do it. */
@@ -164,6 +166,16 @@ export class BaudSearch {
     this.#watch = { startS: port.nowS(), packetCount: port.packetCount(), lostCount: 0 };
   }
 
+  /** A slow computer reads nothing while it judges. That time is no pause on the line, so the hold does not count it. */
+  #holdOn(heardS: number): void {
+    const nowS = this.#port.nowS();
+    this.#lastHeardS = nowS;
+    if (this.#timer && this.#trial.heldChunkCount > STEADY_READS) return;
+    this.#holdEndS = (this.#timer ? this.#holdEndS : heardS + HOLD_S) + nowS - heardS;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#endHold(), 1000 * (this.#holdEndS - nowS));
+  }
+
   #endHold(): void {
     const trial = this.#trial;
     const nowS = this.#port.nowS();
@@ -175,7 +187,9 @@ export class BaudSearch {
       (timeS) => nowS - timeS < STRIKE_MEMORY_S,
     );
     const isSteady =
-      held.length >= SURELY_GARBLED_BYTES && trial.heldChunkCount >= 4 && nowS - this.#lastHeardS < HOLD_S / 2;
+      held.length >= SURELY_GARBLED_BYTES &&
+      trial.heldChunkCount >= STEADY_READS &&
+      nowS - this.#lastHeardS < HOLD_S / 2;
     if (isGarbled && (isSteady || this.#strikesS.length >= MAX_STRIKES)) this.#begin();
     else this.#passOn();
   }
