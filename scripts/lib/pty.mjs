@@ -1,5 +1,4 @@
 // Pseudo-terminals for the tests, the benchmark and the screenshots: one as a user's screen, one as a serial cable.
-import { execFileSync } from 'node:child_process';
 import { closeSync, rmSync, symlinkSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { ReadStream } from 'node:tty';
@@ -12,6 +11,16 @@ export const BOTSCOPE = [process.execPath, fileURLToPath(new URL('../../dist/cli
 // node-pty's own open() reads from both ends of the pair, and would steal the program's bytes.
 const native = createRequire(import.meta.url)(`@lydell/node-pty-${process.platform}-${process.arch}/pty.node`);
 const cableDescriptors = new Set();
+let libc;
+
+/** As `stty raw -echo` does. To start that from a process as large as a test's costs 25 ms. */
+function makeRaw(terminal) {
+  libc ??= createRequire(import.meta.url)('koffi').load(null);
+  const termios = Buffer.alloc(256);
+  libc.func('int tcgetattr(int, void *)')(terminal, termios);
+  libc.func('void cfmakeraw(void *)')(termios);
+  if (libc.func('int tcsetattr(int, int, void *)')(terminal, 0, termios) !== 0) throw new Error('No raw terminal.');
+}
 
 /** A command that does not inherit our ends of the cables, which would keep them from ever being unplugged. */
 export function withoutCables(command) {
@@ -51,7 +60,7 @@ export class Cable {
     const { master, slave, pty: device } = native.open(80, 24);
     Object.assign(this, { master, slave, device });
     cableDescriptors.add(master).add(slave);
-    execFileSync('stty', ['raw', '-echo'], { stdio: [slave, 'ignore', 'inherit'] });
+    makeRaw(slave);
     symlinkSync(device, this.path);
     if (!listen) return this;
     this.reader = new ReadStream(master).on('error', () => {});
@@ -154,6 +163,13 @@ export class Screen {
     this.terminal.resize(columns, rows);
     this.#changed();
     this.process.resize(columns, rows);
+  }
+
+  /** Makes it as blank as a new one. */
+  reset(columns, rows) {
+    this.output = '';
+    this.terminal.reset();
+    this.resize(columns, rows);
   }
 
   /** Waits until the screen shows a string or matches a pattern, and gives the match. */

@@ -7,14 +7,16 @@ import { COURSE_DEG, drive, topicOf } from '../../scripts/lib/ros-robot.mjs';
 import { mcapOf, messagesIn, read } from '../support/bags.js';
 import { Place } from '../support/run.js';
 
-const PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+/** The peak in `resourceUsage` would begin at the size of the test's own process, which Linux hands down. */
+const PEAK =
+  'data:text/javascript,import fs from "node:fs";process.on("exit",()=>console.error(fs.readFileSync("/proc/self/status","utf8")))';
 
 function dumped(path, ...flags) {
   const [node, ...command] = BOTSCOPE;
   const { stdout, stderr } = spawnSync(node, ['--import', PEAK, ...command, 'dump', path, ...flags], {
     encoding: 'utf8',
   });
-  return { stdout, peakMb: Number(/peak (\d+)/.exec(stderr)[1]) / 1024 };
+  return { stdout, peakMb: Number(/VmHWM:\s*(\d+)/.exec(stderr)[1]) / 1024 };
 }
 
 function built(write) {

@@ -339,7 +339,8 @@ describe.runIf(canWatch)('whatever becomes of a watching botscope, the program g
     ['a hang-up', 'SIGHUP', () => []],
   ])('%s, after which nothing is attached or written', async (_, signal, othersOf) => {
     const { place, screen, program } = await watched();
-    for (const pid of [...othersOf(screen.process.pid), screen.process.pid]) process.kill(pid, signal);
+    // In one call, since a helper's end may end the others before their turn.
+    spawnSync('kill', ['-s', signal.slice(3), ...[...othersOf(screen.process.pid), screen.process.pid].map(String)]);
     await screen.exited;
     await until(() => tracerOf(program.pid) === 0);
     const { size } = statSync(place.path('run.mcap'));

@@ -82,7 +82,10 @@ function runFromCache() {
       .call(this.exports, this.exports, Module.createRequire(path), this, path, dirname(path));
   };
   Module.runMain = (path) => void load(pathToFileURL(path).href);
+  exports.load = load;
 }
+
+exports.load = (url) => import(url);
 
 if (isMainThread && V8_FLAGS.all.length > 0) {
   for (const name of BUILT_INS) require(name);

@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { BOTSCOPE, Cable, Screen, until, withoutCables } from '../../scripts/lib/pty.mjs';
 import { needsOwnProcess, runWarm } from './warm-command.js';
+import { needsOwnConsole, warmConsole } from './warm-console.js';
 
 export { BOTSCOPE, until };
 
@@ -84,7 +85,10 @@ export class Place {
     return screen;
   }
 
-  console = (args, options = {}) => this.terminal([...BOTSCOPE, ...args], options);
+  console = (args, options = {}) =>
+    needsOwnConsole(args, options)
+      ? this.terminal([...BOTSCOPE, ...args], options)
+      : warmConsole(args, options, this.folder, this.env);
 }
 
 export const jsonLines = (text) =>
