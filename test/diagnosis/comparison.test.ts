@@ -54,12 +54,12 @@ const EVIDENCE = {
 };
 
 it.each(FINDING_CODES)('%s has its moments within its span, and names its evidence', async (code) => {
-  const { report, monitor } = await judged(code, { duration: code === 'scale' ? '30' : undefined, slip: '1.5' });
+  const { report, monitor } = await judged(code, { duration: code === 'scale' ? '30' : '20', slip: '1.5' });
   const { at, span, evidence } = report.findings.find((finding) => finding.code === code);
   const { atS, proof } = monitor.findings.find((finding) => finding.code === code);
   expect(at.length).toBeGreaterThan(0);
   expect(at.every((timeS, place) => timeS >= (at[place - 1] ?? span.startS) && timeS <= span.endS)).toBe(true);
-  expect(span.endS).toBeLessThan(61);
+  expect(span.endS).toBeLessThan(31);
   expect(atS.every((timeS, place) => timeS >= proof.windows[place].startS && timeS <= proof.windows[place].endS)).toBe(
     true,
   );

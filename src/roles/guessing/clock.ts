@@ -168,7 +168,7 @@ export function bannerRateHolds(hz: number, { survey, isTimed, gyro }: ClockCont
 /** The sample rate, where a clock stands for so long between its steps that it can only be read over several of them. */
 export function coarseClockHz(clock: Channel, unit: string, survey: Survey): number | undefined {
   const values = survey.valuesOf(clock);
-  const changes = stepsOf(values).flatMap((step, at) => (step === 0 ? [] : at + 1));
+  const changes = values.map((_, at) => at).filter((at) => at > 0 && values[at] !== values[at - 1]);
   const [first = 0, last = 0] = [changes[0], changes.at(-1)];
   const stepsS = changes.map((at) => (values[at]! - values[at - 1]!) * (secondsPer(unit) ?? 1));
   const isCoarse =
