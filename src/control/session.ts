@@ -7,7 +7,7 @@ import type { CommandSpec } from '../protocol/profile.js';
 import { deliver, type RecordedItem } from '../recording/playback.js';
 import type { TimedEvent } from '../recording/scrollback.js';
 import type { Monitor } from '../telemetry/monitor.js';
-import { SILENCE_TICK_S } from '../telemetry/monitor.js';
+import { SILENCE_TICK_S } from '../telemetry/quiet-clock.js';
 import { GyroControl } from './calibration/gyro-control.js';
 import type { Outcome } from './commander.js';
 import type { PortHost, PortPlan } from './port.js';

@@ -6,11 +6,8 @@ import type { Logged } from '../drive/sources.js';
 import type { Break } from '../events/restarts.js';
 import type { RunSink, StreamEvent } from '../link/stream.js';
 import { Listeners } from '../listeners.js';
-import type { RowBatch } from '../protocol/batch.js';
 import type { Catalog } from '../protocol/catalog.js';
-import { OPEN_NUMBERS_QUIET_S } from '../protocol/limits.js';
-import type { RowKind, StreamEnd } from '../protocol/rows.js';
-import { PACKET } from '../protocol/rows.js';
+import type { StreamEnd } from '../protocol/rows.js';
 import type { Channel } from '../protocol/values.js';
 import type { PacketCounter } from '../roles/binding.js';
 import type { Assumption } from '../roles/guessing/assumptions.js';
@@ -23,20 +20,17 @@ import { Doctor } from './doctor.js';
 import { driveSourcesOf, setpointsIn } from './drive-sources.js';
 import type { LinkCount } from './link-health.js';
 import type { MonitorListener } from './monitor-listener.js';
-import type { Note } from './notes.js';
 import { restartNote } from './notes.js';
+import { QuietClock } from './quiet-clock.js';
 import { RobotModel } from './robot-model.js';
 import { robotOf } from './robot-signals.js';
+import { RowReader } from './row-reader.js';
 import type { RunClock } from './run-clock.js';
 import type { StreamHost } from './stream.js';
 import { Stream } from './stream.js';
-import { TimedRows } from './timed-rows.js';
 import type { GyroTracker } from './trackers/gyro-tracker.js';
 import type { StandIn } from './trackers/stand-in.js';
 import type { WheelTracker } from './trackers/wheel-tracker.js';
-
-/** Several streams are told of silence at these fixed steps, so that a replay has their rows in the same order. */
-export const SILENCE_TICK_S = 0.025;
 
 /**
  * A run's pipeline: each stream's bytes -> rows -> values -> the robot's model -> listeners.
@@ -53,28 +47,21 @@ export class Monitor implements RunSink {
     () => driveSourcesOf(this.robot, this.#model.trackers, this.roles.bindings),
   );
   readonly #model: RobotModel;
-  readonly #listeners = new Listeners<MonitorListener>();
-  /** Kept apart, since they are called for every packet. */
-  #packetListeners: readonly MonitorListener[] = [];
-  /** By origin. */
-  readonly #rows: TimedRows[] = [];
-  #tickCount = 0;
-  #busyUntilS = 0;
-  #presentS = 0;
-  /** It is to follow the row being read. */
-  #dueNote: Note | undefined;
+  readonly #rows: RowReader;
+  readonly #quiet: QuietClock;
 
   constructor(streams: readonly StreamOptions[], roles: RoleSettings) {
     const packets: PacketCounter = { count: 0 };
+    const listeners = new Listeners<MonitorListener>();
     const host: StreamHost = {
       catalogChanged: (stream, origin) => {
         const loss = origin.isSent ? undefined : this.#model.useProfile(stream);
-        this.#listeners.tell((listener) => listener.profileChanged?.(origin));
+        listeners.tell((listener) => listener.profileChanged?.(origin));
         if (origin.isSent) this.#model.bindFormulas();
-        if (loss) this.#note({ kind: 'gap', text: loss }, stream.lastByteS);
+        if (loss) this.#rows.note({ kind: 'gap', text: loss }, stream.lastByteS);
       },
-      batch: (stream, batch) => this.#track(stream, batch),
-      note: (note, timeS) => this.#note(note, timeS),
+      batch: (stream, batch) => this.#rows.read(stream, batch),
+      note: (note, timeS) => this.#rows.note(note, timeS),
       ended: (stream) => {
         if (stream.roles.isBehind) this.#model.rebind([stream]);
         this.#model.dropHeld();
@@ -84,7 +71,9 @@ export class Monitor implements RunSink {
       isBatterySagging: () => this.#model.trackers.levels.byRole.battery?.sags?.isSagging === true,
     };
     this.streams = streams.map((options, index) => new Stream(index, options, packets, host));
-    this.#model = new RobotModel(this.streams, packets, roles, this.#listeners, this.doctor);
+    this.#model = new RobotModel(this.streams, packets, roles, listeners, this.doctor);
+    this.#rows = new RowReader(this.#model, listeners);
+    this.#quiet = new QuietClock(this.streams);
     for (const { detector } of this.streams) detector.start();
   }
 
@@ -142,7 +131,7 @@ export class Monitor implements RunSink {
         name,
         breaks: board.breaks.all,
         showsRestarts: board.canTell,
-        silences: board.silences.upTo(this.#presentS),
+        silences: board.silences.upTo(this.#quiet.presentS),
         hasBeenSteady: board.silences.hasBeenSteady,
       })),
       audience: this.audience,
@@ -245,59 +234,42 @@ export class Monitor implements RunSink {
 
   /** Returns the way to stop listening. */
   listen(listener: MonitorListener): () => void {
-    const stop = this.#listeners.add(listener);
-    const sort = (): void => {
-      this.#packetListeners = this.#listeners.all.filter((each) => each.packet);
-    };
-    sort();
-    return () => {
-      stop();
-      sort();
-    };
+    return this.#rows.listen(listener);
   }
 
   received(bytes: Uint8Array, timeS: number, streamIndex = 0): void {
-    this.#busyAt(timeS);
+    this.#quiet.busyAt(timeS);
     this.streams[streamIndex]!.received(bytes, timeS);
   }
 
   sent(bytes: Uint8Array, timeS: number, streamIndex = 0): void {
-    this.#busyAt(timeS);
+    this.#quiet.busyAt(timeS);
     this.streams[streamIndex]!.sent(bytes, timeS);
   }
 
   event(event: StreamEvent, timeS: number, streamIndex = 0): void {
     this.tick(timeS);
     if (event.type === 'end') this.#close(timeS);
-    else if (event.type === 'marker') this.#note({ kind: 'marker', text: event.label }, timeS);
+    else if (event.type === 'marker') this.#rows.note({ kind: 'marker', text: event.label }, timeS);
     else if (event.type === 'gyro') this.#model.adjust(event);
     else if (event.type === 'roles') this.#model.assign(event.settings);
     else this.streams[streamIndex]!.event(event, timeS);
-    this.#noteDue(this.streams[streamIndex]!, timeS);
+    this.#rows.tellDueNote(this.streams[streamIndex]!, timeS);
   }
 
   /** Says how long a silence has lasted. Unlike `tick`, it changes no row. */
   seeUpTo(timeS: number): void {
-    if (timeS > this.#presentS) this.#presentS = timeS;
+    this.#quiet.seeUpTo(timeS);
   }
 
   /** Lets time pass, so that what was waiting on a silent line is shown. */
   tick(timeS: number): void {
-    this.seeUpTo(timeS);
-    const { streams } = this;
-    const dueCount = Math.floor(timeS / SILENCE_TICK_S);
-    if (streams.length === 1) streams[0]!.tick(timeS);
-    else
-      while (this.#tickCount < dueCount && this.#tickCount * SILENCE_TICK_S <= this.#busyUntilS) {
-        this.#tickCount++;
-        for (const stream of streams) stream.tick(this.#tickCount * SILENCE_TICK_S);
-      }
-    this.#tickCount = Math.max(this.#tickCount, dueCount);
+    this.#quiet.tick(timeS);
   }
 
   /** Whether more silence after this time would make rows. */
   needsTick(timeS: number): boolean {
-    return timeS <= this.#busyUntilS + SILENCE_TICK_S && this.streams.some(({ isHolding }) => isHolding);
+    return this.#quiet.needsTick(timeS);
   }
 
   /** Makes rows of all that is waiting. */
@@ -310,86 +282,11 @@ export class Monitor implements RunSink {
     for (const { board } of this.streams) board.closed(timeS);
   }
 
-  #busyAt(timeS: number): void {
-    if (this.streams.length > 1) this.tick(timeS);
-    else this.seeUpTo(timeS);
-    this.#busyUntilS = Math.max(this.#busyUntilS, timeS + OPEN_NUMBERS_QUIET_S);
-  }
-
-  #track(stream: Stream, batch: RowBatch): void {
-    const { kinds, types, offsets, origin } = batch;
-    if (!origin.isSent && stream.roles.lookAhead(batch)) this.#model.rebind([stream]);
-    this.#rows[origin.index] ??= new TimedRows(batch);
-    const rows = this.#rows[origin.index]!;
-    rows.batch = batch;
-    rows.from = rows.to = 0;
-    if (rows.computed.size > 0) rows.computed.clear();
-    const { clock, computed } = this.#model;
-    const { health, board } = stream;
-    const isReceived = !origin.isSent && stream.triedBaud === undefined;
-    clock.setArrival(batch.arrivalS);
-    for (let index = 0, start = offsets[0]!; index < batch.count && !clock.isPastLimit; index++) {
-      const kind = kinds[index] as RowKind;
-      const end = offsets[index + 1]!;
-      if (isReceived && kind === PACKET) this.#trackPacket(stream, batch, index);
-      else if (isReceived) board.other(batch, index, clock.nowS);
-      else if (origin.isSent) board.sent(batch, index);
-      if (origin.isSent === true && kind === PACKET)
-        this.#model.readSent(
-          stream,
-          types[index]!,
-          types[index]!.fields(batch.bytes.subarray(start, end)),
-          batch.arrivalS,
-        );
-      if (computed.isEmpty === false && (isReceived || origin.isSent) && kind === PACKET)
-        rows.computed.set(index, computed.fresh);
-      if (isReceived) health.count(kind, end - start, clock.nowS);
-      rows.timesS[index] = clock.nowS;
-      rows.to = index + 1;
-      start = end;
-      if (this.#dueNote === undefined) continue;
-      this.#deliver(rows);
-      this.#noteDue(stream, clock.nowS);
-    }
-    if (isReceived) board.noteLast(batch);
-    this.#deliver(rows);
-  }
-
-  #trackPacket(stream: Stream, batch: RowBatch, index: number): void {
-    const model = this.#model;
-    const type = batch.types[index]!;
-    const update = model.read(stream, type, batch, batch.offsets[index]!, batch.offsets[index + 1]!);
-    const { health } = stream;
-    const { bindings, senders } = stream.roles.bound;
-    if (bindings.sequence?.isFresh === true) health.sequence(bindings.sequence, senders);
-    const listeners = this.#packetListeners;
-    for (let i = 0; i < listeners.length; i++) listeners[i]!.packet?.(update);
-    const { gaps, gyro } = model.trackers;
-    if (update.sample !== undefined) this.#dueNote = gaps.next(gyro);
-    stream.board.packet(batch, index, bindings, update);
-  }
-
   #restart(stream: Stream, each: Break): void {
     stream.health.restartCount++;
     stream.health.interrupt();
     this.#model.interrupt(stream);
     this.doctor.catchUp();
-    this.#dueNote = restartNote(each);
-  }
-
-  #noteDue(stream: Stream, timeS: number): void {
-    const note = this.#dueNote;
-    this.#dueNote = undefined;
-    if (note) this.#note({ kind: note.kind, text: stream.about(note.text), streamIndex: stream.index }, timeS);
-  }
-
-  #deliver(rows: TimedRows): void {
-    if (rows.to > rows.from) this.#listeners.tell((listener) => listener.rows?.(rows));
-    rows.from = rows.to;
-  }
-
-  #note(note: Note, arrivalS: number): void {
-    const timeS = this.clock.isTimed ? arrivalS : this.clock.nowS;
-    this.#listeners.tell((listener) => listener.note?.(note, timeS));
+    this.#rows.noteAfterRow(restartNote(each));
   }
 }
