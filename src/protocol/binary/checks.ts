@@ -26,14 +26,18 @@ export interface SumParameters {
   readonly offset: number;
 }
 
+/** Not a closure of each check, since V8 inlines none once detection has tried several. */
+function finished(total: number, sign: number, offset: number, mask: number): number {
+  return ((Math.imul(total, sign) + offset) & mask) >>> 0;
+}
+
 export function sumCheck(name: string, { size, sign, offset }: SumParameters, word?: NumberType): Check {
-  const mask = 2 ** (8 * size) - 1;
-  const finish = (total: number): number => ((Math.imul(total, sign) + offset) & mask) >>> 0;
+  const mask = (2 ** (8 * size) - 1) | 0;
   if (word)
     return {
       name,
       size,
-      compute: (bytes, start, end) => finish(foldWords(word, bytes, start, end, 'sum')),
+      compute: (bytes, start, end) => finished(foldWords(word, bytes, start, end, 'sum'), sign, offset, mask),
     };
   return {
     name,
@@ -41,9 +45,12 @@ export function sumCheck(name: string, { size, sign, offset }: SumParameters, wo
     compute(bytes, start, end) {
       let total = 0;
       for (let i = start; i < end; i++) total = (total + bytes[i]!) | 0;
-      return finish(total);
+      return finished(total, sign, offset, mask);
     },
-    running: { step: (state, byte) => (state + byte) & mask, between: (before, after) => finish(after - before) },
+    running: {
+      step: (state, byte) => (state + byte) & mask,
+      between: (before, after) => finished(after - before, sign, offset, mask),
+    },
   };
 }
 
