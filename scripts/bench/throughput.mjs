@@ -1,10 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { spreadOf } from '../../dist/statistics.js';
 import { folder, median, peakMegabytes, Rig } from './rig.mjs';
 
 const RUNS = 3;
-const PAIRED_RUNS = 7;
+const PAIRED_RUNS = 16;
 const TEXT_LINE_BYTES = 24;
 const PEERS = {
   picocom: { bytes: 16e6, command: (path) => ['picocom', '-q', '--nolock', '--imap', 'nrmhex,8bithex,spchex', path] },
@@ -59,7 +60,7 @@ export async function throughput(report) {
   );
 }
 
-/** Against another checkout, which is built. The two take turns, since the machine's speed varies. */
+/** Against another checkout, which is built. The machine's speed varies, so each run is held against the one beside it. */
 export async function baseline(report) {
   const { BASELINE: root } = process.env;
   if (!root) return report('Against another checkout', 'BASELINE is not set');
@@ -69,10 +70,12 @@ export async function baseline(report) {
   ];
   for (const [kind, title] of Object.entries(STREAMS)) {
     const speeds = [[], []];
-    for (let run = 0; run < 2 * PAIRED_RUNS; run++)
-      speeds[run % 2].push(await speedOfOneRun(starts[run % 2], kind, FEED_BYTES));
-    const [ours, theirs] = speeds.map(median);
-    report(`In turns, ${title}`, `${ours.toFixed(1)} MB/s, against ${theirs.toFixed(1)}`, 'no less', ours >= theirs);
+    for (let pair = 0; pair < PAIRED_RUNS; pair++)
+      for (const at of pair % 2 ? [1, 0] : [0, 1]) speeds[at].push(await speedOfOneRun(starts[at], kind, FEED_BYTES));
+    const [ours, theirs] = speeds.map((each) => median(each).toFixed(1));
+    const { mean, deviation } = spreadOf(speeds[0].map((speed, pair) => Math.log(speed / speeds[1][pair])));
+    const ratio = `${Math.exp(mean).toFixed(3)} ± ${(deviation / Math.sqrt(PAIRED_RUNS)).toFixed(3)}`;
+    report(`In turns, ${title}`, `${ours} MB/s against ${theirs}: ${ratio} x`, '1 x', mean >= 0);
   }
 }
 
