@@ -179,6 +179,20 @@ describe('the clock', () => {
     expect(read(['time,gz\n', ...lines(100, (i) => `${stamp(i)},1.5`)]).gyro.rateHz).toBeCloseTo(50, 3);
   });
 
+  it('may be seconds and nanoseconds with no names, as `ros2 topic echo --csv` prints them', () => {
+    const stampOf = (ms) => `${1_762_184_494 + Math.floor(ms / 1000)},${(ms % 1000) * 1e6 + 123}`;
+    const { monitor } = read(lines(400, (i) => `${stampOf(20 * i + (i < 200 ? 0 : 3000))},imu,1.5`));
+    expect(monitor.clock.nowS).toBeCloseTo(10.98, 3);
+  });
+
+  it('takes no large value after a counter of milliseconds for its nanoseconds', () => {
+    const { monitor } = read(['time_ms,raw,gz\n', ...lines(400, (i) => `${1000 + i},${(i * 377_777_777) % 1e9},1.5`)]);
+    expect([monitor.roles.bindings.time.channel.name, monitor.gyro.rateHz]).toEqual([
+      'time_ms',
+      expect.closeTo(1000, 3),
+    ]);
+  });
+
   it('takes its unit from the pace of a live link', () => {
     const robot = live(
       lines(2000, (i) => `t:${1000 * i} gz:1.5`),

@@ -91,7 +91,7 @@ function asClock(
   const isFirst = channel.column === 1 && !isTimed;
   if (channel === gyro || !(isNamed || isUnnamed || isFirst) || (channel.unit !== '' && !secondsPer(channel.unit)))
     return undefined;
-  const nanoseconds = nanosecondsAfter(channel);
+  const nanoseconds = nanosecondsAfter(channel, survey);
   const rests = nanoseconds ? survey.valuesOf(nanoseconds) : [];
   const values = survey.valuesOf(channel).map((value, at) => value + (rests[at] ?? 0) / 1e9);
   const peak = peakOf(values);
@@ -152,10 +152,22 @@ export function guessClocks(meanings: readonly Meaning[], context: ClockContext)
   return meanings.flatMap((meaning) => asClock(meaning, context) ?? []).sort((a, b) => b.merit - a.merit);
 }
 
-/** The second half of a ROS stamp, where this field is the first. */
-function nanosecondsAfter({ catalog, index, name }: Channel): Channel | undefined {
-  const next = catalog.channels[index + 1];
-  return /(^|[^a-z])secs?$/.test(name) && next && /(^|[^a-z])n(ano)?secs?$/.test(next.name) ? next : undefined;
+/** The second half of a ROS stamp, where this field is the first: by their names, or else by their values. */
+function nanosecondsAfter(channel: Channel, survey: Survey): Channel | undefined {
+  const next = channel.catalog.channels[channel.index + 1];
+  if (!next) return undefined;
+  const isNamed = /(^|[^a-z])secs?$/.test(channel.name) && /(^|[^a-z])n(ano)?secs?$/.test(next.name);
+  return isNamed || carriesInto(survey.valuesOf(next), survey.valuesOf(channel)) ? next : undefined;
+}
+
+/** Nanoseconds fill most of their range, and fall just when the whole seconds go on. */
+function carriesInto(nanoseconds: readonly number[], seconds: readonly number[]): boolean {
+  const peak = peakOf(nanoseconds);
+  if (!(peak > 0.5e9 && peak < 1e9) || !seconds.every(Number.isInteger)) return false;
+  const [ticks, steps] = [stepsOf(seconds), stepsOf(nanoseconds)];
+  // Across a gap of seconds, they may do either.
+  const turns = ticks.flatMap((tick, at) => (tick === 1 || (tick === 0 && steps[at]! < 0) ? at : []));
+  return shareOf(turns, (at) => ticks[at] === 1 && steps[at]! < 0) > 0.9;
 }
 
 /** A banner's rate holds unless lines are seen to come at another, as they do when the link is too slow for them. */
