@@ -18,7 +18,7 @@ export type PageTest = (index: number) => boolean;
 export class Pages<Page> {
   readonly #pages = new Map<number, Page>();
   readonly #make: (dropped?: Page) => Page;
-  #dropped: Page[] = [];
+  readonly #dropped: Page[] = [];
 
   /** `make` may clear a page that has been dropped, and give that. */
   constructor(make: (dropped?: Page) => Page) {
@@ -44,7 +44,7 @@ export class Pages<Page> {
     for (const [index, page] of this.#pages) {
       if (isKept(index)) continue;
       this.#pages.delete(index);
-      this.#dropped.push(page);
+      if (this.#dropped.length < NEWEST_PAGES) this.#dropped.push(page);
     }
   }
 }

@@ -7,8 +7,7 @@ export type Tone = 'plain' | 'good' | 'warning' | 'bad';
 
 const SHOWN_MS: Readonly<Record<Tone, number>> = { plain: 8000, good: 15_000, warning: 20_000, bad: 30_000 };
 
-/** News leaves this many earlier messages on screen, for as long as a plain one stays. */
-const MAX_EARLIER = 2;
+const MAX_MESSAGES = 3;
 
 interface Message {
   readonly text: string;
@@ -31,8 +30,7 @@ export class Messages {
   /** The oldest first. */
   get current(): Message[] {
     const nowMs = performance.now();
-    const latest = this.#said.at(-1);
-    return this.#said.filter((each) => nowMs - each.saidMs < SHOWN_MS[each === latest ? each.tone : 'plain']);
+    return this.#said.filter(({ saidMs, tone }) => nowMs - saidMs < SHOWN_MS[tone]);
   }
 
   /** Answers the user, in place of all that was said before. */
@@ -46,8 +44,12 @@ export class Messages {
    * It waits for the next frame, so a flood of it cannot flood the terminal.
    */
   report(topic: string, text: string, tone: Tone): void {
-    const earlier = this.current.filter((each) => each.topic !== topic).slice(0, MAX_EARLIER);
-    this.#said = [...earlier, { text, tone, topic, saidMs: performance.now() }];
+    const said = [
+      ...this.current.filter((each) => each.topic !== topic),
+      { text, tone, topic, saidMs: performance.now() },
+    ];
+    const oldestNews = said.length > MAX_MESSAGES ? said.find((each) => each.topic !== undefined) : undefined;
+    this.#said = said.filter((each) => each !== oldestNews);
   }
 
   clear(): void {

@@ -161,8 +161,11 @@ it('changes the rate on :baud, and searches no more', async () => {
   const screen = place.console([uart.path, '--baud', '9600']);
   await until(() => uart.portBauds.includes(9600));
   await screen.sees('9600 8N1');
+  await screen.command('baud 3oo');
+  await screen.sees('"3oo"');
   await screen.command('baud 300000');
-  await screen.sees('300000 8N1');
+  await screen.sees(/300000 8N1[\s\S]*The baud rate is now 300000/);
+  expect(screen.text).not.toContain('"3oo"');
   await seesDialMove(screen);
   expect(uart.portBauds.slice(-2)).toEqual([9600, 300_000]);
 });

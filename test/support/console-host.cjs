@@ -52,14 +52,16 @@ function holdsPort() {
 
 function becomeIdle(status) {
   runCount++;
-  // The command goes on past its exit, and comes to another.
-  process.exit = () => {};
+  // The command goes on past its exit, complains, and comes to another.
+  process.exit = process.stderr.write = () => {};
   for (const server of servers) server.close();
   servers = [];
   for (const listener of process.listeners('exit')) listener(status);
   for (const event of OWN_EVENTS) process.removeAllListeners(event);
-  process.stdout.removeAllListeners('resize').setMaxListeners(0);
-  process.stdin.removeAllListeners('data').setMaxListeners(0).resume();
+  for (const event of ['data', 'end', 'error']) process.stdin.removeAllListeners(event).resume();
+  // The first is the command's own, and outlasts a console.
+  for (const listener of process.stdout.listeners('error').slice(1)) process.stdout.off('error', listener);
+  process.stdout.removeAllListeners('resize');
   plainTimeout(() => {
     const isClean = process.getActiveResourcesInfo().every((kind) => HARMLESS.test(kind)) && !holdsPort();
     if (status !== 0 || !isClean) exit(status);
@@ -77,6 +79,7 @@ function runNext() {
   const { args, cwd, env } = JSON.parse(readFileSync(NEXT_CONSOLE, 'utf8'));
   isIdle = false;
   process.exit = exit;
+  delete process.stderr.write;
   process.chdir(cwd);
   for (const name of Object.keys(process.env)) delete process.env[name];
   Object.assign(process.env, env);

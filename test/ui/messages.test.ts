@@ -10,23 +10,23 @@ beforeEach(() => {
 });
 afterEach(() => vi.useRealTimers());
 
-it('keeps an answer beside the news that follows it, for 8 s', () => {
+it('keeps an answer beside the news that follows it, each for its own time', () => {
   messages.say('Going on.', 'good');
   messages.report('gap', 'A gap.', 'warning');
-  vi.advanceTimersByTime(7900);
+  vi.advanceTimersByTime(14_900);
   expect(shown()).toEqual(['Going on.', 'A gap.']);
   vi.advanceTimersByTime(200);
   expect(shown()).toEqual(['A gap.']);
-  vi.advanceTimersByTime(12_000);
+  vi.advanceTimersByTime(5000);
   expect(shown()).toEqual([]);
 });
 
-it('shows only the latest news of a topic, and never more than three messages', () => {
+it('shows only the latest news of a topic, and drops the oldest news of four messages', () => {
   messages.say('Going on.');
   for (const text of ['Lost.', 'Found.']) messages.report('baud', text, 'plain');
   expect(shown()).toEqual(['Going on.', 'Found.']);
   for (const topic of ['profile', 'gap', 'restart']) messages.report(topic, topic, 'warning');
-  expect(shown()).toEqual(['Going on.', 'Found.', 'restart']);
+  expect(shown()).toEqual(['Going on.', 'gap', 'restart']);
 });
 
 it('gives an answer the place of all that was said', () => {

@@ -55,11 +55,11 @@ async function pickPort(terminal: Terminal, signal: AbortSignal): Promise<string
   return Promise.race([picked, aborted(signal).then(() => undefined)]);
 }
 
-/** What is in use shows with the gyro, and the news of its profile would cover the line. So it is said again then. */
+/** What is in use shows with the gyro, which may come long after the start. So it is said again then. */
 function sayOpening({ monitor, corrections }: RunView, messages: Messages, warning: string | undefined): void {
   const sayIt = (): void => {
     const news = warning ?? correctionsLine(corrections?.() ?? []);
-    if (news) messages.say(news, 'warning');
+    if (news) messages.report('opening', news, 'warning');
   };
   sayIt();
   const stopListening = monitor.listen({

@@ -173,7 +173,7 @@ export class BaudSearch {
     if (this.#timer && this.#trial.heldChunkCount > STEADY_READS) return;
     this.#holdEndS = (this.#timer ? this.#holdEndS : heardS + HOLD_S) + nowS - heardS;
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.#endHold(), 1000 * (this.#holdEndS - nowS));
+    this.#timer = setTimeout(() => this.#endHold(), 1000 * Math.max(0, this.#holdEndS - nowS));
   }
 
   #endHold(): void {

@@ -30,6 +30,8 @@ export class SetupControls {
   async setBaud(text: string, { link, baud }: Port): Promise<void> {
     if (!link.source.speed) throw new Failure(`${link.source.label} is no serial port, so it has no baud rate to set.`);
     const wanted = parseEntry({ key: 'baud', value: text, place: ':baud' }, baudOrAuto);
+    // A new rate is told as news, which would leave the last answer standing.
+    this.#messages.clear();
     if (!(await baud.choose(wanted))) throw new Failure(`This adapter cannot do ${wanted} baud.`);
     if (wanted === 'auto') this.#messages.say('Listening: if the bytes make no sense, other rates will be tried.');
   }
