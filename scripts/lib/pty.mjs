@@ -13,7 +13,7 @@ const native = createRequire(import.meta.url)(`@lydell/node-pty-${process.platfo
 const cableDescriptors = new Set();
 let libc;
 
-/** As `stty raw -echo` does. To start that from a process as large as a test's costs 25 ms. */
+/** As `stty raw -echo` does. Starting that from a process as large as a test's is slow. */
 function makeRaw(terminal) {
   libc ??= createRequire(import.meta.url)('koffi').load(null);
   const termios = Buffer.alloc(256);
