@@ -53,14 +53,13 @@ export class Track {
     return sum;
   }
 
-  /** One for each tick from `fromTick` on. */
-  readSteps(fromTick: number, steps: Float64Array): Float64Array {
+  /** Fills `steps` with one for each tick from `fromTick` on. */
+  readSteps(fromTick: number, steps: Float64Array): void {
     const at = fromTick % PAGE_TICKS;
     const isInPage = fromTick >= 0 && at + steps.length <= PAGE_TICKS && fromTick + steps.length <= this.tick;
     const page = isInPage ? this.pages.at(Math.floor(fromTick / PAGE_TICKS)) : undefined;
     if (page !== undefined) steps.set(page.subarray(at, at + steps.length));
     else for (let i = 0; i < steps.length; i++) steps[i] = this.stepAt(fromTick + i);
-    return steps;
   }
 
   thin(isKept: PageTest): void {

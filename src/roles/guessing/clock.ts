@@ -91,9 +91,10 @@ function asClock(
   const isFirst = channel.column === 1 && !isTimed;
   if (channel === gyro || !(isNamed || isUnnamed || isFirst) || (channel.unit !== '' && !secondsPer(channel.unit)))
     return undefined;
-  const nanoseconds = nanosecondsAfter(channel, survey);
+  const stamps = survey.valuesOf(channel);
+  const nanoseconds = nanosecondsAfter(channel, stamps, survey);
   const rests = nanoseconds ? survey.valuesOf(nanoseconds) : [];
-  const values = survey.valuesOf(channel).map((value, at) => value + (rests[at] ?? 0) / 1e9);
+  const values = stamps.map((value, at) => value + (rests[at] ?? 0) / 1e9);
   const peak = peakOf(values);
   const span = CLOCK_SPANS.find((each) => peak < each && peak > 0.95 * each);
   const wrap = span && stepsOf(values).filter((each) => each < -0.9 * span).length >= 2 ? span : undefined;
@@ -153,11 +154,11 @@ export function guessClocks(meanings: readonly Meaning[], context: ClockContext)
 }
 
 /** The second half of a ROS stamp, where this field is the first: by their names, or else by their values. */
-function nanosecondsAfter(channel: Channel, survey: Survey): Channel | undefined {
+function nanosecondsAfter(channel: Channel, stamps: readonly number[], survey: Survey): Channel | undefined {
   const next = channel.catalog.channels[channel.index + 1];
   if (!next) return undefined;
   const isNamed = /(^|[^a-z])secs?$/.test(channel.name) && /(^|[^a-z])n(ano)?secs?$/.test(next.name);
-  return isNamed || carriesInto(survey.valuesOf(next), survey.valuesOf(channel)) ? next : undefined;
+  return isNamed || carriesInto(survey.valuesOf(next), stamps) ? next : undefined;
 }
 
 /** Nanoseconds fill most of their range, and fall just when the whole seconds go on. */
