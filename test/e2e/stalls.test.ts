@@ -82,7 +82,6 @@ it.runIf(haveProc())(
     const flood = numbered(0, 20_000);
     let early = usage();
     for (let cycle = 1; cycle <= 100; cycle++) {
-      await screen.sees(/LIVE|NO DATA/);
       if (cycle === 20) early = usage();
       cable.write(flood);
       screen.press('r');
@@ -91,7 +90,8 @@ it.runIf(haveProc())(
       await screen.sees('WAITING');
       cable.heard = Buffer.alloc(0);
       cable.plug();
-      await screen.sees(/LIVE|SILENT/);
+      // A hang-up discards unread bytes, so any of these may show on the open port.
+      await screen.sees(/LIVE|SILENT|NO DATA/);
       expect(cable.heard).toHaveLength(0);
     }
     const late = usage();
