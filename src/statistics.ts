@@ -175,7 +175,8 @@ export function fitLine(
   const factor = spread > 0 ? (xy - (x * y) / total) / spread : 0;
   const squares = Math.max(0, yy - (y * y) / total - factor * factor * spread);
   const variance = (POINTS_PER_ERROR * squares) / Math.max(1, total - originWeight - 2);
-  const unexplainedShare = squares > 0 ? squares / (squares + factor * factor * spread) : Number(factor === 0);
+  const isExact = squares === 0 && factor !== 0;
+  const unexplainedShare = squares > 0 ? squares / (squares + factor * factor * spread) : Number(!isExact);
   return {
     factor,
     offset: (y - factor * x) / total,

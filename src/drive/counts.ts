@@ -14,18 +14,18 @@ const MAX_MERGED_S = 0.3;
 
 const stepsIn = ({ timesS }: LoggedValues): Float64Array => timesS.map((timeS, at) => timeS - timesS[at - 1]! || 0);
 
-/** Each sample that is kept gets the mean speed since the last one that was. */
-function merged(logged: LoggedValues, isKept: (at: number, sinceS: number) => boolean): LoggedValues {
+/** Each sample after the one at `from` that is kept gets the mean speed since the last one that was. */
+function merged(logged: LoggedValues, isKept: (at: number, sinceS: number) => boolean, from = 0): LoggedValues {
   const [timesS, values]: [number[], number[]] = [[], []];
-  let way = 0;
-  logged.timesS.forEach((timeS, at) => {
-    const sinceS = timeS - timesS.at(-1)!;
-    way += logged.values[at]! * (timeS - logged.timesS[at - 1]!) || 0;
-    if (at > 0 && !isKept(at, sinceS)) return;
+  for (let at = from + 1, way = 0; at < logged.timesS.length; at++) {
+    const timeS = logged.timesS[at]!;
+    const sinceS = timeS - (timesS.at(-1) ?? logged.timesS[from]!);
+    way += logged.values[at]! * (timeS - logged.timesS[at - 1]!);
+    if (!isKept(at, sinceS)) continue;
     timesS.push(timeS);
-    values.push(way / sinceS || 0);
+    values.push(way / sinceS);
     way = 0;
-  });
+  }
   return { ...logged, timesS: Float64Array.from(timesS), values: Float64Array.from(values) };
 }
 
@@ -72,5 +72,8 @@ export function updatesOf(logged: LoggedValues): { updates: LoggedValues; countS
     if (isHeld) isRepeat.fill(1, before + 1, at);
     before = at;
   }
-  return { ...steadied(isRepeat.includes(1) ? merged(logged, (at) => isRepeat[at] === 0) : logged), countSize };
+  // Where the log opens between two updates, the first holds counts from before it.
+  const first = ways.findIndex(Boolean);
+  const from = timesS[first]! - timesS[0]! <= MAX_HELD_S ? first : 0;
+  return { ...steadied(isRepeat.includes(1) ? merged(logged, (at) => isRepeat[at] === 0, from) : logged), countSize };
 }

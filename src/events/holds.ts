@@ -9,7 +9,7 @@ const MAX_KEPT = 256;
 export interface Hold<Extra = unknown> extends Span {
   readonly count: number;
   readonly reading: number;
-  /** In the samples on each side. `before` is NaN at the start, and `after` while it lasts. */
+  /** In the samples on each side. `before` is NaN at the start, and `after` while it lasts; at a gap they are its own. */
   readonly before: number;
   readonly after: number;
   /** How many changes had come before it in quick succession. */
@@ -50,9 +50,11 @@ export class HoldFinder<Extra> {
     }
   }
 
-  /** The next sample does not follow on from the last. */
-  interrupt(): void {
+  /** This sample, which is yet to be added, does not follow on from the last. So the step between them is no leap. */
+  interrupt({ reading }: Sample): void {
+    if (this.open !== undefined) this.end({ ...this.open, after: this.reading });
     this.key = Number.NaN;
+    this.reading = reading;
   }
 
   private change({ reading, signalS }: Sample): void {

@@ -46,7 +46,7 @@ export interface StandingWindow extends Window {
 }
 
 export const isNext = (window: Window, before: Window): boolean =>
-  before.firstSample + before.count === window.firstSample;
+  before.firstSample + before.count === window.firstSample && before.endS === window.startS;
 
 export function noiseOf(windows: readonly Window[]): number {
   return Math.sqrt(sumOf(windows, ({ deviationDps }) => deviationDps ** 2) / windows.length);

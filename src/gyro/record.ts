@@ -136,15 +136,16 @@ export class GyroRecord {
     if (hasAngle || this.angle.hasBegun) this.angle.add(timeS, ownTurnDeg);
     if (!Number.isNaN(sample.ownAboutZDeg)) this.angleAboutZ.add(timeS, sample.ownAboutZDeg);
     if (sample.hasOtherAxes === false) return;
-    this.axes[0].add(timeS, sample.xDps * stepS);
-    this.axes[1].add(timeS, sample.yDps * stepS);
+    const knownS = sample.isAfterBreak === false ? stepS : Number.NaN;
+    this.axes[0].add(timeS, sample.xDps * knownS);
+    this.axes[1].add(timeS, sample.yDps * knownS);
   }
 
   private watch(sample: GyroSample): void {
     const { reading, signalS: timeS, intervalS, stepS } = sample;
     const { resolution, ranges } = this;
     resolution.add(reading);
-    if (sample.isAfterBreak === true) this.holds.interrupt();
+    if (sample.isAfterBreak === true && this.holds.changeCount > 0) this.holds.interrupt(sample);
     this.holds.add(sample, reading);
     this.stalls.add(sample, Math.PI * reading + (sample.othersDigest || 0));
     this.tops[0].add(sample, resolution);

@@ -63,7 +63,10 @@ export class WindowMaker {
   /** Returns a window when this sample completes one. */
   add(sample: GyroSample, timeS = sample.timeS): Window | undefined {
     const dps = sample.sensedDps;
-    if (this.sampleCount === 0) {
+    // Other packets carry the clock on while the gyro is silent, and no window may span that time.
+    const isAfterSilence = sample.isAfterBreak === true && timeS - this.endS > WINDOW_S + sample.intervalS;
+    if (this.sampleCount === 0 || isAfterSilence) {
+      this.clear();
       this.startS = timeS;
       this.levelDps = dps;
     }
@@ -127,6 +130,11 @@ export class WindowMaker {
     const window = this.open!;
     this.levelDps = window.meanDps;
     this.startS = this.endS;
+    this.clear();
+    return window;
+  }
+
+  private clear(): void {
     this.rate.clear();
     this.x.clear();
     this.y.clear();
@@ -134,7 +142,6 @@ export class WindowMaker {
     this.stepSquares = this.crossingCount = 0;
     this.turnDeg = this.ownTurnDeg = 0;
     this.frozen = this.saturated = false;
-    return window;
   }
 
   private addOtherSensors(sample: GyroSample): void {

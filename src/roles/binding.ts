@@ -165,6 +165,10 @@ export class Binding {
   }
 }
 
+/** Both read one quantity in one way, or neither is there. */
+export const readTheSame = (one: Binding | undefined, other: Binding | undefined): boolean =>
+  one?.readsAs(other) ?? other === undefined;
+
 /** The flag that reads these two wheels as they are read now, but for a sign on each. */
 export function encodersFlag(sides: readonly Binding[], signs: readonly number[] = [1, 1]): string {
   const names = sides.map((side, at) =>

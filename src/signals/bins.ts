@@ -26,23 +26,24 @@ function packetTimesS(survey: Survey, timing: Timing | 'arrival' | undefined): n
 /** A survey's time, cut into bins, so that its fields can be fitted to each other. A series is NaN where its field did not come. */
 export class Bins {
   readonly binS: number;
-  /** By packet: its bin, and its time with the gaps left out. */
+  /** By packet: its bin, its time with the gaps left out, and how many gaps came before it. */
   readonly #places: Int32Array;
   readonly #timesS: Float64Array;
-  readonly #isAfterGap: Uint8Array;
+  readonly #gapCounts: Int32Array;
 
   constructor(survey: Survey, timing: Timing | 'arrival' | undefined) {
     const all = packetTimesS(survey, timing);
-    [this.#places, this.#timesS, this.#isAfterGap] = [
+    [this.#places, this.#timesS, this.#gapCounts] = [
       new Int32Array(all.length),
       new Float64Array(all.length),
-      new Uint8Array(all.length),
+      new Int32Array(all.length),
     ];
     let coveredS = 0;
     for (let packet = 1; packet < all.length; packet++) {
       const stepS = all[packet]! - all[packet - 1]!;
-      if (Math.abs(stepS) > MAX_STEP_S) this.#isAfterGap[packet] = 1;
-      else if (stepS > 0) coveredS += stepS;
+      const isGap = Math.abs(stepS) > MAX_STEP_S;
+      if (stepS > 0 && !isGap) coveredS += stepS;
+      this.#gapCounts[packet] = this.#gapCounts[packet - 1]! + Number(isGap);
       this.#timesS[packet] = coveredS;
     }
     this.binS = Math.max(coveredS / MAX_BINS, Math.min(BIN_S, coveredS / MIN_BINS));
@@ -64,13 +65,14 @@ export class Bins {
   }
 
   #series({ values, packets }: Column, span: number | undefined): number[] {
-    const [places, timesS] = [this.#places, this.#timesS];
+    const [places, timesS, gapCounts] = [this.#places, this.#timesS, this.#gapCounts];
     const sums = new Float64Array((places.at(-1) ?? -1) + 1);
     const weights = new Float64Array(sums.length);
     for (let at = span === undefined ? 0 : 1; at < packets.length && sums.length > 0; at++) {
       const packet = packets[at]!;
       const amount = span === undefined ? values[at]! : wrappedStep(values[at]! - values[at - 1]!, span);
-      if (!Number.isFinite(amount) || (span !== undefined && this.#isAfterGap[packet] === 1)) continue;
+      if (!Number.isFinite(amount) || (span !== undefined && gapCounts[packet] !== gapCounts[packets[at - 1]!]))
+        continue;
       sums[places[packet]!]! += amount;
       weights[places[packet]!]! += span === undefined ? 1 : timesS[packet]! - timesS[packets[at - 1]!]!;
     }

@@ -62,7 +62,8 @@ export class SignalClock {
     if (isFirst || isAfterBreak === true) this.#carriedS = Math.max(this.#carriedS, this.timeS - timeS);
     const stampS = timeS + this.#carriedS;
     const fromS = isFirst ? stampS : isAfterBreak === true ? Math.max(this.#beatS, stampS - intervalS) : this.#beatS;
-    const pulledS = intervalS + CLOCK_PULL * (stampS - fromS - intervalS);
+    // Until the usual interval is known, the stamps are all there is to go by.
+    const pulledS = intervalS === 0 ? stampS - fromS : intervalS + CLOCK_PULL * (stampS - fromS - intervalS);
     this.stepS = isFirst
       ? 0
       : this.isMadeUp === true

@@ -179,10 +179,21 @@ describe('the clock', () => {
     expect(read(['time,gz\n', ...lines(100, (i) => `${stamp(i)},1.5`)]).gyro.rateHz).toBeCloseTo(50, 3);
   });
 
-  it('may be seconds and nanoseconds with no names, as `ros2 topic echo --csv` prints them', () => {
-    const stampOf = (ms) => `${1_762_184_494 + Math.floor(ms / 1000)},${(ms % 1000) * 1e6 + 123}`;
-    const { monitor } = read(lines(400, (i) => `${stampOf(20 * i + (i < 200 ? 0 : 3000))},imu,1.5`));
-    expect(monitor.clock.nowS).toBeCloseTo(10.98, 3);
+  it.each([1200, 3000])(
+    'may be nameless seconds and nanoseconds, as ROS 2 prints them, across a gap of %d ms',
+    (gapMs) => {
+      const stampOf = (ms) => `${1_762_184_494 + Math.floor(ms / 1000)},${(ms % 1000) * 1e6 + 123}`;
+      const { monitor } = read(lines(400, (i) => `${stampOf(20 * i + (i < 210 ? 0 : gapMs))},imu,1.5`));
+      expect(monitor.clock.nowS).toBeCloseTo(7.98 + gapMs / 1000, 3);
+    },
+  );
+
+  it.each([
+    ['has wrapped at 16 bits, if one fall comes out as a usual step', (ms) => ms % 65_536, 65_536],
+    ['has not wrapped, if it starts over short of that', (ms) => ms % 65_000, undefined],
+  ])('%s', (_, stampOf, wrap) => {
+    const { monitor } = read(['time_ms,gz\n', ...lines(400, (i) => `${stampOf(60_000 + 20 * i)},1.5`)]);
+    expect(monitor.roles.bindings.time.wrap).toBe(wrap);
   });
 
   it('takes no large value after a counter of milliseconds for its nanoseconds', () => {

@@ -82,6 +82,13 @@ export interface ClockContext {
   readonly gyro: Channel | undefined;
 }
 
+/** One fall may be a restart, unless it comes out as a usual step. */
+function wrapsAt(span: number, steps: readonly number[]): boolean {
+  const [fall, second] = steps.filter((each) => each < -0.9 * span);
+  if (fall === undefined || second !== undefined) return second !== undefined;
+  return isWithinFactor(fall + span, medianOf(steps.filter((each) => each > 0)), EVEN_FACTOR);
+}
+
 function asClock(
   { channel, words, unit, index }: Meaning,
   { survey, isTimed, gyro }: ClockContext,
@@ -97,7 +104,7 @@ function asClock(
   const values = stamps.map((value, at) => value + (rests[at] ?? 0) / 1e9);
   const peak = peakOf(values);
   const span = CLOCK_SPANS.find((each) => peak < each && peak > 0.95 * each);
-  const wrap = span && stepsOf(values).filter((each) => each < -0.9 * span).length >= 2 ? span : undefined;
+  const wrap = span && wrapsAt(span, stepsOf(values)) ? span : undefined;
   const steps = stepsOf(values).map((each) => wrappedStep(each, wrap));
   const step = medianOf(steps.filter((each) => each > 0));
   const risingShare = shareOf(steps, (each) => each > 0) || 0;
@@ -166,9 +173,10 @@ function carriesInto(nanoseconds: readonly number[], seconds: readonly number[])
   const peak = peakOf(nanoseconds);
   if (!(peak > 0.5e9 && peak < 1e9) || !seconds.every(Number.isInteger)) return false;
   const [ticks, steps] = [stepsOf(seconds), stepsOf(nanoseconds)];
-  // Across a gap of seconds, they may do either.
+  // Across a gap they may do either, and a short log is allowed one of about a second.
   const turns = ticks.flatMap((tick, at) => (tick === 1 || (tick === 0 && steps[at]! < 0) ? at : []));
-  return shareOf(turns, (at) => ticks[at] === 1 && steps[at]! < 0) > 0.9;
+  const carryCount = turns.filter((at) => ticks[at] === 1 && steps[at]! < 0).length;
+  return carryCount > 0 && turns.length - carryCount <= Math.max(1, turns.length / 10);
 }
 
 /** A banner's rate holds unless lines are seen to come at another, as they do when the link is too slow for them. */

@@ -176,7 +176,7 @@ export class RoleGuesser {
   #binsOf(found: FoundRoles, gyro: Channel | undefined, { roles, hz = found.hz?.value }: Given): Bins {
     const clock = found.logClock ?? found.clock;
     const channel = hz ? (gyro ?? this.#catalog.channels[0]) : (clock?.channel ?? this.#channelOf(roles.time));
-    const scaleS = secondsPer(clock?.unit ?? roles.time?.unit ?? channel?.unit ?? '') ?? 1;
+    const scaleS = (secondsPer(clock?.unit ?? roles.time?.unit ?? channel?.unit ?? '') ?? 1) * (roles.time?.scale ?? 1);
     const timing = channel && (hz ? { channel, hz } : { channel, scaleS });
     return new Bins(this.#survey, timing ?? (this.#isTimed ? 'arrival' : undefined));
   }

@@ -10,6 +10,7 @@ import type { EncoderGuess } from './encoders.js';
 import type { Meaning } from './meaning.js';
 import { type Motion, turnFit } from './motion.js';
 import { TURN_WORD } from './subjects.js';
+import { FULL_TURN_RAD, MAX_USUAL_RAD_PER_S, wrapsInRadians } from './units.js';
 import { bestOf, findVectors } from './vectors.js';
 
 export interface FieldGuess {
@@ -36,8 +37,6 @@ const SPEED_NAME =
   /^((odo|odom|odometry|twist|field|vehicle|car|robot|ground|gps|forward|fwd|linear|lin|actual|enc|encoder) )*(speed|speedo|groundspeed|velocity|vel|v|vx|linear)( (x|linear|enc|encoder))?$/;
 /** No vehicle is faster, in m/s. */
 const MAX_SPEED = 70;
-const FULL_TURN_RAD = 2 * Math.PI + 0.01;
-const MAX_USUAL_RAD_PER_S = 15;
 const MIN_COUNTED_STEPS = 10;
 
 function measureOf({ measure, words, axis, index }: Meaning): Meaning['measure'] {
@@ -56,7 +55,7 @@ function headingUnit({ channel, unit }: Meaning, motion: Motion, gyroDps: readon
   if (degreesPer(unit)) return unit;
   const values = motion.survey.valuesOf(channel);
   const isWithinTurn = peakOf(values) <= FULL_TURN_RAD;
-  if (isWithinTurn && stepsOf(values).some((step) => Math.abs(Math.abs(step) - 2 * Math.PI) < 0.3)) return 'rad';
+  if (isWithinTurn && wrapsInRadians(values)) return 'rad';
   const paces = motion.bins.paces(motion.survey.columnOf(channel), 360);
   const startsSmall = Math.abs(values[0] ?? 0) <= FULL_TURN_RAD && channel.reading.decimals > 2;
   const isRadians = isWithinTurn || (startsSmall && peakOf(paces.filter(Boolean)) < MAX_USUAL_RAD_PER_S / 2);

@@ -23,7 +23,7 @@ export interface UnitGuess {
 
 /** 2000°/s, the widest usual range, in rad/s; and what a robot or a hand stays below. */
 const MAX_RAD_PER_S = 35;
-const MAX_USUAL_RAD_PER_S = 15;
+export const MAX_USUAL_RAD_PER_S = 15;
 /** At rest, a MEMS gyro's noise and bias are below these in rad/s, and at least one is above in °/s. */
 const QUIET_NOISE_RAD_PER_S = 0.01;
 const QUIET_BIAS_RAD_PER_S = 0.1;
@@ -33,7 +33,7 @@ const QUIET_SHARE = 0.02;
 const MIN_MOTION_SAMPLES = 100;
 /** No acceleration in g or m/s² is this large. */
 const MIN_GRAVITY_COUNTS = 200;
-const FULL_TURN_RAD = 2 * Math.PI + 0.01;
+export const FULL_TURN_RAD = 2 * Math.PI + 0.01;
 /** An angle has to move this far for a ratio to be trusted. */
 const MIN_TRAVEL_DEG = 5;
 const MIN_COUNTS_PER_DPS = 2;
@@ -104,6 +104,9 @@ export function rateUnitOf(rate: Vector, acceleration: Vector | undefined, surve
   return UNSTATED;
 }
 
+export const wrapsInRadians = (values: readonly number[]): boolean =>
+  stepsOf(values).some((step) => Math.abs(Math.abs(step) - 2 * Math.PI) < 0.3);
+
 /** From an angle's own name and values. Undefined if it may be either degrees or radians. */
 export function angleUnitOf(angle: Vector, survey: Survey): UnitGuess | undefined {
   const { unit, channel } = angle.parts.z!;
@@ -117,8 +120,7 @@ export function angleUnitOf(angle: Vector, survey: Survey): UnitGuess | undefine
       ? undefined
       : { unit: 'deg', reason: 'it is too large for radians' };
   }
-  const wraps = stepsOf(values).some((step) => Math.abs(Math.abs(step) - 2 * Math.PI) < 0.3);
-  return wraps ? { unit: 'rad', reason: 'it wraps after 2π' } : undefined;
+  return wrapsInRadians(values) ? { unit: 'rad', reason: 'it wraps after 2π' } : undefined;
 }
 
 /** Where an angle follows a rate, their ratio settles what is open of their units. The angle is the fit's reference. */

@@ -29,7 +29,7 @@ export class DriveClock {
 
   bind({ leftSpeed, leftEncoder }: Bindings): void {
     const speed = leftSpeed ?? leftEncoder;
-    this.#speed = speed?.channel.topic?.holdS === undefined ? speed : undefined;
+    this.#speed = speed?.isHeld ? undefined : speed;
     this.#isCounted = leftSpeed === undefined && leftEncoder?.wheelUnit.isSpeed === false;
   }
 

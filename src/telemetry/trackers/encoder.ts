@@ -1,6 +1,6 @@
 import { Glitches, isSpeedWrap } from '../../events/glitches.js';
 import type { WheelScale } from '../../gyro/wheels.js';
-import type { Binding } from '../../roles/binding.js';
+import { type Binding, readTheSame } from '../../roles/binding.js';
 import { HeldTrack } from '../../signals/track.js';
 import { ValueLog } from '../../signals/value-log.js';
 import { wrappedStep } from '../../units.js';
@@ -45,6 +45,7 @@ export class Encoder {
   #stray: { size: number; rowS: number; pace: number; isLeftOut: boolean; stepsLeft: number } | undefined;
   #isAtZero = false;
   #unloggedWay = 0;
+  #notedS = Number.NaN;
 
   constructor(binding: Binding) {
     this.binding = binding;
@@ -70,12 +71,13 @@ export class Encoder {
     }
   }
 
-  /** Notes the value of the packet being read. */
+  /** Notes the speed in the packet being read. A count's first value shows none. */
   note({ driveS: timeS }: Moment): void {
-    const { log } = this;
     this.#unloggedWay += this.step;
-    if (timeS <= log.lastS) return;
-    log.add(timeS, (this.#sum === undefined ? this.#unloggedWay / (timeS - log.lastS) : this.motion) || 0);
+    if (timeS <= this.#notedS) return;
+    const speed = this.#sum === undefined ? this.#unloggedWay / (timeS - this.#notedS) : this.motion;
+    if (!Number.isNaN(speed)) this.log.add(timeS, speed);
+    this.#notedS = timeS;
     this.#unloggedWay = 0;
   }
 
@@ -175,7 +177,7 @@ export class WheelSide {
   bind(binding: Binding | undefined, scale: WheelScale, mayFallSilent: boolean): boolean {
     const before = this.encoders;
     const bindings = binding ? [binding, ...binding.partners] : [];
-    const isNew = binding ? !binding.readsAs(before[0]?.binding) : before.length > 0;
+    const isNew = !readTheSame(binding, before[0]?.binding);
     this.encoders = bindings.map((each, at) => (isNew ? new Encoder(each) : before[at]!).bind(each, scale));
     if (isNew) [this.track, this.motion] = [new HeldTrack(), 0];
     for (const track of this.tracks) track.mayFallSilent = mayFallSilent;
