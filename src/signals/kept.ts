@@ -68,7 +68,7 @@ const NEWEST_SAMPLE_PAGES = 16;
 /** A signal's latest samples one by one, or all of them at 8 bytes each. */
 export class Samples {
   count = 0;
-  isWhole = false;
+  keepsAll = false;
   readonly #pages: (Float64Array | undefined)[] = [];
   #page: Float64Array = new Float64Array(0);
 
@@ -90,7 +90,7 @@ export class Samples {
   }
 
   #turnPage(): void {
-    const oldAt = this.isWhole ? -1 : this.#pages.length - NEWEST_SAMPLE_PAGES;
+    const oldAt = this.keepsAll ? -1 : this.#pages.length - NEWEST_SAMPLE_PAGES;
     this.#page = this.#pages[oldAt] ?? new Float64Array(PAGE_SAMPLES);
     if (oldAt >= 0) this.#pages[oldAt] = undefined;
     this.#pages.push(this.#page);

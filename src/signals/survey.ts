@@ -9,9 +9,11 @@ const MAX_VALUES = 500_000;
 /** A full survey takes in a stretch of this share of its first one, each time that something new happens. */
 const LATER_SHARE = 1 / 3;
 const MAX_LATER_STRETCHES = 6;
-/** New is a field that swings this much further within some packets than it has yet, and by more than a step or two. */
+/** New is a field that swings this much further within some packets than it is known to, and by more than a step or two. */
 const NEWS_FACTOR = 4;
 const SWING_PACKETS = 1024;
+/** A nudge, or a total that is set to 0, shows too little of a field. It takes this many swings to make a size known. */
+const KNOWN_SWINGS = 3;
 const MIN_NEW_EXTREMES = 6;
 
 /** One field's values so far, and the packet that each came in. */
@@ -44,24 +46,25 @@ class WatchedColumn implements Column {
   private low = Infinity;
   private high = -Infinity;
   private extremeCount = 0;
-  private widest = 0;
+  /** The smallest first. */
+  private readonly widest = new Float64Array(KNOWN_SWINGS);
 
   isNews(value: number): boolean {
     if (!(value < this.low || value > this.high)) return false;
     this.low = Math.min(this.low, value);
     this.high = Math.max(this.high, value);
-    return ++this.extremeCount >= MIN_NEW_EXTREMES && this.high - this.low > NEWS_FACTOR * this.widest;
+    return ++this.extremeCount >= MIN_NEW_EXTREMES && this.high - this.low > NEWS_FACTOR * this.widest[0]!;
   }
 
   endSwing(isKept: boolean): void {
-    if (isKept) this.widest = Math.max(this.widest, this.high - this.low);
+    if (isKept) this.widest.fill(Math.max(this.widest[0]!, this.high - this.low), 0, 1).sort();
     [this.low, this.high, this.extremeCount] = [Infinity, -Infinity, 0];
   }
 }
 
 /**
  * A stream's fields, value by value, in bounded memory: its opening, and the later stretches in which something new
- * happened. So a robot may stand for any time before it first moves.
+ * happened. So a robot may stand for a long time before it first drives.
  */
 export class Survey {
   /** When each packet came. */
@@ -107,7 +110,7 @@ export class Survey {
   }
 
   /** The latest packet that has been read is not among those that it holds. */
-  get isBehind(): boolean {
+  get lacksLatest(): boolean {
     return this.readCount > 0 && this.#serials[this.#places.length / 3 - 1] !== this.readCount - 1;
   }
 
@@ -201,7 +204,7 @@ export class Survey {
       column.packets.push(this.#types.length);
     }
     if (isKept === true) this.#keep(type, readings, arrivalS);
-    else if (isNews === true) this.#startStretch();
+    else if (isNews === true && this.#stretchesLeft > 0) this.#startStretch();
     if (++this.#offeredCount % SWING_PACKETS === 0) for (const column of this.#columns) column?.endSwing(isKept);
   }
 

@@ -19,7 +19,7 @@ import type { Doctor } from './doctor.js';
 import { HeldSamples } from './held-samples.js';
 import type { MonitorListener } from './monitor-listener.js';
 import { PacketUpdate } from './packet-update.js';
-import { pastOf } from './past-packets.js';
+import { type Between, Past } from './past-packets.js';
 import { RunClock } from './run-clock.js';
 import type { Stream } from './stream.js';
 import { Moment } from './trackers/moment.js';
@@ -44,8 +44,7 @@ export class RobotModel {
   readonly #packets: PacketCounter;
   readonly #listeners: Listeners<MonitorListener>;
   readonly #doctor: Doctor;
-  /** The user's changes to the gyro in use, each after the packet of this order. */
-  #adjustments: { readonly order: number; readonly adjustment: GyroAdjustment }[] = [];
+  readonly #past: Past;
   #keepsAllSamples = false;
   readonly #update = new PacketUpdate();
   #stated: RoleOverrides;
@@ -61,6 +60,7 @@ export class RobotModel {
     this.#doctor = doctor;
     this.#streams = streams;
     this.#packets = packets;
+    this.#past = new Past(streams, packets);
     this.#listeners = listeners;
     this.roleSettings = roles;
     this.#stated = parseRoleSettings(roles);
@@ -76,7 +76,7 @@ export class RobotModel {
 
   keepAllSamples(): void {
     this.#keepsAllSamples = true;
-    this.trackers.record.sensedDps.isWhole = true;
+    this.trackers.record.sensedDps.keepsAll = true;
   }
 
   /** Returns a sentence if the gyro has had to start over. */
@@ -102,7 +102,7 @@ export class RobotModel {
   }
 
   adjust(adjustment: GyroAdjustment): void {
-    this.#adjustments.push({ order: this.#packets.count, adjustment });
+    this.#past.noteAdjustment(adjustment);
     this.trackers.adjust(adjustment);
   }
 
@@ -120,17 +120,18 @@ export class RobotModel {
     for (const { roles } of this.computed.hasFormulas ? this.#streams : streams) roles.rebind(this.#stated);
     this.computed.catchUp();
     const roles = this.#runRoles();
-    const surveys = this.#streams.flatMap((stream) => stream.roles.survey ?? []);
-    const isWhole = surveys.every((survey) => survey.isWhole);
-    const hasPast = surveys.some(({ readCount }) => readCount > 0) && !surveys.some(({ isBehind }) => isBehind);
+    const { isWhole, reachesPresent: hasPast } = this.#past;
     // A deadband has cut into the rates so far, by their old unit.
     const isCut =
       this.trackers.gyro.options.deadband.value > 0 && roles.bindings.rate?.scale !== this.roles.bindings.rate?.scale;
     const isAlike = readAlike(roles, this.roles) && !isCut;
     if (!hasPast && !isAlike) this.#doctor.settlePath();
+    const before = this.trackers.turnSource;
     const restarts = this.#use(roles);
     if (!hasPast) return;
-    if (restarts.gyro || (isWhole && !isAlike)) this.#readPast({ isWhole });
+    const source = this.trackers.turnSource;
+    const hasUnreadValues = source?.hasCome === true && !source.isOfFieldOf(before);
+    if (restarts.gyro || hasUnreadValues || (isWhole && !isAlike)) this.#readPast({ isWhole });
     else if (restarts.wheels) this.#readPastWheels();
   }
 
@@ -178,11 +179,20 @@ export class RobotModel {
   }
 
   /** A stream's device has restarted. */
-  interrupt({ index }: Stream): void {
-    if (index === this.roles.wheelsAt || index === this.roles.odometryAt) this.trackers.wheels.interrupt();
-    if (index !== this.roles.gyroAt) return;
+  interrupt(stream: Stream): void {
+    this.#past.noteRestart(stream);
+    this.#restart(stream);
+  }
+
+  #restart(stream: Stream): void {
+    if (this.#sendsWheels(stream)) this.trackers.wheels.interrupt();
+    if (stream.index !== this.roles.gyroAt) return;
     this.trackers.gyro.interrupt();
     this.clock.interrupt();
+  }
+
+  #sendsWheels({ index }: Stream): boolean {
+    return index === this.roles.wheelsAt || index === this.roles.odometryAt;
   }
 
   #follow({ roles, catalog }: Stream, readings: readonly Reading[]): void {
@@ -221,7 +231,7 @@ export class RobotModel {
     if (rescaling) this.#listeners.tell((listener) => listener.gyroRescaled?.(rescaling));
     if (!restarts.gyro) return restarts;
     // A bias is of no use to another field.
-    if (now?.channel !== before?.channel) this.#adjustments = [];
+    if (now?.channel !== before?.channel) this.#past.forgetAdjustments();
     this.#listeners.tell((listener) => listener.gyroChanged?.({ isSameReading: now?.channel === before?.channel }));
     return restarts;
   }
@@ -229,11 +239,11 @@ export class RobotModel {
   #bindTrackers(): Restarts {
     const { trackers, roles } = this;
     const restarts = trackers.bind(roles, this.#streams[roles.gyroAt]!.options.gyro);
-    const held = trackers.standIn?.source ?? trackers.gyro.source;
+    const held = trackers.turnSource;
     if (held?.channel !== this.#held?.source.channel) this.#held = HeldSamples.of(held, this.#packets);
     trackers.clock.hasTimedRows = this.clock.isTimed;
     trackers.clock.isMadeUp = !this.clock.isTimed && !trackers.gyro.hasOwnClock && !roles.bindings.logTime;
-    trackers.record.sensedDps.isWhole = this.#keepsAllSamples;
+    trackers.record.sensedDps.keepsAll = this.#keepsAllSamples;
     this.#doctor.startOver();
     return restarts;
   }
@@ -241,7 +251,6 @@ export class RobotModel {
   /** Makes all signals anew from the values that the surveys hold. Only a whole past can be timed anew. */
   #readPast({ isWhole }: { isWhole: boolean }): void {
     const { clock } = this;
-    const [nowS, adjustments] = [clock.nowS, [...this.#adjustments]];
     const trackers = new Trackers(this.roles, this.trackers.gyro.options);
     [this.trackers, this.#held] = [trackers, undefined];
     this.#doctor.startOver({ isAnew: true });
@@ -249,10 +258,10 @@ export class RobotModel {
     this.#listeners.tell((listener) => listener.gyroChanged?.({ isSameReading: true }));
     if (isWhole) clock.rewind();
     else
-      this.startedOver = `The gyro was chosen at ${nowS.toFixed(1)} s. Not all of the time before that was kept, and the rest counts as a gap.`;
+      this.startedOver = `The ${trackers.standIn ? 'wheels were' : 'gyro was'} chosen at ${clock.nowS.toFixed(1)} s. Not all of the time before that was kept, and the rest counts as a gap.`;
     for (const { roles } of this.#streams) roles.senders?.rewind();
-    for (const { stream, packet } of pastOf(this.#streams, this.#packets)) {
-      while (adjustments[0] && adjustments[0].order < packet.order) trackers.adjust(adjustments.shift()!.adjustment);
+    const between: Between = { adjust: (each) => trackers.adjust(each), restart: (stream) => this.#restart(stream) };
+    for (const { stream, packet } of this.#past.packets(between)) {
       if (packet.isAfterHole) this.#skip();
       if (isWhole) clock.setArrival(packet.arrivalS);
       stream.roles.senders?.follow(packet.readings);
@@ -260,25 +269,24 @@ export class RobotModel {
       if (this.#held) this.#trackHeld(this.#held, 'replayed', isWhole ? clock.nowS : packet.rowS);
       const update = this.#track(stream, packet.readings, isWhole ? undefined : packet.rowS);
       stream.roles.survey!.retime(packet, update.timeS, trackers.clock.timeS);
-      if (packet.type.isRestart) this.interrupt(stream);
       trackers.gaps.next(trackers.gyro);
       this.#listeners.tell((listener) => listener.replayed?.(update));
     }
-    for (const { adjustment } of adjustments) trackers.adjust(adjustment);
   }
 
-  /** The same for the wheels alone, at the times that their packets already have. */
+  /** The same for those of the wheels' signals that are new, at the times that their packets already have. */
   #readPastWheels(): void {
     const [wheels, moment] = [new WheelTracker(), new Moment()];
     wheels.bind(this.roles);
-    this.trackers.wheels = wheels;
-    for (const { stream, packet } of pastOf(this.#streams, this.#packets)) {
-      if (packet.isAfterHole || packet.type.isRestart) wheels.interrupt();
+    const between: Between = { restart: (stream) => this.#sendsWheels(stream) && wheels.interrupt() };
+    for (const { stream, packet } of this.#past.packets(between)) {
+      if (packet.isAfterHole) wheels.interrupt();
       this.#follow(stream, packet.readings);
       Object.assign(moment, { rowS: packet.rowS, signalS: packet.timeS, driveS: packet.timeS });
       wheels.read(moment, this.roles.hz && packet.timeS);
       if (wheels.hasNews) wheels.lay(moment);
     }
+    this.trackers.wheels.adopt(wheels);
   }
 
   /** The next packet does not follow on from the last. */

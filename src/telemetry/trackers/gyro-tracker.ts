@@ -3,7 +3,7 @@ import { GyroSample } from '../../gyro/sample.js';
 import { NEUTRAL_FACTOR } from '../../gyro/sensor.js';
 import type { Rescaling } from '../../gyro/windows.js';
 import type { GyroAdjustment } from '../../link/stream.js';
-import type { Binding, Bindings, BoundRoles } from '../../roles/binding.js';
+import { type Binding, type Bindings, type BoundRoles, readTheSame } from '../../roles/binding.js';
 import type { GyroOptions } from '../../roles/options.js';
 import { ARRIVAL_TOLERANCE_S, CLOCK_TOLERANCE_S } from '../../signals/stamp-clock.js';
 import type { PacketUpdate } from '../packet-update.js';
@@ -122,7 +122,7 @@ export class GyroTracker {
   }
 
   /** Whether its samples so far are of the gyro that these roles describe, if by another scale. */
-  fits({ bindings, hz, sender }: BoundRoles): boolean {
+  goesOnUnder({ bindings, hz, sender }: BoundRoles): boolean {
     const keeps = (name: 'rawGyro' | 'rate' | 'angle'): boolean => {
       const [before, now] = [this.#roles[name], bindings[name]];
       return (
@@ -143,7 +143,7 @@ export class GyroTracker {
     const { bindings } = roles;
     const rescaling = this.#rescaleFor(roles);
     this.#sideAngle = roles.sideAngle;
-    const hasNewClock = !this.#hz && !(bindings.time?.readsAs(this.#roles.time) ?? !this.#roles.time);
+    const hasNewClock = !this.#hz && !readTheSame(bindings.time, this.#roles.time);
     // The first value of another kind of angle is no turn.
     if (!bindings.angle !== !this.#roles.angle) this.#sampledDeg = Number.NaN;
     if (!bindings.angle?.readsAs(this.#roles.angle)) this.#reported.lose();

@@ -1,6 +1,6 @@
 import type { Glitch } from '../../events/glitches.js';
 import { Glitches } from '../../events/glitches.js';
-import type { Binding, Bindings } from '../../roles/binding.js';
+import { type Binding, type Bindings, readTheSame } from '../../roles/binding.js';
 import { HeldTrack } from '../../signals/track.js';
 import { wrappedStep } from '../../units.js';
 import { LeapFilter } from './leap-filter.js';
@@ -87,14 +87,12 @@ export class Odometry {
   }
 
   /** Whether its values so far are read as these roles read them. */
-  fits({ odometryAngle, odometryRate, forwardSpeed }: Bindings): boolean {
-    const keeps = (now: Binding | undefined, before: Binding | undefined): boolean => now?.readsAs(before) ?? !before;
-    const pairs = [
-      [odometryAngle, this.angleBinding],
-      [odometryRate, this.rateBinding],
-      [forwardSpeed, this.speedBinding],
-    ];
-    return pairs.every(([now, before]) => keeps(now, before));
+  goesOnUnder({ odometryAngle, odometryRate, forwardSpeed }: Bindings): boolean {
+    return (
+      readTheSame(odometryAngle, this.angleBinding) &&
+      readTheSame(odometryRate, this.rateBinding) &&
+      readTheSame(forwardSpeed, this.speedBinding)
+    );
   }
 
   bind({ odometryAngle, odometryRate, forwardSpeed }: Bindings, mayFallSilent: (binding?: Binding) => boolean): void {

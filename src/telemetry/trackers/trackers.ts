@@ -29,8 +29,8 @@ export interface Restarts {
 
 /** Turns packets into the robot's signals. They outlast a change of roles: only what is read from another field starts over. */
 export class Trackers {
-  clock = new SignalClock();
-  wheels = new WheelTracker();
+  readonly clock = new SignalClock();
+  readonly wheels = new WheelTracker();
   readonly levels = new Levels();
   gyro: GyroTracker;
   record = new GyroRecord();
@@ -49,6 +49,11 @@ export class Trackers {
     this.gyro = new GyroTracker(roles, options);
   }
 
+  /** The field that the angle chiefly goes by. */
+  get turnSource(): Binding | undefined {
+    return this.standIn?.source ?? this.gyro.source;
+  }
+
   bind(bound: BoundRoles, options: GyroOptions): Restarts {
     const wheels = this.wheels.bind(bound);
     this.levels.bind(bound.bindings);
@@ -59,7 +64,7 @@ export class Trackers {
     const roles = this.standIn?.roles ?? bound;
     const isSameSource = before?.by === this.standIn?.by && before?.degPerValue === this.standIn?.degPerValue;
     const goesOn = (isSameSource && !(this.standIn && wheels)) || this.gyro.sampleCount === 0;
-    if (options === this.gyro.options && this.gyro.fits(roles) && goesOn) {
+    if (options === this.gyro.options && this.gyro.goesOnUnder(roles) && goesOn) {
       const rescaling = this.gyro.bind(roles);
       if (rescaling) this.record.rescale(rescaling);
       return { gyro: false, wheels, rescaling };

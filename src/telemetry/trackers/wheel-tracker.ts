@@ -20,8 +20,8 @@ function senderOf({ catalog, topic }: Channel): object {
 
 /** What the encoders and the odometry say of the robot's motion. It knows nothing of the gyro's values. */
 export class WheelTracker {
-  readonly left = new WheelSide();
-  readonly right = new WheelSide();
+  left = new WheelSide();
+  right = new WheelSide();
   /** Undefined for a robot that sends neither an odometry nor its speed. */
   odometry: Odometry | undefined;
   sizes: WheelSizes = {};
@@ -87,11 +87,19 @@ export class WheelTracker {
     this.#isOnOtherStream = this.#isApart && turning!.channel.catalog !== gyro!.catalog;
     const before = this.odometry;
     const hasOdometry = bindings.forwardSpeed || ODOMETRY_ROLES.some((name) => bindings[name]);
-    this.odometry = hasOdometry ? (before?.fits(bindings) ? before : new Odometry()) : undefined;
+    this.odometry = hasOdometry ? (before?.goesOnUnder(bindings) ? before : new Odometry()) : undefined;
     this.odometry?.bind(bindings, isApart);
     const news = SIDES.map((side) => this[side].bind(bindings[`${side}Encoder`], this.scale, this.#isApart));
     this.admit();
     return news.includes(true) || this.odometry !== before;
+  }
+
+  /** Takes over the parts that have no past here from one that has read it. The others keep theirs, which may be fuller. */
+  adopt(other: WheelTracker): void {
+    for (const side of SIDES) if (!this[side].track.hasBegun) this[side] = other[side];
+    if (!this.odometry?.tracks.some(({ hasBegun }) => hasBegun)) this.odometry = other.odometry;
+    this.lastS = other.lastS;
+    this.admit();
   }
 
   admit(): void {
