@@ -16,6 +16,7 @@ const PAIRED = [
   ['saturation', 0.5],
   ['frozen', 2],
   ['spikes', [5, 250]],
+  ['wheel-size', 1.12],
   ['encoder', [0, 0.5]],
   ['jump', [-45, 0.001]],
 ].map(([code, size]) => ({ ...FAULTS.find((fault) => fault.code === code), size }));

@@ -12,7 +12,7 @@ import { wheelSize } from './checks/wheel-size.js';
 import type { RobotCheck, Source } from './examination.js';
 import { Examination } from './examination.js';
 import type { Check, Outcome, When } from './finding.js';
-import { checkOf, NEEDS_SCALE, skipped } from './finding.js';
+import { checkOf, lacking, NEEDS_SCALE, skipped } from './finding.js';
 import { EXPLANATIONS, MISREADS, ROBOT_CHECKS } from './kinds.js';
 import { measureDrift } from './measures/drift.js';
 import { type Geometry, geometryOf } from './measures/geometry.js';
@@ -45,10 +45,9 @@ const MIN_SENSE_DEG = 20;
 const NOISE_WINDOWS = 60;
 
 interface Cause {
-  readonly code: string;
+  readonly cause: RobotCheck;
   readonly source: Source;
   readonly spans: readonly Span[];
-  readonly isQuestion?: boolean;
 }
 
 /** Judges each check once, after those whose faults could explain it. */
@@ -65,6 +64,11 @@ class Judge {
     const outcome = this.#outcomes.get(check) ?? this.#judge(check);
     this.#outcomes.set(check, outcome);
     return outcome;
+  }
+
+  /** As the user gets it: a fault that rests on a doubtful guess is only a question. */
+  toldOf(check: RobotCheck): Outcome {
+    return withCaveats(this.outcomeOf(check), check, this.exam);
   }
 
   examFor(check: RobotCheck): Examination {
@@ -85,8 +89,13 @@ class Judge {
   #causesOf(check: RobotCheck): Cause[] {
     return EXPLANATIONS.flatMap(([cause, source, misleads]) => {
       const outcome = misleads.includes(check) ? this.outcomeOf(cause) : undefined;
-      if (outcome?.status === 'raised') return { code: cause.code, source, spans: outcome.spans };
-      return outcome?.isQuestion ? { code: cause.code, source, spans: [THROUGHOUT], isQuestion: true } : [];
+      if (outcome?.status !== 'raised') return outcome?.isQuestion ? { cause, source, spans: [THROUGHOUT] } : [];
+      // Where the gyro was spoilt in most of the turning, what is left are only the turns' edges.
+      const isAll =
+        source === 'gyro' &&
+        check.showsIn === 'turns' &&
+        this.#isInTheWay({ cause, source, spans: outcome.spans }, check);
+      return { cause, source, spans: isAll ? [THROUGHOUT] : outcome.spans };
     });
   }
 
@@ -95,18 +104,12 @@ class Judge {
     if (!hasGyro && check.needs.includes('gyro'))
       return skipped(robot.lacksGyro ? 'Needs a gyro.' : 'Needs gyro data.');
     if (this.exam.drive.need && check.needs.includes('drive')) return skipped(this.exam.drive.need);
-    if (!this.exam.drive.hasWishes && check.needs.includes('wishes')) return skipped('Needs setpoints or commands.');
+    if (!this.exam.drive.hasWishes && check.needs.includes('wishes')) return lacking('Needs setpoints or commands.');
     const causes = this.#causesOf(check);
-    const cureFirst = ({ code, isQuestion }: Cause): Outcome =>
-      skipped(isQuestion ? `The question on ${code} comes first.` : `Cure ${code} first.`);
-    // Where the gyro was spoilt in most of the turning, what is left are only the turns' edges.
-    const leavesNothing = (cause: Cause): boolean =>
-      cause.spans.includes(THROUGHOUT) || (check.showsIn === 'turns' && this.#isInTheWay(cause, check));
-    const restsOnGyro = check.needs.includes('gyro') || check.showsIn === 'turns';
     const lasting = causes.find(
-      (cause) => (cause.source === 'drive' || (restsOnGyro && cause.source === 'gyro')) && leavesNothing(cause),
+      ({ source, spans }) => spans.includes(THROUGHOUT) && check.needs.some((need) => need === source),
     );
-    if (lasting) return cureFirst(lasting);
+    if (lasting) return this.#waitFor(lasting);
     if (gyro.unscaledUnit !== undefined && check.needs.includes('scale')) return skipped(NEEDS_SCALE);
     const outcome = check.judge(this.examFor(check));
     if (outcome.status === 'raised') {
@@ -114,7 +117,12 @@ class Judge {
       return { ...outcome, atS: plainest.atS, window: outcome.window ?? plainest.window };
     }
     const blamed = outcome.status === 'skipped' && causes.find((cause) => this.#isInTheWay(cause, check));
-    return blamed ? cureFirst(blamed) : outcome;
+    return blamed ? this.#waitFor(blamed) : outcome;
+  }
+
+  #waitFor({ cause }: Cause): Outcome {
+    const isFinding = this.toldOf(cause).status === 'raised';
+    return skipped(isFinding ? `Cure ${cause.code} first.` : `The question on ${cause.code} comes first.`);
   }
 
   /** The fault has taken most of the time that the check could have used. */
@@ -139,7 +147,7 @@ class Judge {
   /** For a fault that lasts: the longest rest, or else the fastest turn. */
   #plainest({ showsIn, shownS }: RobotCheck): Pick<When, 'atS' | 'window'> {
     const { exam } = this;
-    const rest = showsIn === 'rests' && greatestOf(runsOf(exam.rests.wandering, isNext).map(spanOf), lengthOf);
+    const rest = showsIn === 'rests' && greatestOf(runsOf(exam.rests.windows, isNext).map(spanOf), lengthOf);
     if (!rest) return { atS: [exam.rowS(greatestOf(exam.slices, (slice) => this.#paceOf(slice))?.startS ?? 0)] };
     const [middleS, halfS] = [(rest.startS + rest.endS) / 2, Math.min(shownS, lengthOf(rest)) / 2];
     return {
@@ -178,13 +186,11 @@ export function diagnose(robot: Robot, drive: Drive): Diagnosis {
     (each) => each.status === 'raised' && each.current,
   );
   const hasFigures = robot.gyro.unscaledUnit === undefined && exam.hasGyro && !isMisread;
-  const rests = hasFigures ? exam.rests.atOneLevel(exam.rests.wandering).slice(-NOISE_WINDOWS) : [];
+  const rests = hasFigures ? exam.rests.atOneLevel(exam.rests.windows).slice(-NOISE_WINDOWS) : [];
   const drift = hasFigures ? measureDrift(exam)?.latest : undefined;
   const run = { startS: Math.max(0, exam.rowS(0)), endS: exam.rowS(robot.clock.timeS) };
   return {
-    checks: ROBOT_CHECKS.map((check) =>
-      checkOf(withCaveats(judge.outcomeOf(check), check, exam), check, run, (timeS) => exam.rowS(timeS)),
-    ),
+    checks: ROBOT_CHECKS.map((check) => checkOf(judge.toldOf(check), check, run, (timeS) => exam.rowS(timeS))),
     isMisread,
     drive,
     noiseDps: rests.length > 0 ? noiseOf(rests) : undefined,

@@ -138,6 +138,11 @@ export class Examination {
     });
   }
 
+  /** For what the wheels show without the gyro, whatever has spoilt that. */
+  get wheelsThroughout(): WheelFit | undefined {
+    return this.without({ ...this.spoilt, gyro: undefined }).wheels;
+  }
+
   /** The wheels while the gyro was silent. */
   get wheelsAlone(): WheelFit | undefined {
     const { gyroless } = this.memo.get('all slices', () => slicesOf(this.robot));

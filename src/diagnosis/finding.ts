@@ -19,7 +19,12 @@ export interface Finding {
 
 /** What a check came to. `reason` is the evidence or, for a skipped check, what it needs. */
 export type Outcome =
-  | { readonly status: 'passed' | 'skipped'; readonly reason: string; readonly isQuestion?: boolean }
+  | {
+      readonly status: 'passed' | 'skipped';
+      readonly reason: string;
+      readonly isQuestion?: boolean;
+      readonly isLacking?: boolean;
+    }
   | ({ readonly status: 'raised'; readonly reason: string; readonly cure: string } & When);
 
 export interface When extends Pick<Finding, 'current' | 'atS'> {
@@ -60,6 +65,9 @@ export const NEEDS_REST = 'Let the robot stand for 5 s.';
 export const passed = (reason: string): Outcome => ({ status: 'passed', reason });
 export const skipped = (need: string): Outcome => ({ status: 'skipped', reason: need });
 
+/** The robot does not log a field that the check is about, so no drive would help. */
+export const lacking = (need: string): Outcome => ({ status: 'skipped', reason: need, isLacking: true });
+
 /** Something looks wrong, and has a likely cause that is no fault. */
 export const question = (reason: string): Outcome => ({ status: 'skipped', reason, isQuestion: true });
 
@@ -69,6 +77,20 @@ export function raised(
   { current = true, atS = [], spans = [THROUGHOUT], ...basis }: Partial<When> = {},
 ): Outcome {
   return { status: 'raised', reason: evidence, cure, current, atS: atS.slice(0, MAX_MOMENTS), spans, ...basis };
+}
+
+/**
+ * Of one check's opinions, the first fault that spoils some time, else the first fault, else the first. A fault that
+ * spoils nothing explains no other, so it is told as well.
+ */
+export function gravestOf(opinions: readonly (Outcome | undefined)[]): Outcome | undefined {
+  const faults = opinions.filter((each) => each?.status === 'raised');
+  const [grave, slight] = [
+    faults.find(({ spans }) => spans.length > 0),
+    faults.find(({ spans }) => spans.length === 0),
+  ];
+  if (!grave || !slight) return grave ?? slight ?? opinions.find(Boolean);
+  return { ...grave, reason: `${grave.reason} Also: ${slight.reason}`, cure: `${grave.cure} Also: ${slight.cure}` };
 }
 
 /** The same outcome, as something that happened but is over. */

@@ -79,7 +79,7 @@ export const EXPLANATIONS: readonly Explanation[] = [
   [jump, 'angle', [scale, drift]],
   [spikes, 'gyro', [vibration]],
   [notCalibrated, 'gyro', [drift]],
-  [warmUp, 'gyro', [wheelSize, drift]],
+  [warmUp, 'gyro', [drift]],
   [vibration, 'quiet', [drift]],
   ...[stuck, wrongAxis, frozen, saturation].map((cause): Explanation => [cause, 'gyro', [stall, powerLimit]]),
   [encoder, 'drive', DRIVE_CHECKS.filter((check) => check !== commands)],

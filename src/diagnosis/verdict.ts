@@ -78,8 +78,8 @@ const MOTOR_CHECKS: Readonly<Record<string, string>> = {
 };
 
 function motorsPart({ checks, drive }: Diagnosis): { name: string; unchecked: string[] }[] {
-  const unchecked = checks.flatMap(({ code, status, reason }) =>
-    status === 'skipped' && Object.hasOwn(MOTOR_CHECKS, code) && !reason.startsWith('Needs') ? MOTOR_CHECKS[code]! : [],
+  const unchecked = checks.flatMap((check) =>
+    check.status === 'skipped' && !check.isLacking ? (MOTOR_CHECKS[check.code] ?? []) : [],
   );
   const name = ['the drive', 'the motor'][drive.motors.length] ?? 'the motors';
   return drive.need ? [] : [{ name, unchecked }];

@@ -10,7 +10,7 @@ export class AxisRange {
   low = Infinity;
   high = -Infinity;
   count = 0;
-  isWhole = true;
+  areIntegers = true;
   /** Steps across nearly all of the range, readings near its top, and steps of over half a byte. */
   leapCount = 0;
   topCount = 0;
@@ -19,7 +19,7 @@ export class AxisRange {
 
   /** A reading that is this negative is signed, and has more than one byte. */
   get isSound(): boolean {
-    return this.low < -BYTE_SPAN / 2 || (this.low < 0 && !this.isWhole);
+    return this.low < -BYTE_SPAN / 2 || (this.low < 0 && !this.areIntegers);
   }
 
   add(reading: number): void {
@@ -30,7 +30,7 @@ export class AxisRange {
     if (step > LEAP_SHARE * this.high) this.leapCount++;
     if (reading > LEAP_SHARE * this.high) this.topCount++;
     if (step > BYTE_SPAN / 2) this.halfByteCount++;
-    if (Math.abs(reading - Math.round(reading)) > 1e-6) this.isWhole = false;
+    if (Math.abs(reading - Math.round(reading)) > 1e-6) this.areIntegers = false;
     this.last = reading;
     this.count++;
   }

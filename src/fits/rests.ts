@@ -5,7 +5,7 @@ import { TURNING_DPS } from './following.js';
 import type { StandingWindow, Window } from './window.js';
 import { isNext } from './window.js';
 
-// The one way to find rest: a steady rate, at one level, as quiet as the run gets.
+// Rest is a steady rate, as quiet as the run gets. `Rests` gives all of it, and `longestRest` one unbroken stretch.
 
 /** A gyro at rest stays under this, as a deviation. */
 export const VIBRATION_DPS = 1.5;
@@ -111,7 +111,7 @@ function quietAmong(steady: readonly StandingWindow[], gyro: RestingGyro): Stand
 /** Which windows were rest, judged against the whole run. */
 export class Rests {
   /** Those whose levels one bias can explain, if it may wander. */
-  readonly wandering: readonly StandingWindow[];
+  readonly windows: readonly StandingWindow[];
   /** The run's quietest steady rate, where that is too large to be taken for a bias. */
   readonly doubtfulDps: number | undefined;
   readonly #gyro: RestingGyro;
@@ -133,7 +133,7 @@ export class Rests {
     const mayHaveWandered = ({ meanDps, startS }: Window): boolean =>
       Math.abs(meanDps - lowest!.meanDps) <=
       STEADY_TURN_DPS + Math.min(MAX_WANDER_DPS, MAX_WANDER_DPS_PER_S * Math.abs(startS - lowest!.startS));
-    this.wandering = this.doubtfulDps === undefined ? quiet.filter(mayHaveWandered) : [];
+    this.windows = this.doubtfulDps === undefined ? quiet.filter(mayHaveWandered) : [];
   }
 
   /** Of these, the ones at one level. */
@@ -173,9 +173,13 @@ export function longestRest(
     (medianOf(run.map((window) => window.deviationDps)) <= VIBRATION_DPS &&
       levelsDps.some((dps) => Math.abs(run[0]!.meanDps - dps) <= MAX_BIAS_DPS) &&
       !(Math.abs(sumOf(run, ({ ownTurnDeg }) => ownTurnDeg)) > TURNING_DPS * secondsOf(run)));
+  // Motion starts and ends gently, so the windows next to it are left out.
+  const withoutEdges = (run: StandingWindow[]): StandingWindow[] => {
+    const [opensRecord, endsRecord] = [run[0]!.firstSample === 0, run.at(-1)!.endS === all.at(-1)!.endS];
+    return run.slice(opensRecord ? 0 : 1, endsRecord ? undefined : -1);
+  };
   const runs = runsOf(quiet, goesOn)
-    // Motion starts and ends gently, so the windows next to it are left out.
-    .map((run) => run.slice(Math.sign(run[0]!.firstSample), run.at(-1)!.endS === all.at(-1)!.endS ? undefined : -1))
+    .map(withoutEdges)
     .filter((run) => run.length > 0 && (run.length === all.length || secondsOf(run) >= MIN_STILL_S) && isVouched(run));
   const level = new Set(
     withoutTurns(

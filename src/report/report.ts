@@ -167,7 +167,8 @@ export function createReport(monitor: Monitor, field: Channel | undefined, leftO
       : null,
     angle: !field || (standIn && gyro.unscaledUnit) ? null : gyro.angleDeg,
     angleBy: field ? (standIn ?? 'gyro') : null,
-    wheelAngle: wheelAngleDeg ?? null,
+    // The gyro fills in for the moments at which the wheels did not tell.
+    wheelAngle: diagnosis.isMisread ? null : (wheelAngleDeg ?? null),
     geometry: diagnosis.geometry,
     ...driveReportOf(diagnosis.drive),
     gaps: { count: gyro.integrator.gapCount, seconds: gyro.integrator.gapS },

@@ -54,6 +54,21 @@ describe("an encoder's values", () => {
     expect(wheelAngle).toBeCloseTo(0, -0.5);
   });
 
+  it('hide no graver fault of the other wheel by their leaps', () => {
+    const { codes, message } = faulty(({ encL, encR }, { timeS }) => ({
+      encL: timeS === 10 || timeS === 20 ? encL + 5000 : encL,
+      encR: -encR,
+    }));
+    expect([codes, message]).toEqual([['encoder'], expect.stringMatching(/is reversed.* Also: encL leapt/)]);
+  });
+
+  it('are not called healthy when both stop while the gyro goes on turning', () => {
+    const print = (truth, noise, at) => ({ ...gyro(truth, noise), ...counts(at(Math.min(truth.timeS, 16))) });
+    const { codes, check, verdict } = examine(drive({ print }), SIZED);
+    expect([codes, check.encoder]).toEqual([[], expect.stringMatching(/^skipped: Neither encoder counted after 14/)]);
+    expect(verdict).toContain("Not checked: the wheels' counts");
+  });
+
   it('name the one wheel of four that stands', () => {
     const print = (truth, noise) => {
       const { encL, encR } = counts(truth);
@@ -90,6 +105,13 @@ describe('a check', () => {
   });
 });
 
+it('asks about an odometry that turns twice as far as the gyro, where the encoders cannot tell', () => {
+  const print = (truth, noise) => ({ ...gyro(truth, noise), ...counts(truth), odom_yaw_rad: 2 * truth.deg * RAD });
+  expect(examine(drive({ print })).questions).toMatchObject([
+    { code: 'odometry', message: expect.stringContaining('turns 2 times as far as the gyro') },
+  ]);
+});
+
 describe('a guess', () => {
   it('is named in a finding that rests on it, and not once it is given', () => {
     const lines = drive({ print: (truth, noise) => ({ gz: truth.dps + 2 + noise() }) });
@@ -105,6 +127,17 @@ describe('a guess', () => {
     expect(asked.verdict).not.toContain('sound');
     expect(examine(lines, { rotation: 'clockwise', encoders: 'p,q' }).codes).toEqual(['reversed']);
   });
+
+  it('has other checks wait for that question, and not for a cure', () => {
+    const print = (truth, noise) => ({ ...gyro(truth, noise), p: Math.round(truth.left), q: -Math.round(truth.right) });
+    const { codes, check } = examine(drive({ print }));
+    expect([codes, check.stuck]).toEqual([[], 'skipped: The question on encoder comes first.']);
+  });
+});
+
+it('gives no angle by the wheels that holds some of a misread gyro', () => {
+  const lines = drive({ print: (truth) => ({ gz: 65_535, ...counts(truth) }) });
+  expect(examine(lines, SIZED)).toMatchObject({ codes: ['no-sensor'], wheelAngle: null });
 });
 
 it('suggests a flag that works as typed, and keeps the unit', () => {
@@ -142,6 +175,7 @@ describe('what the wheels are told', () => {
       ...counts({ left: truth.right, right: truth.left }),
     });
     expect(judged(print).findings).toMatchObject([{ code: 'encoder', message: expect.stringContaining('swapped') }]);
+    expect(examine(drive({ print }), { ...SIZED, rotation: 'clockwise' }).codes).toEqual(['encoder']);
   });
 
   it('shows that a veer on a straight is no reversed encoder', () => {
@@ -163,6 +197,59 @@ describe('what the wheels are told', () => {
   it('shows that both encoders are dead, and the robot was not turned by hand', () => {
     const print = (truth, noise) => ({ ...gyro(truth, noise), ...setpoints(truth), encL: 0, encR: 0 });
     expect(judged(print).findings).toMatchObject([{ code: 'encoder', message: expect.stringMatching(/^Neither/) }]);
+  });
+
+  it('shows that both encoders died in mid-run, and no wheel was blocked', () => {
+    const print = (truth, noise, at) => ({
+      ...{ ...gyro(truth, noise), ...setpoints(truth) },
+      ...counts(at(Math.min(truth.timeS, 16))),
+    });
+    expect(judged(print).findings).toMatchObject([{ message: expect.stringMatching(/^Neither .* after 14/) }]);
+  });
+
+  it.each([
+    ['is not connected', () => -1, ['no-sensor', 'encoder']],
+    ['sees nothing', (noise) => noise(), ['encoder']],
+  ])('shows a reversed encoder beside a gyro that %s', (_, rateOf, codes) => {
+    const print = (truth, noise) => ({
+      ...{ gz: rateOf(noise), ...setpoints(truth) },
+      ...counts({ ...truth, right: -truth.right }),
+    });
+    const { findings } = examine(drive({ print }));
+    expect(findings.map(({ code }) => code)).toEqual(codes);
+    expect(findings.at(-1).message).toContain('the right encoder is reversed');
+  });
+
+  describe('shows a blocked wheel', () => {
+    const isBlocked = (timeS) => timeS > 19.3 && timeS < 21.8;
+    const motion = (timeS) => (isBlocked(timeS) ? { speed: 0.25, dps: -0.25 / 0.2 / RAD } : course(timeS));
+
+    it.each([
+      ['is not connected', () => -1, 'no-sensor'],
+      ['sees nothing', (_, noise) => noise(), 'stuck'],
+      ['is in radians', (dps, noise) => RAD * (dps + noise()), 'scale'],
+    ])('beside a gyro that %s', (_, rateOf, code) => {
+      const print = (truth, noise) => ({ gz: rateOf(truth.dps, noise), ...setpoints(truth), ...counts(truth) });
+      expect(examine(drive({ motion, print }), SIZED).codes).toEqual([code, 'stall']);
+    });
+
+    it('only as a question where a sound gyro saw the robot go straight on', () => {
+      const print = (truth, noise, at) => {
+        const missed = at(Math.min(truth.timeS, 21.4)).left - at(Math.min(truth.timeS, 20)).left;
+        return { ...gyro(truth, noise), ...setpoints(truth), ...counts({ ...truth, left: truth.left - missed }) };
+      };
+      const { codes, questions } = examine(drive({ print }), SIZED);
+      expect([codes, questions.map(({ code }) => code)]).toEqual([[], ['stall']]);
+    });
+  });
+
+  it.each([1, 5])('shows no step in a log that opens in mid-drive, with new counts in one line of %d', (lineCount) => {
+    const print = (truth, noise, at) => {
+      const way = 2.55 * at((lineCount * Math.floor((Math.round(50 * truth.timeS) + 3) / lineCount)) / 50).left;
+      return { ...gyro(truth, noise), ...counts({ left: way, right: way }), sp_left: 0.5, sp_right: 0.5 };
+    };
+    const { codes, check } = reportOn(drive({ seconds: 4, motion: () => ({ speed: 0.5, dps: 0 }), print }).join(''));
+    expect([codes, check.overshoot]).toEqual([[], 'skipped: Step the setpoint, and hold it for a second.']);
   });
 
   it('names an odometry that differs from both it and the gyro', () => {

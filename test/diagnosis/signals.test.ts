@@ -16,6 +16,15 @@ const afterIdling = (idleS, print) =>
     print,
   }).join('');
 
+/** As a file is read, so that roles are guessed on the way. */
+function reportInPieces(text, flags = {}, size = 65_536) {
+  const monitor = monitorWith(flags, { timed: false });
+  const analysis = new Analysis(monitor);
+  for (let at = 0; at < text.length; at += size) monitor.received(Buffer.from(text.slice(at, at + size)), 0);
+  monitor.end({ isComplete: true });
+  return reportOf(monitor, analysis);
+}
+
 describe('a robot that stands for long before it moves', () => {
   it('gets the unit that its turns show, for all of the run', () => {
     const print = ({ dps, deg }, noise) => ({ gz: RADIANS * (dps + noise(1)), yaw: deg });
@@ -26,14 +35,69 @@ describe('a robot that stands for long before it moves', () => {
     expect([long.samples, long.gaps.count, long.noise]).toEqual([100 * (LONG_IDLE_S + 32), 0, expect.closeTo(1, 1)]);
   });
 
-  it('has its nameless wheels found, and held against the gyro', () => {
+  it('has its nameless wheels found and held against the gyro, also after a nudge and some stale totals', () => {
     const print = (truth, noise) => ({
-      gz: 2 * (truth.dps + noise(0.05)),
-      a: counts(truth).encL,
-      b: counts(truth).encR,
+      gz: 2 * (truth.dps + noise(0.05)) + (truth.timeS > 1 && truth.timeS < 2 ? 90 * Math.sin(12.6 * truth.timeS) : 0),
+      a: truth.timeS < 0.03 ? 9000 : counts(truth).encL,
+      b: truth.timeS < 0.03 ? 8000 : counts(truth).encR,
     });
     const [short, long] = [0, LONG_IDLE_S].map((idleS) => reportOn(afterIdling(idleS, print), WHEELS));
     expect([short.codes, long.codes, long.samples]).toEqual([['scale'], ['scale'], 100 * (LONG_IDLE_S + 32)]);
+  });
+
+  it('has the bias and the spikes of its rest in raw counts, once a turn has given those a scale', () => {
+    const print = ({ dps, deg, timeS }, noise) => ({
+      gz: Math.round(131 * (dps + 1.5 + noise() + (timeS === 100 ? 200 : 0))),
+      yaw: deg,
+    });
+    const { codes, bias } = reportInPieces(afterIdling(LONG_IDLE_S, print));
+    expect([codes, bias]).toEqual([['spikes'], expect.closeTo(1.5, 1)]);
+  });
+
+  it('has all of its first turn, by its wheels alone', () => {
+    const print = (truth) => ({ left: counts(truth).encL, right: counts(truth).encR });
+    const motion = (timeS) => ({ speed: 0, dps: timeS > LONG_IDLE_S && timeS < LONG_IDLE_S + 12 ? 30 : 0 });
+    const lines = drive({ seconds: LONG_IDLE_S + 20, hz: 100, motion, print });
+    const { angle, monitor } = reportInPieces(lines.join(''), WHEELS);
+    expect([angle, monitor.startedOver]).toEqual([expect.closeTo(360, -1), expect.stringMatching(/^The wheels were/)]);
+  });
+});
+
+it("keeps the encoders' past when a late turn shows the odometry's unit", () => {
+  const DEAD_S = [610, 630];
+  const TURNS_S = 640;
+  const motion = (timeS) => ({ ...course(timeS), ...(timeS < TURNS_S && { dps: 0 }) });
+  const print = (truth, noise, at) => {
+    const missed = at(Math.min(truth.timeS, DEAD_S[1])).left - at(Math.min(truth.timeS, DEAD_S[0])).left;
+    return { gz: noise() - truth.dps, ...counts({ ...truth, left: truth.left - missed }), odom_yaw: -truth.deg };
+  };
+  const { message } = reportInPieces(drive({ seconds: TURNS_S + 32, hz: 100, motion, print }).join(''));
+  expect(message).toMatch(/^From 61\d\.\d s, the left encoder did not count/);
+});
+
+it('still knows of a restart after a new field has had the run read again', () => {
+  const print = ({ dps, deg, timeS }, noise) => ({ gz: dps + noise(), yaw: deg + (timeS < 10 ? 40 : -35) });
+  const lines = drive({ print });
+  lines.splice(1400, 0, 'temp:25.1\n');
+  lines.splice(500, 0, 'rst:0xc (SW_CPU_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)\n');
+  expect(reportInPieces(lines.join(''), {}, 4096).codes).toEqual(['restart']);
+});
+
+describe('a gap in the gyro', () => {
+  it('is no rest, though the wheels go on', () => {
+    const print = ({ timeS }, noise) => ({
+      ...((timeS < 10.2 || timeS > 70) && { gz: 0.15 + noise(0.05) }),
+      encL: 0,
+      encR: 0,
+    });
+    const { check } = examine(drive({ seconds: 80, motion: () => ({ speed: 0, dps: 0 }), print }));
+    expect(check.drift).toMatch(/^raised: In (19|20) s of rest, the angle moved [89]\.\d°\/min/);
+  });
+
+  it('on each side of a rest makes no freeze of it', () => {
+    const lines = drive({ print: ({ dps, timeS }, noise) => ({ gz: dps || course(timeS).speed ? dps + noise() : 0 }) });
+    const isLost = (timeS) => (timeS > 13.5 && timeS < 15) || (timeS > 18 && timeS < 23);
+    expect(examine(lines.filter((_, at) => !isLost(at / 50))).codes).toEqual([]);
   });
 });
 
@@ -70,6 +134,30 @@ describe('one fault explains another only for the time that they share', () => {
       }),
     });
     expect(examine(lines, WHEELS).codes).toEqual(['scale', 'encoder']);
+  });
+
+  it('finds a wrong scale in the turns before an encoder turned round', () => {
+    const print = (truth, noise, at) => ({
+      gz: 2 * truth.dps + noise(),
+      ...counts({ ...truth, right: truth.timeS < 49 ? truth.right : 2 * at(49).right - truth.right }),
+    });
+    expect(examine(drive({ seconds: 64, print }), WHEELS).codes).toEqual(['scale', 'encoder']);
+  });
+
+  it('finds a drift in the rests before the gyro died', () => {
+    const print = (truth, noise) => ({ gz: (truth.timeS < 33 ? truth.dps : 0) + 1 + noise(), ...counts(truth) });
+    expect(examine(drive({ seconds: 64, print }), WHEELS).codes).toEqual(['stuck', 'drift']);
+  });
+
+  it.each([
+    [1.12, ['wheel-size', 'warm-up']],
+    [1, ['warm-up']],
+  ])('finds wheels at a ratio of %d beside a bias that moves, only if they veer by more', (ratio, codes) => {
+    const print = (truth, noise) => ({
+      gz: truth.dps + noise() + truth.timeS / 40,
+      ...counts({ ...truth, right: ratio * truth.right }),
+    });
+    expect(examine(drive({ seconds: 64, print }), WHEELS).codes).toEqual(codes);
   });
 
   it('finds a jump of the heading apart from where the rate froze', () => {

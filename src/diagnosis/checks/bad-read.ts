@@ -44,9 +44,10 @@ function unsigned(exam: Examination, axis: AxisRange, name: string): Outcome | u
 }
 
 function oneByte(exam: Examination, axis: AxisRange, name: string): Outcome | undefined {
-  const { low, high, count, isWhole, halfByteCount, leapCount } = axis;
-  const fitsByte = isWhole && high - low >= 0.75 * BYTE_SPAN && (low >= 0 ? high < BYTE_SPAN : high < BYTE_SPAN / 2);
-  const isScaledByte = !isWhole && countSizes(exam).some((size) => endsAt(axis, size * BYTE_SPAN));
+  const { low, high, count, areIntegers, halfByteCount, leapCount } = axis;
+  const fitsByte =
+    areIntegers && high - low >= 0.75 * BYTE_SPAN && (low >= 0 ? high < BYTE_SPAN : high < BYTE_SPAN / 2);
+  const isScaledByte = !areIntegers && countSizes(exam).some((size) => endsAt(axis, size * BYTE_SPAN));
   const leapsCount = fitsByte ? halfByteCount : isScaledByte ? leapCount : 0;
   if (leapsCount < Math.max(MIN_BYTE_LEAPS, MIN_BYTE_LEAP_SHARE * count)) return undefined;
   return raised(

@@ -11,7 +11,7 @@ const MIN_DRIVING_DPS = 0.5;
 const SIGMAS = 5;
 
 function cureFor(exam: Examination): string {
-  const rests = exam.last.isAngleReported ? exam.rests.wandering : [];
+  const rests = exam.last.isAngleReported ? exam.rests.windows : [];
   if (rests.filter((window) => isPulled(window, exam)).length > 0.75 * rests.length)
     return 'Its rate does not show that, so it is no bias in the rate: a compass or a filter moves the heading, or it has a bias of its own.';
   const isUnset = exam.last.calibrated === undefined && !exam.last.isAngleReported;

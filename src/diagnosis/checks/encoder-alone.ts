@@ -32,6 +32,8 @@ export function reversedCure({ wheels }: WheelFit, side: Side, isSure = false): 
   return `${cure}, or swap its A and B wires. To read it so here: ${wheels.flagNegating(side)}.`;
 }
 
+const areOpposed = ({ left, right }: WheelSlice): boolean => left * right < 0;
+
 function isOdd(slices: readonly WheelSlice[], { wheels }: WheelFit): boolean {
   return (
     secondsOf(slices) >= MIN_ODD_S && (!areSized(wheels) || degreesIn(slices, ({ turnDps }) => turnDps) >= MIN_ODD_DEG)
@@ -59,26 +61,37 @@ export function deadAlone(exam: Examination, wheels: WheelFit): Outcome | undefi
   return undefined;
 }
 
+function reversedAlone(wheels: WheelFit, against: Side | undefined): Outcome {
+  const side = against ?? sideGoingBack(wheels);
+  const opposed = wheels.all.filter(areOpposed);
+  const all = opposed.length >= MIN_OPPOSED_SHARE * wheels.all.filter(isDriving).length ? 'all ' : '';
+  const cause = against
+    ? `the ${side} encoder is reversed, since it counts against what it is told`
+    : `one encoder is reversed, most likely the ${side}, unless the robot only spun`;
+  return raised(
+    `The counts ran opposite ways for ${all}${seconds(secondsOf(opposed))}: ${cause}.`,
+    reversedCure(wheels, side, against !== undefined),
+  );
+}
+
+/** For a gyro that has shown nothing. Its owner may well have spun the robot to test it, so only the commands count. */
+export function reversedByTold({ robot }: Examination, wheels: WheelFit): Outcome | undefined {
+  const against = sideAgainstTold(robot.told, wheels);
+  const isOpposed = wheels.all.filter(areOpposed).length > wheels.all.filter(isDriving).length / 2;
+  return isOpposed && (against === 'left' || against === 'right') ? reversedAlone(wheels, against) : undefined;
+}
+
 export function judgeAlone(exam: Examination, wheels: WheelFit): Outcome {
   const dead = deadAlone(exam, wheels);
   if (dead) return dead;
   const driving = wheels.all.filter(isDriving);
-  const opposed = driving.filter(({ left, right }) => left * right < 0);
+  const opposed = driving.filter(areOpposed);
   const against = sideAgainstTold(exam.robot.told, wheels);
   // A maker's own robot is wired as its protocol says.
   const isOpposed = opposed.length >= MIN_OPPOSED_SHARE * driving.length && wheels.wheels.trackBy !== 'maker';
   if (against === 'neither') return passed('Both count, in step with what they are told.');
   if (against === 'uneven') return skipped('One counts far less than it is told to. Turn each once round by hand.');
-  if (against || (isOpposed && isOdd(opposed, wheels))) {
-    const side = against ?? sideGoingBack(wheels);
-    const cause = against
-      ? `the ${side} encoder is reversed, since it counts against what it is told`
-      : `one encoder is reversed, most likely the ${side}, unless the robot only spun`;
-    return raised(
-      `The counts ran opposite ways for ${isOpposed ? 'all ' : ''}${seconds(opposed.length * SLICE_S)}: ${cause}.`,
-      reversedCure(wheels, side, against !== undefined),
-    );
-  }
+  if (against || (isOpposed && isOdd(opposed, wheels))) return reversedAlone(wheels, against);
   const inStepS = SLICE_S * driving.filter(({ left, right }) => left * right > 0).length;
   const isStraight = inStepS >= Math.max(MIN_STRAIGHT_S, secondsOf(opposed)) && !wheels.slowerSide(MIN_WAY_SHARE);
   return isStraight ? passed('Both count, and the same way.') : skipped('Drive straight.');

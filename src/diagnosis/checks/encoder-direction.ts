@@ -111,7 +111,8 @@ export function reversedInMidRun(exam: Examination, wheels: WheelFit): Outcome |
   );
   if (total - first.explained > MAX_UNEXPLAINED_SHARE * (total - whole)) return undefined;
   const wrong = slices.filter((slice) => isWrong(first, slice));
-  if (Math.min(wrong.length, slices.length - wrong.length) < leastCount) return undefined;
+  const sound = slices.filter((slice) => !isWrong(first, slice));
+  if (Math.min(wrong.length, sound.length) < leastCount) return undefined;
   // Where no turn came on the sound side of that moment, either wheel fits. Robots mostly drive forward.
   const asGood = reversals.filter(
     ({ timeS, isOver, explained }) =>
@@ -127,6 +128,10 @@ export function reversedInMidRun(exam: Examination, wheels: WheelFit): Outcome |
   return raised(
     `${isOver ? 'Until' : 'From'} ${exam.at(timeS)}, the ${side} encoder counted the wrong way. Read so, the wheels fit the gyro's ${degrees(turns.signalDeg)} of turning.`,
     "Check the wire of that encoder's second channel, and any code that sets its direction.",
-    { current: !isOver, atS: [exam.rowS(timeS)] },
+    {
+      current: !isOver,
+      atS: [exam.rowS(timeS)],
+      spans: [isOver ? { startS: -Infinity, endS: sound[0]!.startS } : { startS: sound.at(-1)!.endS, endS: Infinity }],
+    },
   );
 }

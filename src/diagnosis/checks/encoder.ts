@@ -4,14 +4,14 @@ import type { Slice } from '../../signals/signal.js';
 import { SLICE_S } from '../../signals/signal.js';
 import { medianOf, sumOf } from '../../statistics.js';
 import { isWithinFactor } from '../../units.js';
-import { bothWays, degrees, figure, seconds, withError } from '../../wording.js';
+import { bothWays, degrees, figure, seconds, uncapitalised, withError } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
-import { NEEDS_ENCODERS, NEEDS_TURN, type Outcome, passed, question, raised, skipped } from '../finding.js';
+import { gravestOf, NEEDS_ENCODERS, NEEDS_TURN, type Outcome, passed, question, raised, skipped } from '../finding.js';
 import { areCrossed, sideAgainstTold } from '../measures/told.js';
 import { degreesIn, isDriving, type WheelFit } from '../measures/wheel-fit.js';
 import type { Robot, Side } from '../robot.js';
 import { areSized, SIDES } from '../robot.js';
-import { DEAD_CURE, deadAlone, judgeAlone, reversedCure, sideGoingBack } from './encoder-alone.js';
+import { DEAD_CURE, deadAlone, judgeAlone, reversedByTold, reversedCure, sideGoingBack } from './encoder-alone.js';
 import { reversedInMidRun, withoutDirection } from './encoder-direction.js';
 import { againstItsPartner, againstItsSpeed, byGlitches, oneOfFour, runaway } from './encoder-values.js';
 import { distanceOf, PIVOT_FACTOR, suggestsGyro, TELLING_FACTORS } from './scale-causes.js';
@@ -165,17 +165,25 @@ function byFactors({ told }: Robot, wheels: WheelFit, swapped: Following): Outco
 }
 
 /** A robot that is turned by hand leaves its counts still too, but then its motors are off. */
-function bothDead({ robot: { told } }: Examination, wheels: WheelFit): Outcome | undefined {
+function bothDead(exam: Examination, wheels: WheelFit): Outcome | undefined {
+  const { told } = exam.robot;
+  const startS = wheels.all.findLast(isDriving)?.endS ?? -Infinity;
   const pair = told.setpoints ?? told.power;
   const wishes = pair ? [pair.left, pair.right] : [told.speed, told.turn].flatMap((each) => each ?? []);
-  const isTurning = (slice: Slice): boolean => Math.abs(wheels.gyro(slice)) >= TURNING_DPS;
   const isTold = (slice: Slice): boolean => wishes.some((wish) => wish.rate(slice));
-  const deg = degreesIn(wheels.sound.filter(isTurning).filter(isTold), wheels.gyro);
+  const turning = wheels.sound.filter((slice) => slice.startS >= startS && Math.abs(wheels.gyro(slice)) >= TURNING_DPS);
+  const unseen = wishes.length > 0 ? turning.filter(isTold) : turning;
+  const deg = degreesIn(unseen, wheels.gyro);
   if (deg < 3 * MIN_MISSED_DEG || wheels.sound.every(isTold)) return undefined;
-  return raised(
-    `Neither encoder counted, while the robot was driven and the gyro saw it turn ${degrees(deg)}.`,
-    "Check the encoders' power and wires, and that the program reads them.",
-  );
+  const hasCounted = startS > -Infinity;
+  const silence = `Neither encoder counted${hasCounted ? ` after ${exam.at(startS)}` : ''}`;
+  const cure = "Check the encoders' power and wires, and that the program reads them.";
+  if (wishes.length > 0)
+    return raised(`${silence}, while the robot was driven and the gyro saw it turn ${degrees(deg)}.`, cure, {
+      ...(hasCounted && { atS: [exam.rowS(unseen[0]!.startS)], spans: [{ startS, endS: Infinity }] }),
+    });
+  const byHand = `${silence}, while the gyro saw ${degrees(deg)} of turning. That is no fault if the robot was turned by hand.`;
+  return hasCounted ? skipped(`${byHand} Else: ${uncapitalised(cure)}`) : undefined;
 }
 
 function crossed({ robot }: Examination, wheels: WheelFit): Outcome | undefined {
@@ -183,13 +191,13 @@ function crossed({ robot }: Examination, wheels: WheelFit): Outcome | undefined 
   return raised(
     'In turns, each count follows what the other side is told: left and right are swapped in the encoders, or in the motors.',
     'Turn the left wheel by hand. If the right count moves, swap the encoders; if not, the motors.',
-    { unless: ['wheel sides'], restsOn: ['encoders'], spans: [] },
+    { unless: ['wheel sides'], restsOn: ['encoders'] },
   );
 }
 
 function judgeWheels(exam: Examination, wheels: WheelFit): Outcome {
   const { idleSide } = wheels;
-  if (wheels.all.every(({ wheelDps }) => wheelDps === 0)) return bothDead(exam, wheels) ?? skipped(NEEDS_TURN);
+  if (!wheels.all.some(isDriving)) return skipped(NEEDS_TURN);
   if (idleSide) return neverCounted(wheels, idleSide);
   const silence = SIDES.map((side) => fellSilent(exam, wheels, side)).find(Boolean);
   const fault = silence ?? withoutDirection(wheels) ?? reversedInMidRun(exam, wheels);
@@ -198,6 +206,15 @@ function judgeWheels(exam: Examination, wheels: WheelFit): Outcome {
   return isReversed(wheels, swapped)
     ? reversedOutcome(exam.robot, wheels, swapped)
     : byFactors(exam.robot, wheels, swapped);
+}
+
+function byGyro(exam: Examination, whole: WheelFit): (Outcome | undefined)[] {
+  const wheels = exam.wheels!;
+  const outcome = judgeWheels(exam, wheels);
+  const alone = deadAlone(exam, exam.wheelsAlone!);
+  if (outcome.status === 'raised' || outcome.isQuestion) return [outcome, alone];
+  const byTold = outcome.status === 'skipped' ? reversedByTold(exam, whole) : undefined;
+  return [bothDead(exam, wheels), outcome, alone, byTold];
 }
 
 /** A wheel's count is dead or reversed, leaps, or has no direction. */
@@ -209,17 +226,16 @@ export const encoder: RobotCheck = {
   needs: ['scale'],
   showsIn: 'turns',
   judge(exam) {
-    const { wheels } = exam;
+    const wheels = exam.wheelsThroughout;
     if (wheels?.wheels.name !== 'the wheels') return runaway(exam) ?? skipped(NEEDS_ENCODERS);
-    const opinions = [
+    return gravestOf([
       oneOfFour(exam, wheels.wheels),
       againstItsPartner(exam, wheels.wheels),
       byGlitches(wheels.wheels),
       againstItsSpeed(exam, wheels.wheels),
       crossed(exam, wheels),
-      ...(exam.hasGyro ? [judgeWheels(exam, wheels), deadAlone(exam, exam.wheelsAlone!)] : [judgeAlone(exam, wheels)]),
+      ...(exam.hasGyro ? byGyro(exam, wheels) : [judgeAlone(exam, wheels)]),
       runaway(exam),
-    ];
-    return opinions.find((each) => each?.status === 'raised') ?? opinions.find(Boolean)!;
+    ])!;
   },
 };

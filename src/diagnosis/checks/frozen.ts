@@ -61,8 +61,7 @@ function isTooStill({ reading, dps, beforeDps, afterDps, startS, endS }: GyroHol
       stall.extra.hasOthers && Math.min(endS, stall.endS) - Math.max(startS, stall.startS) > 0.9 * (endS - startS),
   );
   const isFine =
-    exam.stepDps <= (isOfAllAxes ? FINE_SENSOR_STEP_DPS : FINE_STEP_DPS) ||
-    noiseOf(exam.rests.wandering) >= exam.stepDps;
+    exam.stepDps <= (isOfAllAxes ? FINE_SENSOR_STEP_DPS : FINE_STEP_DPS) || noiseOf(exam.rests.windows) >= exam.stepDps;
   return isFine || Math.abs(dps) >= Math.max(DEADBAND_DPS, 50 * exam.stepDps);
 }
 
@@ -73,7 +72,7 @@ interface Freeze {
 }
 
 function asFreeze(hold: GyroHold, exam: Examination): Freeze | undefined {
-  const restDps = medianOf(exam.rests.wandering.map(({ meanDps, biasDps }) => meanDps - biasDps)) || 0;
+  const restDps = medianOf(exam.rests.windows.map(({ meanDps, biasDps }) => meanDps - biasDps)) || 0;
   const turnDeg = witnessDeg(hold, exam);
   const isWitnessed = turnDeg !== undefined && !Number.isNaN(turnDeg);
   // Without a witness, the rate is taken to have gone evenly from its value before to its value after.

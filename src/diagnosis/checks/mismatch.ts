@@ -6,7 +6,7 @@ import { greatestOf, groupsOf, medianOf, spreadOf, sumOf } from '../../statistic
 import { isWithinFactor } from '../../units.js';
 import { capitalised, figure } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
-import { type Outcome, passed, raised, skipped } from '../finding.js';
+import { lacking, type Outcome, passed, raised, skipped } from '../finding.js';
 import { momentsOf, percent } from '../measures/driven.js';
 
 const MAX_SLOWER_SHARE = 0.1;
@@ -141,8 +141,8 @@ export const mismatch: RobotCheck = {
   judge(exam) {
     const { motors } = exam.drive;
     const half = motors.length / 2;
-    if (!Number.isInteger(half) || half === 0) return skipped("Needs both sides' speeds.");
+    if (!Number.isInteger(half) || half === 0) return lacking("Needs both sides' speeds.");
     const outcomes = motors.slice(0, half).map((left, at) => judgePair(exam, [left, motors[half + at]!]));
-    return outcomes.find(({ status }) => status === 'raised') ?? outcomes[0]!;
+    return greatestOf(outcomes, ({ status }) => ['passed', 'skipped', 'raised'].indexOf(status))!;
   },
 };

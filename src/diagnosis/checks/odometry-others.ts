@@ -6,7 +6,7 @@ import type { Signal } from '../../signals/signal.js';
 import { DEGREES_PER_RADIAN, isWithinFactor } from '../../units.js';
 import { bothWays, degrees, figure, withError } from '../../wording.js';
 import type { Examination } from '../examination.js';
-import { type Outcome, raised, skipped } from '../finding.js';
+import { FULL_TURN_TEST, type Outcome, question, raised, skipped } from '../finding.js';
 import { degreesIn, type WheelFit } from '../measures/wheel-fit.js';
 import { areSized } from '../robot.js';
 import { isOff } from './scale.js';
@@ -14,6 +14,7 @@ import { isOff } from './scale.js';
 export const MIN_MISSED_DEG = 180;
 const MISSED_SHARE = 0.05;
 export const WRONG_UNIT = 'Look for degrees against radians, or minutes against seconds.';
+const SIZES_CURE = 'Check the sizes of the wheels and the track in its code, and its unit.';
 /** A program's filters, and its wheels' slip, put two accounts of a turn this far apart. */
 const SLACK_FACTOR = 1.25;
 const AS_TOLD_FACTOR = 1.1;
@@ -21,11 +22,11 @@ const AS_TOLD_FACTOR = 1.1;
 const FAR_FACTOR = 10;
 const USUAL_TURN_DPS = 25;
 
-/** One of the odometry's two accounts of the turning, and how the gyro follows it. */
+/** One of the odometry's two accounts of the turning, and how the gyro follows it; with no gyro, the encoders. */
 export interface Account {
   readonly name: 'heading' | 'turn rate';
   readonly signal: Signal;
-  readonly gyro: Following;
+  readonly fit: Following;
 }
 
 /** One follows the other, but by another factor than 1. */
@@ -33,10 +34,12 @@ export function isApart(fit: Following): boolean {
   return follows(fit) && fit.factor !== 0 && !isWithinFactor(fit.factor, 1, SLACK_FACTOR + 3 * fit.factorError);
 }
 
+const isOfOtherSize = ({ fit }: Account): boolean => isApart({ ...fit, factor: Math.abs(fit.factor) });
+
 /** A speed loop makes the wheels follow the commands, so those can bear out the gyro, but never the odometry. */
 function againstCommands(exam: Examination, accounts: readonly Account[]): Outcome | undefined {
   const { turn } = exam.robot.told;
-  const best = bestFollowing(accounts.map(({ gyro }) => gyro));
+  const best = bestFollowing(accounts.map(({ fit }) => fit));
   if (!turn || !isApart(best)) return undefined;
   const slices = exam.sound(exam.slices, 'gyro').filter((slice) => Number.isFinite(turn.rate(slice)));
   const obeyed = new Reference(slices, turn.rate, { isActive: (slice) => turn.rate(slice) !== 0 }).followDelayed(
@@ -49,7 +52,7 @@ function againstCommands(exam: Examination, accounts: readonly Account[]): Outco
     return isAsTold
       ? raised(
           `The odometry turned ${figure(1 / best.factor)} times as far as both the gyro and the commands.`,
-          'Check the sizes of the wheels and the track in its code, and its unit.',
+          SIZES_CURE,
         )
       : undefined;
   return raised(
@@ -80,13 +83,13 @@ function againstGyro(turns: Following, own: Following | undefined): Outcome | un
 }
 
 /** A robot that is turned by hand leaves its odometry exactly still, and that is not this. */
-function unturned(exam: Examination, { name, signal, gyro }: Account): Outcome | undefined {
+function unturned(exam: Examination, { name, signal, fit }: Account): Outcome | undefined {
   const { rate } = exam.gyro;
   const turning = exam
     .sound(exam.slices, 'gyro')
     .filter((slice) => Math.abs(signal.rate(slice)) > 0 && Math.abs(rate.rate(slice)) >= TURNING_DPS);
   const [gyroDeg, ownDeg] = [degreesIn(turning, rate.rate), degreesIn(turning, signal.rate)];
-  if (gyroDeg < MIN_MISSED_DEG || ownDeg > MISSED_SHARE * gyroDeg || follows(gyro)) return undefined;
+  if (gyroDeg < MIN_MISSED_DEG || ownDeg > MISSED_SHARE * gyroDeg || follows(fit)) return undefined;
   return raised(
     `The gyro turned ${degrees(gyroDeg)}, while the odometry's ${name} only wavered by ${degrees(ownDeg)}.`,
     name === 'heading'
@@ -99,12 +102,11 @@ function unturned(exam: Examination, { name, signal, gyro }: Account): Outcome |
 /** Where the encoders bear the gyro out, an odometry that differs from both is the one that is wrong. */
 function againstBoth(
   { robot, hasGyro }: Examination,
-  fit: WheelFit,
+  { wheels, turns }: WheelFit,
   accounts: readonly Account[],
 ): Outcome | undefined {
-  const { wheels, turns } = fit;
   if (hasGyro && !follows(turns)) return undefined;
-  const best = bestFollowing(accounts.map(({ gyro }) => gyro));
+  const best = bestFollowing(accounts.map(({ fit }) => fit));
   if (
     hasGyro &&
     Math.sign(turns.factor) === robot.statedSense &&
@@ -117,12 +119,17 @@ function againstBoth(
       `A ${robot.statedSense < 0 ? 'left' : 'right'} turn is meant to be positive. Look for left and right swapped in its code.`,
     );
   const isVouched = areSized(wheels) && (!hasGyro || !isOff(turns, wheels.slipShare));
-  const account = accounts.find(({ gyro }) => isApart({ ...gyro, factor: Math.abs(gyro.factor) }));
-  if (!isVouched || !account) return undefined;
-  const share = figure(1 / Math.abs(account.gyro.factor), 2);
+  const account = accounts.find(isOfOtherSize);
+  if (!account) return undefined;
+  const share = figure(1 / Math.abs(account.fit.factor), 2);
+  if (hasGyro && !areSized(wheels))
+    return question(
+      `The odometry's ${account.name} turns ${share} times as far as the gyro, so one of them is off. ${FULL_TURN_TEST}, and see which shows 360°.`,
+    );
+  if (!isVouched) return undefined;
   const evidence = `The odometry's ${account.name} turns ${share} times as far as the ${hasGyro ? 'gyro and the ' : ''}wheels`;
   if (wheels.trackBy === 'maker') return skipped(`${evidence}, as some firmware's does. It is not used.`);
-  return raised(`${evidence}.`, 'Check the sizes of the wheels and the track in its code, and its unit.');
+  return raised(`${evidence}.`, SIZES_CURE);
 }
 
 export function byOthers(exam: Examination, accounts: readonly Account[]): Outcome | undefined {
@@ -131,7 +138,7 @@ export function byOthers(exam: Examination, accounts: readonly Account[]): Outco
   const byGyro = hasGyro
     ? [
         againstCommands(exam, accounts),
-        againstGyro(bestFollowing(accounts.map(({ gyro }) => gyro)), exam.own?.axialTurns),
+        againstGyro(bestFollowing(accounts.map(({ fit }) => fit)), exam.own?.axialTurns),
         ...accounts.map((each) => unturned(exam, each)),
       ]
     : [];

@@ -9,7 +9,7 @@ import { DEGREES_PER_RADIAN, isWithinFactor } from '../../units.js';
 import { bothWays, degrees, figure, seconds, times, withError } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
 import type { When } from '../finding.js';
-import { FULL_TURN_TEST, NEEDS_TURN, type Outcome, passed, raised, skipped } from '../finding.js';
+import { FULL_TURN_TEST, gravestOf, NEEDS_TURN, type Outcome, passed, raised, skipped } from '../finding.js';
 import { degreesIn } from '../measures/wheel-fit.js';
 import type { OdometrySignals } from '../robot.js';
 import { jumpsOf } from './jump.js';
@@ -84,7 +84,7 @@ function spikes(glitches: readonly Glitch[], count: number): Outcome {
 function disagreement(turns: Following | undefined, accounts: readonly Account[]): Outcome | undefined {
   if (!turns || !isApart(turns)) return undefined;
   const { factor, factorError, referenceDeg } = turns;
-  const backed = accounts.find(({ gyro }) => follows(gyro) && !isApart(gyro))?.name;
+  const backed = accounts.find(({ fit }) => follows(fit) && !isApart(fit))?.name;
   const ratio = Math.max(Math.abs(factor), 1 / Math.abs(factor));
   const cause =
     factor < 0 && ratio < 2
@@ -201,24 +201,26 @@ export const odometry: RobotCheck = {
     const { odometry: signals, wheels } = exam.robot;
     if (!signals) return skipped("Needs an odometry's heading or turn rate.");
     const glitch = runsAway(exam, signals) ?? byGlitches(exam, signals);
-    if (glitch) return glitch;
+    if (glitch && (glitch.status !== 'raised' || glitch.spans.length > 0)) return glitch;
     const { heading, rate, glitches } = signals;
     // With no gyro, encoders are the next best account of the turn.
     const other = exam.hasGyro ? exam.gyro.rate : wheels?.name === 'the wheels' ? wheels.turn : undefined;
     const sound = exam.sound(exam.slices, 'gyro');
     const accounts = (['heading', 'turn rate'] as const).flatMap((name) => {
       const signal = name === 'heading' ? heading : rate;
-      return signal && other ? { name, signal, gyro: followed(other, signal, sound) } : [];
+      return signal && other ? { name, signal, fit: followed(other, signal, sound) } : [];
     });
     const turns = heading && rate && followed(rate, heading, exam.slices);
-    const fault =
-      disagreement(turns, exam.hasGyro ? accounts : []) ?? (turns && atOdds(exam, signals)) ?? byOthers(exam, accounts);
+    const fault = gravestOf([
+      glitch,
+      disagreement(turns, exam.hasGyro ? accounts : []) ?? (turns && atOdds(exam, signals)) ?? byOthers(exam, accounts),
+    ]);
     const turnedDeg = degreesIn(exam.allSlices, (slice) => heading?.rate(slice) || rate?.rate(slice) || 0);
     if (fault || turnedDeg < MIN_TURN_DEG || glitches.counts.leap > 0) return fault ?? skipped(NEEDS_TURN);
     if (glitches.counts.spike > 0)
       return passed(`Its rate spiked ${times(glitches.counts.spike)}, as when a wheel slips.`);
     if (follows(turns)) return passed('It never leapt, and its rate fits its heading.');
-    if (accounts.some(({ gyro }) => follows(gyro))) return passed('It never leapt.');
+    if (accounts.some(({ fit }) => follows(fit))) return passed('It never leapt.');
     const witness = turns?.signalDeg ? 'its own rate' : exam.hasGyro ? 'the gyro' : other && 'the wheels';
     return skipped(
       witness

@@ -3,7 +3,7 @@ import { greatestOf } from '../../statistics.js';
 import { figure, listOf, times } from '../../wording.js';
 import type { RobotCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
-import { momentsOf, NEEDS_SETPOINTS, retuning } from '../measures/driven.js';
+import { LACKS_SETPOINTS, momentsOf, retuning } from '../measures/driven.js';
 
 const NEEDS_EVEN_STAMPS = "Needs counts at even times, or with the robot's own clock.";
 const MAX_ERROR_SHARE = 0.3;
@@ -18,7 +18,7 @@ export const overshoot: RobotCheck = {
   needs: ['drive', 'wishes'],
   judge(exam) {
     const { motors } = exam.drive;
-    if (!motors.some(({ fields }) => fields.setpoint)) return skipped(NEEDS_SETPOINTS);
+    if (!motors.some(({ fields }) => fields.setpoint)) return LACKS_SETPOINTS;
     const stepped = motors.filter(({ steps }) => exam.sound(steps, 'drive').length > steps.length / 2);
     const percentOf = ({ loop }: (typeof motors)[number]): number => loop.overshootPercent!.value;
     const worst = greatestOf(stepped, percentOf);

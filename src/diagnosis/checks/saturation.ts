@@ -51,7 +51,7 @@ function clippedTops(exam: Examination): FlatTop[] {
   const isOnlyHeld = ({ reading }: FlatTop): boolean =>
     holds.some((hold) => hold.reading === reading && (Number.isNaN(hold.before) || isTooSlow(hold, exam.wheels)));
   // A rate that shakes is no measure of the sensor's noise.
-  const noiseDps = Math.min(noiseOf(rests.wandering) || 0, VIBRATION_DPS);
+  const noiseDps = Math.min(noiseOf(rests.windows) || 0, VIBRATION_DPS);
   const highest = Math.max(...record.tops.map(({ height }) => height));
   return record.tops.filter(
     (top) =>
@@ -78,8 +78,8 @@ function clipped(exam: Examination, dps: number, ends: readonly Episodes[], cure
 function byKnownRange(exam: Examination): Outcome | undefined {
   const { saturated, saturatedDps } = exam.record;
   if (saturated.count === 0) return undefined;
-  // A reading that went to the rail and stayed there never saw a turn.
-  if (saturated.count === 1 && railSpansOf(exam.record).length > 0) return skipped('Cure stuck first.');
+  if (saturated.count === 1 && railSpansOf(exam.record).length > 0)
+    return skipped('The reading went to an end of its range and stayed there, which is no turn.');
   const isLong = exam.gyro.isAnalog && saturated.seconds > LONGEST_TURN_AT_RAIL_S * saturated.count;
   const wiringCure =
     'If the robot was not spinning, check the wiring, Oversampling (1 for a plain analogRead) and Model.';

@@ -3,7 +3,7 @@ import { greatestOf, largestFirst, sumOf } from '../../statistics.js';
 import { degrees, figure } from '../../wording.js';
 import type { RobotCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
-import { spikesOf } from '../measures/gyro-events.js';
+import { MAX_SPIKE_INTERVAL_S, MIN_SLOW_SPIKE_DPS, spikesOf } from '../measures/gyro-events.js';
 
 /** One or two small ones may be knocks. */
 const MIN_SMALL_COUNT = 3;
@@ -25,7 +25,11 @@ export const spikes: RobotCheck = {
     if (!worst || (wild.length < MIN_SMALL_COUNT && Math.abs(worst.leapDps) < gain * LARGE_DPS))
       return exam.record.sensedDps.count < MIN_SAMPLES
         ? skipped(`Needs ${MIN_SAMPLES} samples.`)
-        : passed('No wild samples.');
+        : passed(
+            exam.last.intervalS > MAX_SPIKE_INTERVAL_S
+              ? `No sample was wild by ${MIN_SLOW_SPIKE_DPS}°/s. Smaller spikes need 10 samples a second.`
+              : 'No wild samples.',
+          );
     const where = `${figure(Math.abs(worst.leapDps))}°/s at ${worst.rowS.toFixed(1)} s`;
     const net = degrees(sumOf(wild, ({ deg }) => deg));
     const isCut = exam.record.spikes.hasDropped && wild.length >= MAX_SPIKES;

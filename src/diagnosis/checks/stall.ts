@@ -1,11 +1,12 @@
 import { peakIn, STANDING_SHARE } from '../../drive/actuator.js';
 import type { Block } from '../../drive/blocks.js';
 import type { Motor, Studied } from '../../drive/study.js';
+import { follows } from '../../fits/following.js';
 import { lengthOf, secondsOf } from '../../signals/spans.js';
 import { greatestOf, sumOf } from '../../statistics.js';
 import { capitalised, figure, listOf, seconds, times } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
-import { passed, raised, skipped } from '../finding.js';
+import { passed, question, raised, skipped } from '../finding.js';
 import { bodyPartsOf, momentsOf, NEEDS_DRIVING, spansOf, stretchesWhere } from '../measures/driven.js';
 
 const MIN_STALL_S = 1;
@@ -52,15 +53,24 @@ function ofMotor(exam: Examination, motor: Motor): Stall {
     Math.abs(block.power) > leastPower ||
     (Math.abs(block.setpoint) > leastWish && block.startS - first!.startS >= weakLoopS);
   const topSpeed = STANDING_SHARE * Math.max(...motors.map((each) => each.topSpeed));
-  const stall = stallOf(exam, motor, isPushed, { topSpeed, leastS: MIN_STALL_S + (model.deadTimeS?.value ?? 0) });
-  return { ...stall, stretches: stall.stretches.filter((blocks) => !isUnwitnessed(exam, blocks)) };
+  return stallOf(exam, motor, isPushed, { topSpeed, leastS: MIN_STALL_S + (model.deadTimeS?.value ?? 0) });
 }
 
-/** With one wheel at a standstill, a robot turns. If the gyro has not seen that, it is for `encoder` to judge. */
-function isUnwitnessed({ hasGyro, gyro, robot: { wheels } }: Examination, blocks: readonly Block[]): boolean {
+/** With one wheel at a standstill, a robot turns. A sound gyro that has not seen that speaks against a stall. */
+function isDenied(exam: Examination, blocks: readonly Block[]): boolean {
+  const { hasGyro, gyro } = exam;
+  const { wheels } = exam.robot;
   if (!hasGyro || wheels?.name !== 'the wheels' || gyro.unscaledUnit !== undefined) return false;
-  const pivots = blocks.filter((block) => Math.abs(wheels.turn.over(block)) > MIN_PIVOT_COUNTS * wheels.degPerCount);
-  const unseen = pivots.filter((block) => Math.abs(gyro.rate.over(block)) < STANDING_DPS * lengthOf(block));
+  const pivots = exam
+    .sound(blocks, 'gyro')
+    .filter((block) => Math.abs(wheels.turn.over(block)) > MIN_PIVOT_COUNTS * wheels.degPerCount);
+  // A gyro that reads too little sees every turn faintly.
+  const gain = follows(exam.wheels?.turns) ? Math.abs(exam.wheels!.turns.factor) : Infinity;
+  const unseen = pivots.filter(
+    (block) =>
+      Math.abs(gyro.rate.over(block)) <
+      Math.min(STANDING_DPS * lengthOf(block), (gain * Math.abs(wheels.turn.over(block))) / 2),
+  );
   return unseen.length > blocks.length / 4;
 }
 
@@ -88,9 +98,16 @@ export const stall: RobotCheck = {
   judge(exam) {
     const motors = exam.drive.motors.filter(({ power, setpoints }) => power ?? setpoints);
     const all = motors.length > 0 ? motors.map((motor) => ofMotor(exam, motor)) : ofBody(exam);
-    const stalls = all.filter(({ stretches }) => stretches.length > 0);
+    const stalls = all
+      .map((each) => ({ ...each, stretches: each.stretches.filter((blocks) => !isDenied(exam, blocks)) }))
+      .filter(({ stretches }) => stretches.length > 0);
     const worst = greatestOf(stalls, ({ stretches }) => sumOf(stretches, secondsOf));
     if (!worst) {
+      const denied = all.find(({ stretches }) => stretches.length > 0);
+      if (denied)
+        return question(
+          `From ${exam.at(denied.stretches[0]![0]!.startS)}, ${denied.actuator.fields.speed} showed no motion while it was driven, but the gyro saw no turn. Either that wheel was blocked and the other slipped, or its encoder dropped out.`,
+        );
       const hasMoved = [...motors, ...bodyPartsOf(exam.drive)].some(
         ({ blocks }) => secondsOf(blocks.filter(({ speed, power, setpoint }) => speed && (power || setpoint))) > 0,
       );
@@ -104,7 +121,12 @@ export const stall: RobotCheck = {
       by === 'power'
         ? `a power of up to ${figure(Math.abs(most.power))}`
         : `a ${motors.length > 0 ? 'setpoint' : 'command'} of up to ${figure(Math.abs(most.setpoint) / actuator.setpointScale)}`;
-    const isWitnessed = exam.hasGyro && exam.wheels !== undefined && stalls.length === 1 && motors.length > 1;
+    const isWitnessed =
+      exam.hasGyro &&
+      exam.wheels !== undefined &&
+      exam.sound(stretches.flat(), 'gyro').length > 0 &&
+      stalls.length === 1 &&
+      motors.length > 1;
     const other = isWitnessed ? '' : ` If it did move, ${actuator.fields.speed} is not being measured.`;
     const spans = stalls.flatMap((each) => spansOf(each.stretches));
     return raised(

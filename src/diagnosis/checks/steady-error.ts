@@ -6,7 +6,7 @@ import { greatestOf } from '../../statistics.js';
 import { capitalised, figure } from '../../wording.js';
 import type { RobotCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
-import { momentsOf, NEEDS_SETPOINTS, percent, retuning } from '../measures/driven.js';
+import { LACKS_SETPOINTS, momentsOf, percent, retuning } from '../measures/driven.js';
 
 const MAX_ERROR_SHARE = MAX_STEADY_ERROR_PERCENT / 100;
 const NEEDS_HOLD = 'Hold one speed for some seconds.';
@@ -28,7 +28,7 @@ export const steadyError: RobotCheck = {
   needs: ['drive', 'wishes'],
   judge(exam) {
     const motors = exam.drive.motors.filter(({ fields }) => fields.setpoint);
-    if (motors.length === 0) return skipped(NEEDS_SETPOINTS);
+    if (motors.length === 0) return LACKS_SETPOINTS;
     if (motors[0]!.setpointScale !== 1)
       return skipped(
         `Needs setpoints in the speeds' unit, and the speeds are ${figure(motors[0]!.setpointScale)} times theirs.`,

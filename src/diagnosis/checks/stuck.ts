@@ -1,5 +1,5 @@
-import { type Following, follows, MOVING_DPS } from '../../fits/following.js';
-import { lengthOf, secondsOf } from '../../signals/spans.js';
+import { type Following, follows, MOVING_DPS, TURNING_DPS } from '../../fits/following.js';
+import { lengthOf, type Span, secondsOf, THROUGHOUT } from '../../signals/spans.js';
 import { bothWays, degrees, figure, seconds } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
 import { NEEDS_SCALE, NEEDS_TURN, type Outcome, passed, raised, settled, skipped } from '../finding.js';
@@ -44,6 +44,13 @@ function byWheels(wheels: WheelFit | undefined): Outcome | undefined {
   return raised(unseen(wheels.turnedText(sharp), sharp), `${CURE} ${other}`);
 }
 
+/** A gyro that has died did so at some time after the last turn that it saw. */
+function sinceLastTurn({ all, rate }: WheelFit): Span {
+  const levelDps = rate.rate(all.at(-1)!);
+  const turn = all.findLast((slice) => Math.abs(rate.rate(slice) - levelDps) >= TURNING_DPS);
+  return turn ? { startS: turn.startS, endS: Infinity } : THROUGHOUT;
+}
+
 function byOwnAngle(exam: Examination): Outcome | undefined {
   const { own, wheels, gyro } = exam;
   if (!own) return undefined;
@@ -85,12 +92,17 @@ export const stuck: RobotCheck = {
       return raised(
         `The reading has sat at ${railReading}, an end of its range, for ${lengthOf(atRail).toFixed(0)} s.`,
         "Check the gyro's power, ground and signal wire.",
-        { current: railed.isOn && atRail === railed.spans.at(-1), atS: [exam.rowS(atRail.startS)] },
+        {
+          current: railed.isOn && atRail === railed.spans.at(-1),
+          atS: [exam.rowS(atRail.startS)],
+          spans: railSpansOf(exam.record),
+        },
       );
     }
     if (exam.gyro.unscaledUnit !== undefined) return skipped(NEEDS_SCALE);
     const [whole, latest] = [exam.wheels, exam.wheels?.latest()].map(byWheels);
     if (whole?.status === 'raised') return latest?.status === 'passed' ? settled(whole) : whole;
-    return (latest?.status === 'raised' ? latest : (whole ?? latest)) ?? byOwnAngle(exam) ?? byItself(exam);
+    if (latest?.status === 'raised') return { ...latest, spans: [sinceLastTurn(exam.wheels!)] };
+    return whole ?? latest ?? byOwnAngle(exam) ?? byItself(exam);
   },
 };

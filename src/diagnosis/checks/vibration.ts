@@ -53,7 +53,7 @@ export const vibration: RobotCheck = {
   shownS: 6,
   needs: ['gyro', 'scale'],
   judge(exam) {
-    const quiet = exam.rests.wandering.filter(({ deviationDps }) => deviationDps <= exam.gainOf() * VIBRATION_DPS);
+    const quiet = exam.rests.windows.filter(({ deviationDps }) => deviationDps <= exam.gainOf() * VIBRATION_DPS);
     const shakes = standingShakes(exam, quiet);
     const [shakenS, quietS, longest] = [secondsOf(shakes), secondsOf(quiet), greatestOf(shakes, lengthOf)];
     const hasWitness =

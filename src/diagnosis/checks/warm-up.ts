@@ -1,46 +1,20 @@
-import type { PooledRate, Window } from '../../fits/window.js';
+import type { Window } from '../../fits/window.js';
 import { noiseOf, pool } from '../../fits/window.js';
 import { THROUGHOUT } from '../../signals/spans.js';
-import { fitLine, greatestOf, meanOf } from '../../statistics.js';
+import { fitLine } from '../../statistics.js';
 import { figure, seconds } from '../../wording.js';
-import type { Examination, RobotCheck } from '../examination.js';
+import type { RobotCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
+import { biasCourseOf, type Stage } from '../measures/bias-course.js';
 
 const MIN_CHANGE_DPS = 0.12;
-const SIGMAS = 5;
 const MIN_SPAN_S = 8;
 /** A shorter run can show a fast change, but cannot rule out a slow one. */
 const MIN_PASSING_SPAN_S = 30;
-const STAGE_COUNT = 8;
-const MIN_STAGE_WINDOWS = 2;
 /** A bias does not move by this share of its whole change within this time; a slow turn starts that way. */
 const STEP_SHARE = 0.6;
 const STEP_S = 3;
 const MIN_TEMPERATURE_CHANGE = 0.5;
-
-interface Stage extends PooledRate {
-  readonly timeS: number;
-  readonly endS: number;
-  readonly temperature: number;
-}
-
-/** The rests, pooled by the part of the run that they fall in. */
-function stagesOf(windows: readonly Window[]): Stage[] {
-  const stageS = ((windows.at(-1)?.endS ?? 0) - (windows[0]?.startS ?? 0)) / STAGE_COUNT;
-  const groups: Window[][] = [];
-  for (const window of windows) {
-    if (!(window.startS - (groups.at(-1)?.[0]?.startS ?? Number.NaN) < stageS)) groups.push([]);
-    groups.at(-1)!.push(window);
-  }
-  return groups
-    .filter((group) => group.length >= MIN_STAGE_WINDOWS)
-    .map((group) => ({
-      ...pool(group),
-      timeS: meanOf(group.map(({ startS, endS }) => (startS + endS) / 2)),
-      endS: group.at(-1)!.endS,
-      temperature: meanOf(group.map(({ temperature }) => temperature)),
-    }));
-}
 
 function hasStep(windows: readonly Window[], changeDps: number): boolean {
   return windows.some((window, at) => {
@@ -64,11 +38,6 @@ function byTemperature(stages: readonly Stage[]): string {
   return ` It follows the temperature, ${figure(low)} to ${figure(high)}, by ${figure(factor, 2)}°/s for each degree.`;
 }
 
-/** A digital gyro's reading moves when the device takes a new bias. An analog one's does not. */
-function restsOf({ rests, record, gyro }: Examination): Window[] {
-  return rests.wandering.filter(({ startS }) => gyro.isAnalog || startS > record.pausedS);
-}
-
 /** The bias moves with time or temperature. */
 export const warmUp: RobotCheck = {
   code: 'warm-up',
@@ -78,19 +47,15 @@ export const warmUp: RobotCheck = {
   needs: ['gyro', 'scale'],
   showsIn: 'rests',
   judge(exam) {
-    const windows = restsOf(exam);
-    const stages = stagesOf(windows);
-    const [first] = stages;
-    const spanS = (stages.at(-1)?.timeS ?? 0) - (first?.timeS ?? 0);
+    const course = biasCourseOf(exam);
+    const spanS = course ? course.stages.at(-1)!.timeS - course.first.timeS : 0;
     const need = skipped('Let the robot stand now, and again a minute later.');
-    if (!first || spanS < MIN_SPAN_S) return need;
-    const far = greatestOf(stages, ({ dps }) => Math.abs(dps - first.dps))!;
-    const changeDps = far.dps - first.dps;
-    const errorDps = Math.hypot(first.errorDps, far.errorDps);
+    if (!course || spanS < MIN_SPAN_S) return need;
+    const { windows, stages, first, far, changeDps, isSure } = course;
     // A reading whose steps hide its noise moves by a whole step for the least change.
     const hiddenDps = noiseOf(windows) < exam.stepDps / 3 ? 1.1 * exam.stepDps : 0;
     const isLarge = Math.abs(changeDps) >= Math.max(exam.gainOf() * MIN_CHANGE_DPS, hiddenDps);
-    if (isLarge && Math.abs(changeDps) >= SIGMAS * errorDps && !hasStep(windows, changeDps)) {
+    if (isLarge && isSure && !hasStep(windows, changeDps)) {
       const { biasDps } = exam.last;
       // It explains no more drift than its own size, so a larger one that was there at first is a fault of its own.
       const isFirstLarger = Math.abs(first.dps - biasDps) > Math.abs(changeDps);

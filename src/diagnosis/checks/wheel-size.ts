@@ -39,12 +39,13 @@ function byRatio(ratio: Figure, veer: Following): Outcome {
 }
 
 /** It has only driven straight. That looks like a spin with one encoder reversed, unless the sizes or the commands tell. */
-function withoutTurns({ robot }: Examination, wheels: WheelFit): Outcome {
-  const veer = veerOf(wheels);
+function withoutTurns(exam: Examination, wheels: WheelFit): Outcome {
+  const { robot } = exam;
+  const veer = veerOf(exam, wheels);
   if (!veer || !follows(veer)) return skipped(NEEDS_TURN);
   const isSized = areSized(wheels.wheels) && Math.abs(veer.factor) < MAX_VEER_SHARE;
   const turn = isSized && robot.statedSense ? { value: robot.statedSense, error: wheels.wheels.slipShare } : undefined;
-  const own = turn && veerOf(wheels, turn.value);
+  const own = turn && veerOf(exam, wheels, turn.value);
   if (own) return byRatio(ratioOf(turn, own), own);
   const dps = veeredDeg(veer) / veer.seconds;
   const isLarge = isSized
@@ -73,7 +74,7 @@ export const wheelSize: RobotCheck = {
     if (wheels?.wheels.name !== 'the wheels') return skipped(NEEDS_ENCODERS);
     const turn = turnFactorOf(wheels);
     if (!turn) return withoutTurns(exam, wheels);
-    const veer = veerOf(wheels, turn.value);
+    const veer = veerOf(exam, wheels, turn.value);
     const ratio = veer && ratioOf(turn, veer);
     return ratio && ratio.value > 0 ? byRatio(ratio, veer) : skipped('Let the robot stand, and drive straight.');
   },

@@ -34,7 +34,7 @@ export function isPulled(window: Window, { last }: Examination): boolean {
 /** The rests under the bias in use, in which the angle that is shown was sound. */
 function restsOf(exam: Examination): Window[] {
   const { rests, record, last } = exam;
-  const windows = last.isAngleReported ? exam.sound(rests.wandering, 'angle') : rests.wandering;
+  const windows = last.isAngleReported ? exam.sound(rests.windows, 'angle') : rests.windows;
   return rests.atOneLevel(windows.filter((window) => window.startS >= record.biasSinceS && lengthOf(window) > 0));
 }
 

@@ -6,12 +6,12 @@ import type { Span } from '../../signals/spans.js';
 import { spanOf, stretchesOf } from '../../signals/spans.js';
 import { figure } from '../../wording.js';
 import type { Examination } from '../examination.js';
-import type { When } from '../finding.js';
+import { lacking, type When } from '../finding.js';
 
 /** A fault of the drive that has not shown for this long may have been cured. */
 const RECENT_S = 60;
 
-export const NEEDS_SETPOINTS = 'Needs setpoints, beside the speeds.';
+export const LACKS_SETPOINTS = lacking('Needs setpoints, beside the speeds.');
 export const NEEDS_DRIVING = 'Drive the robot.';
 
 export const percent = (share: number): string => `${figure(100 * share, 2)} %`;

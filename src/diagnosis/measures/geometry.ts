@@ -4,6 +4,7 @@ import { type Following, follows, Reference } from '../../fits/following.js';
 import { secondsOf } from '../../signals/spans.js';
 import type { Figure } from '../../statistics.js';
 import type { Examination } from '../examination.js';
+import { biasCourseOf } from './bias-course.js';
 import { isDriving, type WheelFit, type WheelSlice } from './wheel-fit.js';
 
 /** Null where the run does not fix it. */
@@ -32,12 +33,16 @@ export function turnFactorOf(wheels: WheelFit): Figure | undefined {
 }
 
 /** What the gyro turns beyond the wheels' own turn, against their sum, while they drive about straight. */
-export function veerOf(wheels: WheelFit, turnFactor = 0): Following | undefined {
+export function veerOf(exam: Examination, wheels: WheelFit, turnFactor = 0): Following | undefined {
   const gentle = wheels.sound.filter(({ turnDps, wheelDps }) => Math.abs(turnDps) <= MAX_CURVE_SHARE * wheelDps);
   const drivingS = secondsOf(gentle.filter(isDriving));
   if (drivingS < MIN_STRAIGHT_S || secondsOf(gentle) - drivingS < MIN_STANDING_S) return undefined;
   const reference = new Reference<WheelSlice>(gentle, ({ driveDps }) => driveDps, { isActive: isDriving });
-  return reference.follow((slice) => wheels.gyro(slice) - turnFactor * slice.turnDps);
+  const veer = reference.follow((slice) => wheels.gyro(slice) - turnFactor * slice.turnDps);
+  // A bias that moves passes for a veer, by up to its own change.
+  const course = biasCourseOf(exam);
+  const biasError = course?.isSure ? (course.changeDps * veer.seconds) / veer.referenceDeg / 2 : 0;
+  return { ...veer, factorError: Math.hypot(veer.factorError, biasError) };
 }
 
 export function ratioOf(turn: Figure, { factor, factorError }: Following): Figure {
@@ -50,7 +55,7 @@ export function geometryOf(exam: Examination | undefined): Geometry {
   const wheels = exam?.wheels;
   const turn = wheels?.wheels.name === 'the wheels' ? turnFactorOf(wheels) : undefined;
   if (!wheels || !turn) return { wheelRatio: null, trackWidthMm: null };
-  const veer = veerOf(wheels, turn.value);
+  const veer = veerOf(exam!, wheels, turn.value);
   const ratio = veer && ratioOf(turn, veer);
   const { isTravelKnown, trackWidthMm } = wheels.wheels.scale;
   const trackMm = trackWidthMm / Math.abs(turn.value);

@@ -9,7 +9,7 @@ import type { Gyro, Robot } from '../robot.js';
 const MIN_SPIKE_DPS = 15;
 /** With samples further apart than this, a real turn can fit between two, so only a far greater leap counts. */
 export const MAX_SPIKE_INTERVAL_S = 0.12;
-const MIN_SLOW_SPIKE_DPS = 400;
+export const MIN_SLOW_SPIKE_DPS = 400;
 /** Many devices send exactly zero at rest, so such a hold is in doubt only beside this turn. */
 const MIN_DOUBTED_DEG = 5;
 /** Another sensor's steps are spread out, and reach this far into a hold. */
