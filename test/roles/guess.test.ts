@@ -242,6 +242,12 @@ it('finds the gyro in bare columns, beside the gravity', () => {
   expect(['time', 'accelerationZ', 'rate'].map((role) => fieldOf(monitor, role))).toEqual(['c1', 'c4', 'c10']);
 });
 
+it('takes no path for the gravity, though it keeps about 1000 mm from its origin', () => {
+  const around = (rad) => [1000 * Math.cos(rad), 1000 * Math.sin(rad), 80 * Math.sin(3 * rad)];
+  const row = (i) => [20 * i, ...around(i / 50), ...[1, 2, 3].map((turns) => turns * Math.sin((turns * i) / 70))];
+  expect(fieldOf(read(lines(600, (i) => row(i).map((value) => value.toFixed(3)))).monitor, 'rate')).toBeUndefined();
+});
+
 it('assumes nothing once the flags say it all', () => {
   const text = lines(50, (i) => `t:${20 * i} gz:1.5 yaw:${i}`);
   expect(read(text).monitor.assumed).toHaveLength(3);

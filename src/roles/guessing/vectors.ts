@@ -27,6 +27,8 @@ const MIN_SAMPLES = 5;
 /** One g, as it is printed: in g, m/s² and mg, and in the counts of the usual ranges. */
 const GRAVITIES = [1, 9.81, 1000, 2048, 4096, 8192, 16_384];
 const GRAVITY_TOLERANCE = 0.12;
+/** Noise turns a sensor's value round far sooner than in this many steps. */
+const MAX_NOISY_RUN = 30;
 /** One sensor's axes are about equally noisy. */
 const MAX_NOISE_FACTOR = 30;
 /** A robot on the ground tilts less than this. */
@@ -124,6 +126,7 @@ function unnamedVectors(columns: readonly Meaning[], survey: Survey): Vector[] {
     const norms = normsAt(at);
     const noises = values.slice(at, at + 3).map((each) => spreadOf(stepsOf(each)).deviation);
     if (Math.max(...noises) > MAX_NOISE_FACTOR * Math.min(...noises)) return false;
+    if (values.slice(at, at + 3).some(isSmooth)) return false;
     const gravity = GRAVITIES.find((each) => Math.abs(medianOf(norms) / each - 1) < GRAVITY_TOLERANCE);
     return (
       gravity !== undefined && shareOf(norms, (norm) => Math.abs(norm / gravity - 1) < 2 * GRAVITY_TOLERANCE) > 0.6
@@ -148,6 +151,12 @@ function unnamedVectors(columns: readonly Meaning[], survey: Survey): Vector[] {
     { measure: 'acceleration', parts: triple(columns.slice(gravityAt)), by: 'values' },
     { measure: 'rate', parts: triple(columns.slice(rateAt)), by: 'values' },
   ];
+}
+
+/** As a position is, whose size may well be near that of one g. */
+function isSmooth(values: readonly number[]): boolean {
+  const steps = stepsOf(values).filter(Boolean);
+  return steps.filter((step, at) => step * steps[at - 1]! < 0).length < Math.floor(steps.length / MAX_NOISY_RUN);
 }
 
 function isRamp(values: readonly number[]): boolean {
