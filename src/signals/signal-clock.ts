@@ -80,6 +80,7 @@ export class SignalClock {
   /** Another field paces it from here on. */
   restart(): void {
     this.#beatS = Number.NaN;
+    this.#carriedS = FRACTIONAL_ZERO;
   }
 
   /** For any other packet. */
@@ -130,4 +131,28 @@ export class SignalClock {
     this.#toleranceS *= 2;
     for (const each of all) this.#noteRow(each.fromS, each.fromS + each.aheadS);
   }
+}
+
+/** For packets that are read again, and are to keep the times that they had. */
+export class RecalledClock extends SignalClock {
+  #aheadS = 0;
+  #lastBeatS = Number.NaN;
+
+  /** Gives the next packet's time, and its row's. */
+  recall(timeS: number, rowS: number): void {
+    this.#aheadS = rowS - timeS;
+  }
+
+  override beat({ rowS }: Beat): void {
+    this.pass(rowS);
+    this.stampS = this.timeS;
+    this.stepS = this.timeS - this.#lastBeatS || 0;
+    this.#lastBeatS = this.timeS;
+  }
+
+  override pass(rowS: number): void {
+    this.timeS = Math.max(this.timeS, rowS - this.#aheadS);
+  }
+
+  override passMotion(): void {}
 }

@@ -14,6 +14,8 @@ const NEWS_FACTOR = 4;
 const SWING_PACKETS = 1024;
 /** A nudge, or a total that is set to 0, shows too little of a field. It takes this many swings to make a size known. */
 const KNOWN_SWINGS = 3;
+/** A later stretch that has shown fewer than that ends once this many swings have been quiet. */
+const QUIET_SWINGS = 2;
 const MIN_NEW_EXTREMES = 6;
 
 /** One field's values so far, and the packet that each came in. */
@@ -48,17 +50,23 @@ class WatchedColumn implements Column {
   private extremeCount = 0;
   /** The smallest first. */
   private readonly widest = new Float64Array(KNOWN_SWINGS);
+  private knownSwing = 0;
 
   isNews(value: number): boolean {
     if (!(value < this.low || value > this.high)) return false;
     this.low = Math.min(this.low, value);
     this.high = Math.max(this.high, value);
-    return ++this.extremeCount >= MIN_NEW_EXTREMES && this.high - this.low > NEWS_FACTOR * this.widest[0]!;
+    return ++this.extremeCount >= MIN_NEW_EXTREMES && this.high - this.low > NEWS_FACTOR * this.knownSwing;
   }
 
   endSwing(isKept: boolean): void {
     if (isKept) this.widest.fill(Math.max(this.widest[0]!, this.high - this.low), 0, 1).sort();
     [this.low, this.high, this.extremeCount] = [Infinity, -Infinity, 0];
+  }
+
+  endStretch(): void {
+    this.endSwing(true);
+    this.knownSwing = this.widest[0]!;
   }
 }
 
@@ -88,6 +96,9 @@ export class Survey {
   #stretchesLeft: number;
   #stretchValueCount = 0;
   #offeredCount = 0;
+  /** Of the latest stretch's swings: how many had news, and how many have ended since the last news. */
+  #livelyCount = 0;
+  #quietCount = 0;
 
   /** One that `isSelective` takes in only the fields that it is told to follow. One that `isBrief` keeps only its opening. */
   constructor(maxPackets = MAX_PACKETS, { isSelective = false, isBrief = false } = {}) {
@@ -101,7 +112,7 @@ export class Survey {
   }
 
   get isClosed(): boolean {
-    return this.isFull === true && this.#stretchesLeft === 0;
+    return this.isFull === true && this.#stretchesLeft <= 0;
   }
 
   /** It holds every packet that has been read. */
@@ -205,7 +216,15 @@ export class Survey {
     }
     if (isKept === true) this.#keep(type, readings, arrivalS);
     else if (isNews === true && this.#stretchesLeft > 0) this.#startStretch();
-    if (++this.#offeredCount % SWING_PACKETS === 0) for (const column of this.#columns) column?.endSwing(isKept);
+    if (isNews === true) this.#quietCount = 0;
+    if (++this.#offeredCount % SWING_PACKETS === 0) this.#endSwing(isKept);
+  }
+
+  #endSwing(isKept: boolean): void {
+    for (const column of this.#columns) column?.endSwing(isKept);
+    if (this.isFull || this.stretchStart === 0) return;
+    if (this.#quietCount++ === 0) this.#livelyCount++;
+    if (this.#quietCount > QUIET_SWINGS && this.#livelyCount < KNOWN_SWINGS) this.#endStretch();
   }
 
   #keep(type: PacketType, readings: readonly Reading[], arrivalS: number): void {
@@ -214,15 +233,27 @@ export class Survey {
     this.#serials.push(this.#offeredCount);
     this.arrivalsS.push(arrivalS);
     this.#stretchValueCount += readings.length;
-    const share = this.stretchStart === 0 ? 1 : LATER_SHARE;
-    this.isFull =
-      this.packetCount - this.stretchStart >= share * this.#maxPackets || this.#stretchValueCount >= share * MAX_VALUES;
-    if (this.isFull) for (const column of this.#columns) column?.endSwing(true);
+    if (this.#usedShare >= 1) this.#endStretch();
+  }
+
+  /** Of the latest stretch's room. */
+  get #usedShare(): number {
+    const share = Math.max(
+      (this.packetCount - this.stretchStart) / this.#maxPackets,
+      this.#stretchValueCount / MAX_VALUES,
+    );
+    return this.stretchStart === 0 ? share : share / LATER_SHARE;
+  }
+
+  #endStretch(): void {
+    this.isFull = true;
+    if (this.stretchStart > 0) this.#stretchesLeft -= this.#usedShare;
+    for (const column of this.#columns) column?.endStretch();
   }
 
   #startStretch(): void {
     this.isFull = false;
-    this.#stretchesLeft--;
+    this.#livelyCount = 0;
     this.stretchStart = this.packetCount;
     this.#stretchValueCount = 0;
   }

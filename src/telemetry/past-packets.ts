@@ -6,7 +6,7 @@ import type { Stream } from './stream.js';
 
 /** What to do about that which happened between two packets. */
 export interface Between {
-  adjust?(adjustment: GyroAdjustment): void;
+  adjust(adjustment: GyroAdjustment): void;
   restart(stream: Stream): void;
 }
 
@@ -75,7 +75,7 @@ export class Past {
       for (; at < this.#happenings.length && this.#happenings[at]!.order < (packet?.order ?? Infinity); at++) {
         const happening = this.#happenings[at]!;
         if ('restarted' in happening) between.restart(happening.restarted);
-        else between.adjust?.(happening.adjustment);
+        else between.adjust(happening.adjustment);
       }
       if (!queue || !packet) break;
       const number = ++this.#packets.count;

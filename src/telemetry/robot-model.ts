@@ -15,6 +15,7 @@ import { parseRoleSettings } from '../roles/role-settings.js';
 import type { RunRoles } from '../roles/run-roles.js';
 import { runRolesOf, sharesBindings } from '../roles/run-roles.js';
 import { WHOLLY_KEPT_S } from '../signals/kept.js';
+import { RecalledClock } from '../signals/signal-clock.js';
 import type { Doctor } from './doctor.js';
 import { HeldSamples } from './held-samples.js';
 import type { MonitorListener } from './monitor-listener.js';
@@ -22,10 +23,8 @@ import { PacketUpdate } from './packet-update.js';
 import { type Between, Past } from './past-packets.js';
 import { RunClock } from './run-clock.js';
 import type { Stream } from './stream.js';
-import { Moment } from './trackers/moment.js';
-import type { Restarts } from './trackers/trackers.js';
+import type { GyroChange } from './trackers/trackers.js';
 import { Trackers } from './trackers/trackers.js';
-import { WheelTracker } from './trackers/wheel-tracker.js';
 
 /** A long run's signals are thinned this often, on their own clock. */
 const THINNING_S = 600;
@@ -127,12 +126,12 @@ export class RobotModel {
     const isAlike = readAlike(roles, this.roles) && !isCut;
     if (!hasPast && !isAlike) this.#doctor.settlePath();
     const before = this.trackers.turnSource;
-    const restarts = this.#use(roles);
-    if (!hasPast) return;
+    const { startsOver } = this.#use(roles);
+    if (!hasPast || (isAlike && !startsOver)) return;
     const source = this.trackers.turnSource;
     const hasUnreadValues = source?.hasCome === true && !source.isOfFieldOf(before);
-    if (restarts.gyro || hasUnreadValues || (isWhole && !isAlike)) this.#readPast({ isWhole });
-    else if (restarts.wheels) this.#readPastWheels();
+    if (isWhole) this.#readWholePast();
+    else this.#readPastWithHoles({ isGyroNew: startsOver || hasUnreadValues });
   }
 
   /** Decodes one packet of a batch, and tracks it. */
@@ -146,7 +145,7 @@ export class RobotModel {
       this.#use(this.#runRoles());
     this.#follow(stream, readings);
     if (this.roles.awaited.length > 0 && this.roles.awaited.some(({ hasCome }) => hasCome)) this.#use(this.#runRoles());
-    if (this.#held !== undefined) this.#trackHeld(this.#held, 'packet', this.clock.nowS);
+    if (this.#held !== undefined) this.#trackHeld(this.#held, this.#tellPacket, this.clock.nowS);
     const update = this.#track(stream, readings);
     const { timeS, thinnedS } = this.trackers.clock;
     roles.survey?.place(this.#packets.count, update.timeS, timeS);
@@ -181,18 +180,14 @@ export class RobotModel {
   /** A stream's device has restarted. */
   interrupt(stream: Stream): void {
     this.#past.noteRestart(stream);
-    this.#restart(stream);
+    this.#restart(stream, { isOfRunClock: true });
   }
 
-  #restart(stream: Stream): void {
-    if (this.#sendsWheels(stream)) this.trackers.wheels.interrupt();
-    if (stream.index !== this.roles.gyroAt) return;
+  #restart({ index }: Stream, { isOfRunClock }: { isOfRunClock: boolean }): void {
+    if (index === this.roles.wheelsAt || index === this.roles.odometryAt) this.trackers.wheels.interrupt();
+    if (index !== this.roles.gyroAt) return;
     this.trackers.gyro.interrupt();
-    this.clock.interrupt();
-  }
-
-  #sendsWheels({ index }: Stream): boolean {
-    return index === this.roles.wheelsAt || index === this.roles.odometryAt;
+    if (isOfRunClock) this.clock.interrupt();
   }
 
   #follow({ roles, catalog }: Stream, readings: readonly Reading[]): void {
@@ -219,74 +214,82 @@ export class RobotModel {
     this.trackers.thin();
   }
 
-  #use(roles: RunRoles): Restarts {
+  #use(roles: RunRoles): GyroChange {
     const before = this.trackers.gyro.source;
     const isSame = sharesBindings(roles, this.roles);
     this.roles = roles;
-    if (isSame) return { gyro: false, wheels: false };
+    if (isSame) return { startsOver: false };
     this.clock.bind(roles);
-    const restarts = this.#bindTrackers();
+    const change = this.#bindTrackers();
     const now = this.trackers.gyro.source;
-    const { rescaling } = restarts;
+    const { rescaling } = change;
     if (rescaling) this.#listeners.tell((listener) => listener.gyroRescaled?.(rescaling));
-    if (!restarts.gyro) return restarts;
+    if (!change.startsOver) return change;
     // A bias is of no use to another field.
     if (now?.channel !== before?.channel) this.#past.forgetAdjustments();
     this.#listeners.tell((listener) => listener.gyroChanged?.({ isSameReading: now?.channel === before?.channel }));
-    return restarts;
+    return change;
   }
 
-  #bindTrackers(): Restarts {
+  #bindTrackers(): GyroChange {
     const { trackers, roles } = this;
-    const restarts = trackers.bind(roles, this.#streams[roles.gyroAt]!.options.gyro);
+    const change = trackers.bind(roles, this.#streams[roles.gyroAt]!.options.gyro);
     const held = trackers.turnSource;
     if (held?.channel !== this.#held?.source.channel) this.#held = HeldSamples.of(held, this.#packets);
     trackers.clock.hasTimedRows = this.clock.isTimed;
     trackers.clock.isMadeUp = !this.clock.isTimed && !trackers.gyro.hasOwnClock && !roles.bindings.logTime;
     trackers.record.sensedDps.keepsAll = this.#keepsAllSamples;
     this.#doctor.startOver();
-    return restarts;
+    return change;
   }
 
-  /** Makes all signals anew from the values that the surveys hold. Only a whole past can be timed anew. */
-  #readPast({ isWhole }: { isWhole: boolean }): void {
-    const { clock } = this;
-    const trackers = new Trackers(this.roles, this.trackers.gyro.options);
-    [this.trackers, this.#held] = [trackers, undefined];
+  /** Makes all signals anew, on a clock of their own. */
+  #readWholePast(): void {
+    this.clock.rewind();
     this.#doctor.startOver({ isAnew: true });
+    this.#readPast({ isTold: true });
+  }
+
+  /** Makes only the new signals from a past with holes, since the others hold more of the run than that does. */
+  #readPastWithHoles({ isGyroNew }: { isGyroNew: boolean }): void {
+    const [trackers, held] = [this.trackers, this.#held];
+    if (isGyroNew) {
+      this.#doctor.startOver({ isAnew: true });
+      this.startedOver = `The ${trackers.standIn ? 'wheels were' : 'gyro was'} chosen at ${this.clock.nowS.toFixed(1)} s. Not all of the time before that was kept, and the rest counts as a gap.`;
+    }
+    this.#readPast({ isTold: isGyroNew, recalled: new RecalledClock() });
+    trackers.adopt(this.trackers, { isGyroNew });
+    this.trackers = trackers;
+    if (!isGyroNew) this.#held = held;
+  }
+
+  /** Takes the past through new trackers. The listeners follow where it `isTold`. With `recalled`, packets keep their times. */
+  #readPast({ isTold, recalled }: { isTold: boolean; recalled?: RecalledClock }): void {
+    const { clock } = this;
+    const trackers = new Trackers(this.roles, this.trackers.gyro.options, recalled);
+    const tell = (update: PacketUpdate): void => {
+      if (isTold) this.#listeners.tell((listener) => listener.replayed?.(update));
+    };
+    const between: Between = {
+      adjust: (each) => trackers.adjust(each),
+      restart: (stream) => this.#restart(stream, { isOfRunClock: !recalled }),
+    };
+    [this.trackers, this.#held] = [trackers, undefined];
     this.#bindTrackers();
-    this.#listeners.tell((listener) => listener.gyroChanged?.({ isSameReading: true }));
-    if (isWhole) clock.rewind();
-    else
-      this.startedOver = `The ${trackers.standIn ? 'wheels were' : 'gyro was'} chosen at ${clock.nowS.toFixed(1)} s. Not all of the time before that was kept, and the rest counts as a gap.`;
+    if (isTold) this.#listeners.tell((listener) => listener.gyroChanged?.({ isSameReading: true }));
     for (const { roles } of this.#streams) roles.senders?.rewind();
-    const between: Between = { adjust: (each) => trackers.adjust(each), restart: (stream) => this.#restart(stream) };
     for (const { stream, packet } of this.#past.packets(between)) {
       if (packet.isAfterHole) this.#skip();
-      if (isWhole) clock.setArrival(packet.arrivalS);
+      if (recalled) recalled.recall(packet.timeS, packet.rowS);
+      else clock.setArrival(packet.arrivalS);
       stream.roles.senders?.follow(packet.readings);
       this.#follow(stream, packet.readings);
-      if (this.#held) this.#trackHeld(this.#held, 'replayed', isWhole ? clock.nowS : packet.rowS);
-      const update = this.#track(stream, packet.readings, isWhole ? undefined : packet.rowS);
+      if (this.#held) this.#trackHeld(this.#held, tell, recalled ? packet.rowS : clock.nowS);
+      const update = this.#track(stream, packet.readings, recalled && packet.rowS);
       stream.roles.survey!.retime(packet, update.timeS, trackers.clock.timeS);
       trackers.gaps.next(trackers.gyro);
-      this.#listeners.tell((listener) => listener.replayed?.(update));
+      tell(update);
     }
-  }
-
-  /** The same for those of the wheels' signals that are new, at the times that their packets already have. */
-  #readPastWheels(): void {
-    const [wheels, moment] = [new WheelTracker(), new Moment()];
-    wheels.bind(this.roles);
-    const between: Between = { restart: (stream) => this.#sendsWheels(stream) && wheels.interrupt() };
-    for (const { stream, packet } of this.#past.packets(between)) {
-      if (packet.isAfterHole) wheels.interrupt();
-      this.#follow(stream, packet.readings);
-      Object.assign(moment, { rowS: packet.rowS, signalS: packet.timeS, driveS: packet.timeS });
-      wheels.read(moment, this.roles.hz && packet.timeS);
-      if (wheels.hasNews) wheels.lay(moment);
-    }
-    this.trackers.wheels.adopt(wheels);
   }
 
   /** The next packet does not follow on from the last. */
@@ -296,12 +299,14 @@ export class RobotModel {
     this.#held &&= HeldSamples.of(this.#held.source, this.#packets);
   }
 
-  #trackHeld(held: HeldSamples, news: 'packet' | 'replayed', nowS: number): void {
+  readonly #tellPacket = (update: PacketUpdate): void => this.#listeners.tell((listener) => listener.packet?.(update));
+
+  #trackHeld(held: HeldSamples, tell: (update: PacketUpdate) => void, nowS: number): void {
     held.fillUpTo(nowS, (timeS) => {
       const { origin } = held.source.channel.catalog;
       const update = Object.assign(this.#update, { timeS, origin, readings: [], computed: [] });
       this.trackers.track(update);
-      this.#listeners.tell((listener) => listener[news]?.(update));
+      tell(update);
     });
   }
 

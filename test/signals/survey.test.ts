@@ -15,6 +15,21 @@ it('keeps only its opening if it is brief, whatever comes after', () => {
   expect([survey.packetCount, survey.isClosed]).toEqual([100, true]);
 });
 
+it('still has room for a drive after a dozen nudges of growing size', () => {
+  const [survey, reading] = [new Survey(), new Reading(0)];
+  const addSome = (count, size) => {
+    for (let at = 0; at < count; at++) add(survey, reading, size * Math.sin(at / 20));
+  };
+  addSome(60_000, 0.1);
+  for (let nudge = 0; nudge < 12; nudge++) {
+    addSome(100, 5 ** (1 + Math.floor(nudge / 3)));
+    addSome(21_000, 0.1);
+  }
+  addSome(30_000, 5000);
+  expect(survey.packetCount - survey.stretchStart).toBe(20_000);
+  expect(survey.valuesOf({ reading }).findLast((value) => value > 4000)).toBeDefined();
+});
+
 it("leaves a total's step across a gap out of its pace, whichever packet comes first after it", () => {
   const [survey, other, total] = [new Survey(), new Reading(0), new Reading(1)];
   for (let at = 0; at < 400; at++) {

@@ -21,7 +21,9 @@ export class GuessPace {
   }
 
   isDue(nowS: number): boolean {
-    const { packetCount, isFull, stretchStart } = this.#survey;
+    const { packetCount, isFull, stretchStart, lacksLatest } = this.#survey;
+    // The past can be read again only once some of a new stretch has been read.
+    if (lacksLatest && !isFull) return false;
     const isLate = nowS - this.#guessedS >= Math.max(INTERVAL_S, (packetCount - stretchStart) * INTERVAL_S_PER_PACKET);
     // Each guess goes over the earlier stretches too, so a later one is not looked at packet by packet.
     const dueCount = stretchStart + Math.max(GROWTH * (this.#guessedCount - stretchStart), stretchStart / 100);

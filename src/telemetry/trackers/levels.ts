@@ -97,6 +97,13 @@ export class Levels {
     this.admit();
   }
 
+  /** Takes over the levels that have no past here from those that have read it. */
+  adopt(other: Levels): void {
+    for (const name of LEVEL_ROLES)
+      if (this.byRole[name]?.track.hasBegun === false) this.byRole[name] = other.byRole[name];
+    this.all = Object.values(this.byRole);
+  }
+
   /** Nothing tells when a field is first sent to the robot, so those are always looked at. */
   admit(): void {
     this.#admitted = this.all.filter(({ binding }) => binding.hasCome || binding.channel.catalog.origin.isSent);

@@ -19,17 +19,16 @@ import { WheelTracker } from './wheel-tracker.js';
 
 const MAX_SEAMS = 2000;
 
-/** Which of the signals a change of roles has made start over. */
-export interface Restarts {
-  readonly gyro: boolean;
-  readonly wheels: boolean;
+/** What a change of roles has done to the gyro. */
+export interface GyroChange {
+  readonly startsOver: boolean;
   /** Set where the gyro goes on, and is now read by another scale. */
   readonly rescaling?: Rescaling;
 }
 
 /** Turns packets into the robot's signals. They outlast a change of roles: only what is read from another field starts over. */
 export class Trackers {
-  readonly clock = new SignalClock();
+  readonly clock: SignalClock;
   readonly wheels = new WheelTracker();
   readonly levels = new Levels();
   gyro: GyroTracker;
@@ -45,7 +44,8 @@ export class Trackers {
   #stampS = Number.NaN;
   #benchS = 0;
 
-  constructor(roles: BoundRoles, options: GyroOptions) {
+  constructor(roles: BoundRoles, options: GyroOptions, clock = new SignalClock()) {
+    this.clock = clock;
     this.gyro = new GyroTracker(roles, options);
   }
 
@@ -54,8 +54,8 @@ export class Trackers {
     return this.standIn?.source ?? this.gyro.source;
   }
 
-  bind(bound: BoundRoles, options: GyroOptions): Restarts {
-    const wheels = this.wheels.bind(bound);
+  bind(bound: BoundRoles, options: GyroOptions): GyroChange {
+    const areWheelsNew = this.wheels.bind(bound);
     this.levels.bind(bound.bindings);
     this.#driveClock.bind(bound.bindings);
     this.#time = bound.bindings.time;
@@ -63,17 +63,28 @@ export class Trackers {
     this.standIn = StandIn.of(bound, this.wheels, before);
     const roles = this.standIn?.roles ?? bound;
     const isSameSource = before?.by === this.standIn?.by && before?.degPerValue === this.standIn?.degPerValue;
-    const goesOn = (isSameSource && !(this.standIn && wheels)) || this.gyro.sampleCount === 0;
+    const goesOn = (isSameSource && !(this.standIn && areWheelsNew)) || this.gyro.sampleCount === 0;
     if (options === this.gyro.options && this.gyro.goesOnUnder(roles) && goesOn) {
       const rescaling = this.gyro.bind(roles);
       if (rescaling) this.record.rescale(rescaling);
-      return { gyro: false, wheels, rescaling };
+      return { startsOver: false, rescaling };
     }
     this.gyro = new GyroTracker(roles, options);
     this.record = new GyroRecord();
     this.gaps = new GapNotes();
     this.clock.restart();
-    return { gyro: true, wheels };
+    return { startsOver: true };
+  }
+
+  /** Takes over the signals that are new here from trackers that have read their past on this clock's times. */
+  adopt(other: Trackers, { isGyroNew }: { isGyroNew: boolean }): void {
+    this.wheels.adopt(other.wheels);
+    this.levels.adopt(other.levels);
+    if (isGyroNew) {
+      ({ gyro: this.gyro, record: this.record, standIn: this.standIn, gaps: this.gaps } = other);
+      this.clock.restart();
+    }
+    this.admit();
   }
 
   /** A profile declares much that a robot never sends. Only the fields that have come are looked at with each packet. */

@@ -99,7 +99,6 @@ export class WheelTracker {
     for (const side of SIDES) if (!this[side].track.hasBegun) this[side] = other[side];
     if (!this.odometry?.tracks.some(({ hasBegun }) => hasBegun)) this.odometry = other.odometry;
     this.lastS = other.lastS;
-    this.admit();
   }
 
   admit(): void {
