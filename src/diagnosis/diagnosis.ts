@@ -88,14 +88,11 @@ class Judge {
 
   #causesOf(check: RobotCheck): Cause[] {
     return EXPLANATIONS.flatMap(([cause, source, misleads]) => {
-      const outcome = misleads.includes(check) ? this.outcomeOf(cause) : undefined;
-      if (outcome?.status !== 'raised') return outcome?.isQuestion ? { cause, source, spans: [THROUGHOUT] } : [];
+      const spans = misleads.includes(check) ? this.outcomeOf(cause).spans : undefined;
+      if (!spans) return [];
       // Where the gyro was spoilt in most of the turning, what is left are only the turns' edges.
-      const isAll =
-        source === 'gyro' &&
-        check.showsIn === 'turns' &&
-        this.#isInTheWay({ cause, source, spans: outcome.spans }, check);
-      return { cause, source, spans: isAll ? [THROUGHOUT] : outcome.spans };
+      const isAll = source === 'gyro' && check.showsIn === 'turns' && this.#isInTheWay({ cause, source, spans }, check);
+      return { cause, source, spans: isAll ? [THROUGHOUT] : spans };
     });
   }
 

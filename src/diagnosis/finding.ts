@@ -24,6 +24,8 @@ export type Outcome =
       readonly reason: string;
       readonly isQuestion?: boolean;
       readonly isLacking?: boolean;
+      /** For a question: the signals' times that it leaves in doubt. */
+      readonly spans?: readonly Span[];
     }
   | ({ readonly status: 'raised'; readonly reason: string; readonly cure: string } & When);
 
@@ -69,7 +71,12 @@ export const skipped = (need: string): Outcome => ({ status: 'skipped', reason: 
 export const lacking = (need: string): Outcome => ({ status: 'skipped', reason: need, isLacking: true });
 
 /** Something looks wrong, and has a likely cause that is no fault. */
-export const question = (reason: string): Outcome => ({ status: 'skipped', reason, isQuestion: true });
+export const question = (reason: string, spans: readonly Span[] = [THROUGHOUT]): Outcome => ({
+  status: 'skipped',
+  reason,
+  isQuestion: true,
+  spans,
+});
 
 export function raised(
   evidence: string,

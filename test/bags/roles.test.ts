@@ -234,7 +234,9 @@ describe.runIf(haveData())('the real files', () => {
     ['tank.wpilog', { angle: exactly(439.8), codes: [], link: { packets: 19_015, bad: 0 } }],
     ['swerve.wpilog', { angle: exactly(12.3), angleBy: 'odometry', codes: [], link: { packets: 51_461, bad: 0 } }],
   ])('%s gives its truth', async (name, truth) => {
-    expect(await analyzed(dataPath(`bags/${name}`))).toMatchObject(truth);
+    const report = await analyzed(dataPath(`bags/${name}`));
+    expect(report).toMatchObject(truth);
+    expect(JSON.stringify(report.checks)).not.toMatch(/NaN|Infinity|undefined/);
   });
 
   it.each([

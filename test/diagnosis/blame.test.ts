@@ -110,6 +110,11 @@ it('asks about an odometry that turns twice as far as the gyro, where the encode
   expect(examine(drive({ print })).questions).toMatchObject([
     { code: 'odometry', message: expect.stringContaining('turns 2 times as far as the gyro') },
   ]);
+  const withOwnAngle = (truth, noise) => ({ ...print(truth, noise), yaw: 2 * truth.deg });
+  expect(examine(drive({ print: withOwnAngle }), { angle: 'yaw:deg' })).toMatchObject({
+    codes: ['scale'],
+    questions: [],
+  });
 });
 
 describe('a guess', () => {
@@ -215,7 +220,7 @@ describe('what the wheels are told', () => {
       ...{ gz: rateOf(noise), ...setpoints(truth) },
       ...counts({ ...truth, right: -truth.right }),
     });
-    const { findings } = examine(drive({ print }));
+    const { findings } = judged(print);
     expect(findings.map(({ code }) => code)).toEqual(codes);
     expect(findings.at(-1).message).toContain('the right encoder is reversed');
   });
@@ -233,13 +238,26 @@ describe('what the wheels are told', () => {
       expect(examine(drive({ motion, print }), SIZED).codes).toEqual([code, 'stall']);
     });
 
-    it('only as a question where a sound gyro saw the robot go straight on', () => {
+    it('only as a question where a sound gyro saw the robot go straight on, and judges the other times', () => {
       const print = (truth, noise, at) => {
         const missed = at(Math.min(truth.timeS, 21.4)).left - at(Math.min(truth.timeS, 20)).left;
         return { ...gyro(truth, noise), ...setpoints(truth), ...counts({ ...truth, left: truth.left - missed }) };
       };
-      const { codes, questions } = examine(drive({ print }), SIZED);
+      const { codes, questions, check } = examine(drive({ print }), SIZED);
       expect([codes, questions.map(({ code }) => code)]).toEqual([[], ['stall']]);
+      expect(check.mismatch).toMatch(/^passed/);
+    });
+
+    it.each([
+      ['a gyro with a large bias', () => 10, ['drift', 'stall']],
+      ['a robot that is then turned by hand', (timeS) => (timeS > 18 ? 50 * Math.sin(3 * timeS) : 0), ['stall']],
+    ])('on both sides up to the end, and no dead encoders, for %s', (_, extraDps, codes) => {
+      const stopped = (timeS) => (timeS < 18 ? course(timeS) : { speed: 0, dps: 0 });
+      const print = (truth, noise) => ({
+        ...{ gz: truth.dps + noise() + extraDps(truth.timeS), ...setpoints(truth) },
+        ...counts(truth),
+      });
+      expect(examine(drive({ motion: stopped, print }), SIZED).codes).toEqual(codes);
     });
   });
 

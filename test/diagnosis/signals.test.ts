@@ -45,13 +45,21 @@ describe('a robot that stands for long before it moves', () => {
     expect([short.codes, long.codes, long.samples]).toEqual([['scale'], ['scale'], 100 * (LONG_IDLE_S + 32)]);
   });
 
-  it('has the bias and the spikes of its rest in raw counts, once a turn has given those a scale', () => {
+  it('has the bias and the spikes of its rest once a turn has scaled its raw counts, and loses no other signal', () => {
     const print = ({ dps, deg, timeS }, noise) => ({
       gz: Math.round(131 * (dps + 1.5 + noise() + (timeS === 100 ? 200 : 0))),
       yaw: deg,
+      vbat: timeS > 620 && timeS < 621 ? 8 : 12,
     });
     const { codes, bias } = reportInPieces(afterIdling(LONG_IDLE_S, print));
-    expect([codes, bias]).toEqual([['spikes'], expect.closeTo(1.5, 1)]);
+    expect([codes, bias]).toEqual([['spikes', 'supply'], expect.closeTo(1.5, 1)]);
+  });
+
+  it('has its rest read again also where wide lines fill the survey sooner', () => {
+    const others = Object.fromEntries(Array.from({ length: 90 }, (_, at) => [`spare${at}x`, 0]));
+    const print = ({ dps, deg }, noise) => ({ gz: Math.round(131 * (dps + 1.5 + noise())), yaw: deg, ...others });
+    const motion = (timeS) => ({ speed: 0, dps: timeS > 57 ? 60 * Math.sin(2 * (timeS - 57)) : 0 });
+    expect(reportOn(drive({ seconds: 67, hz: 100, motion, print }).join('')).bias).toBeCloseTo(1.5, 1);
   });
 
   it('has all of its first turn, by its wheels alone', () => {
@@ -158,6 +166,12 @@ describe('one fault explains another only for the time that they share', () => {
       ...counts({ ...truth, right: ratio * truth.right }),
     });
     expect(examine(drive({ seconds: 64, print }), WHEELS).codes).toEqual(codes);
+  });
+
+  it('blames no wheel for a bias that goes on moving after the last rest', () => {
+    const motion = (timeS) => ({ speed: timeS < 12 ? 0 : 0.1, dps: timeS < 12 ? 0 : course(timeS).dps });
+    const print = (truth, noise) => ({ gz: truth.dps + noise() + truth.timeS / 40, ...counts(truth) });
+    expect(examine(drive({ seconds: 120, motion, print }), WHEELS).codes).toEqual(['warm-up']);
   });
 
   it('finds a jump of the heading apart from where the rate froze', () => {

@@ -4,14 +4,25 @@ import type { Slice } from '../../signals/signal.js';
 import { SLICE_S } from '../../signals/signal.js';
 import { medianOf, sumOf } from '../../statistics.js';
 import { isWithinFactor } from '../../units.js';
-import { bothWays, degrees, figure, seconds, uncapitalised, withError } from '../../wording.js';
+import { bothWays, figure, seconds, withError } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
-import { gravestOf, NEEDS_ENCODERS, NEEDS_TURN, type Outcome, passed, question, raised, skipped } from '../finding.js';
+import {
+  gravestOf,
+  NEEDS_ENCODERS,
+  NEEDS_SCALE,
+  NEEDS_TURN,
+  type Outcome,
+  passed,
+  question,
+  raised,
+  skipped,
+} from '../finding.js';
 import { areCrossed, sideAgainstTold } from '../measures/told.js';
 import { degreesIn, isDriving, type WheelFit } from '../measures/wheel-fit.js';
 import type { Robot, Side } from '../robot.js';
 import { areSized, SIDES } from '../robot.js';
 import { DEAD_CURE, deadAlone, judgeAlone, reversedByTold, reversedCure, sideGoingBack } from './encoder-alone.js';
+import { bothDead } from './encoder-both-dead.js';
 import { reversedInMidRun, withoutDirection } from './encoder-direction.js';
 import { againstItsPartner, againstItsSpeed, byGlitches, oneOfFour, runaway } from './encoder-values.js';
 import { distanceOf, PIVOT_FACTOR, suggestsGyro, TELLING_FACTORS } from './scale-causes.js';
@@ -164,28 +175,6 @@ function byFactors({ told }: Robot, wheels: WheelFit, swapped: Following): Outco
   );
 }
 
-/** A robot that is turned by hand leaves its counts still too, but then its motors are off. */
-function bothDead(exam: Examination, wheels: WheelFit): Outcome | undefined {
-  const { told } = exam.robot;
-  const startS = wheels.all.findLast(isDriving)?.endS ?? -Infinity;
-  const pair = told.setpoints ?? told.power;
-  const wishes = pair ? [pair.left, pair.right] : [told.speed, told.turn].flatMap((each) => each ?? []);
-  const isTold = (slice: Slice): boolean => wishes.some((wish) => wish.rate(slice));
-  const turning = wheels.sound.filter((slice) => slice.startS >= startS && Math.abs(wheels.gyro(slice)) >= TURNING_DPS);
-  const unseen = wishes.length > 0 ? turning.filter(isTold) : turning;
-  const deg = degreesIn(unseen, wheels.gyro);
-  if (deg < 3 * MIN_MISSED_DEG || wheels.sound.every(isTold)) return undefined;
-  const hasCounted = startS > -Infinity;
-  const silence = `Neither encoder counted${hasCounted ? ` after ${exam.at(startS)}` : ''}`;
-  const cure = "Check the encoders' power and wires, and that the program reads them.";
-  if (wishes.length > 0)
-    return raised(`${silence}, while the robot was driven and the gyro saw it turn ${degrees(deg)}.`, cure, {
-      ...(hasCounted && { atS: [exam.rowS(unseen[0]!.startS)], spans: [{ startS, endS: Infinity }] }),
-    });
-  const byHand = `${silence}, while the gyro saw ${degrees(deg)} of turning. That is no fault if the robot was turned by hand.`;
-  return hasCounted ? skipped(`${byHand} Else: ${uncapitalised(cure)}`) : undefined;
-}
-
 function crossed({ robot }: Examination, wheels: WheelFit): Outcome | undefined {
   if (!areCrossed(robot.told, wheels)) return undefined;
   return raised(
@@ -209,6 +198,7 @@ function judgeWheels(exam: Examination, wheels: WheelFit): Outcome {
 }
 
 function byGyro(exam: Examination, whole: WheelFit): (Outcome | undefined)[] {
+  if (exam.gyro.unscaledUnit !== undefined) return [reversedByTold(exam, whole) ?? skipped(NEEDS_SCALE)];
   const wheels = exam.wheels!;
   const outcome = judgeWheels(exam, wheels);
   const alone = deadAlone(exam, exam.wheelsAlone!);
@@ -223,7 +213,7 @@ export const encoder: RobotCheck = {
   about: 'encoders',
   shows: ['counts', 'rate'],
   shownS: 20,
-  needs: ['scale'],
+  needs: [],
   showsIn: 'turns',
   judge(exam) {
     const wheels = exam.wheelsThroughout;

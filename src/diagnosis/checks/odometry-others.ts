@@ -101,7 +101,7 @@ function unturned(exam: Examination, { name, signal, fit }: Account): Outcome | 
 
 /** Where the encoders bear the gyro out, an odometry that differs from both is the one that is wrong. */
 function againstBoth(
-  { robot, hasGyro }: Examination,
+  { robot, hasGyro, own }: Examination,
   { wheels, turns }: WheelFit,
   accounts: readonly Account[],
 ): Outcome | undefined {
@@ -122,7 +122,10 @@ function againstBoth(
   const account = accounts.find(isOfOtherSize);
   if (!account) return undefined;
   const share = figure(1 / Math.abs(account.fit.factor), 2);
-  if (hasGyro && !areSized(wheels))
+  const isAsOwnAngle =
+    follows(own?.axialTurns) &&
+    isWithinFactor(Math.abs(own!.axialTurns.factor), Math.abs(account.fit.factor), SLACK_FACTOR);
+  if (hasGyro && !areSized(wheels) && !isAsOwnAngle)
     return question(
       `The odometry's ${account.name} turns ${share} times as far as the gyro, so one of them is off. ${FULL_TURN_TEST}, and see which shows 360°.`,
     );

@@ -107,6 +107,7 @@ export const stall: RobotCheck = {
       if (denied)
         return question(
           `From ${exam.at(denied.stretches[0]![0]!.startS)}, ${denied.actuator.fields.speed} showed no motion while it was driven, but the gyro saw no turn. Either that wheel was blocked and the other slipped, or its encoder dropped out.`,
+          all.flatMap((each) => spansOf(each.stretches)),
         );
       const hasMoved = [...motors, ...bodyPartsOf(exam.drive)].some(
         ({ blocks }) => secondsOf(blocks.filter(({ speed, power, setpoint }) => speed && (power || setpoint))) > 0,

@@ -1,5 +1,6 @@
 import type { PooledRate, Window } from '../../fits/window.js';
 import { pool } from '../../fits/window.js';
+import { lengthOf, type Span } from '../../signals/spans.js';
 import { greatestOf, meanOf } from '../../statistics.js';
 import type { Examination } from '../examination.js';
 
@@ -55,6 +56,14 @@ export function biasCourseOf(exam: Examination): BiasCourse | undefined {
   if (!first) return undefined;
   const far = greatestOf(stages, ({ dps }) => Math.abs(dps - first.dps))!;
   const changeDps = far.dps - first.dps;
-  const isSure = Math.abs(changeDps) >= SIGMAS * Math.hypot(first.errorDps, far.errorDps);
+  const isSure = Math.abs(changeDps) > SIGMAS * Math.hypot(first.errorDps, far.errorDps);
   return { windows, stages, first, far, changeDps, isSure };
+}
+
+/** How far the bias may have moved within a span, if it goes on beyond the rests as it did between them. */
+export function biasChangeDps(exam: Examination, span: Span): number {
+  const course = biasCourseOf(exam);
+  if (!course?.isSure) return 0;
+  const { stages, first, changeDps } = course;
+  return Math.abs(changeDps) * Math.max(1, lengthOf(span) / (stages.at(-1)!.timeS - first.timeS));
 }

@@ -1,10 +1,10 @@
 /** The wheels' sizes, as the gyro shows them: gyro = turn x (left - right) + veer x (left + right). */
 
 import { type Following, follows, Reference } from '../../fits/following.js';
-import { secondsOf } from '../../signals/spans.js';
+import { secondsOf, spanOf } from '../../signals/spans.js';
 import type { Figure } from '../../statistics.js';
 import type { Examination } from '../examination.js';
-import { biasCourseOf } from './bias-course.js';
+import { biasChangeDps } from './bias-course.js';
 import { isDriving, type WheelFit, type WheelSlice } from './wheel-fit.js';
 
 /** Null where the run does not fix it. */
@@ -39,9 +39,8 @@ export function veerOf(exam: Examination, wheels: WheelFit, turnFactor = 0): Fol
   if (drivingS < MIN_STRAIGHT_S || secondsOf(gentle) - drivingS < MIN_STANDING_S) return undefined;
   const reference = new Reference<WheelSlice>(gentle, ({ driveDps }) => driveDps, { isActive: isDriving });
   const veer = reference.follow((slice) => wheels.gyro(slice) - turnFactor * slice.turnDps);
-  // A bias that moves passes for a veer, by up to its own change.
-  const course = biasCourseOf(exam);
-  const biasError = course?.isSure ? (course.changeDps * veer.seconds) / veer.referenceDeg / 2 : 0;
+  // A bias that moves passes for a veer, by up to its own change: that is two of these errors.
+  const biasError = (biasChangeDps(exam, spanOf(gentle)) * veer.seconds) / veer.referenceDeg / 2;
   return { ...veer, factorError: Math.hypot(veer.factorError, biasError) };
 }
 
