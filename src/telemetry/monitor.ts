@@ -26,6 +26,7 @@ import { RobotModel } from './robot-model.js';
 import { robotOf } from './robot-signals.js';
 import { RowReader } from './row-reader.js';
 import type { RunClock } from './run-clock.js';
+import type { SignalMaker } from './signal-maker.js';
 import type { StreamHost } from './stream.js';
 import { Stream } from './stream.js';
 import type { GyroTracker } from './trackers/gyro-tracker.js';
@@ -44,9 +45,10 @@ export class Monitor implements RunSink {
   alignment: string | undefined;
   readonly doctor = new Doctor(
     () => this.robot,
-    () => driveSourcesOf(this.robot, this.#model.trackers, this.roles.bindings),
+    () => driveSourcesOf(this.robot, this.#signals.trackers, this.roles.bindings),
   );
   readonly #model: RobotModel;
+  readonly #signals: SignalMaker;
   readonly #rows: RowReader;
   readonly #quiet: QuietClock;
 
@@ -64,14 +66,15 @@ export class Monitor implements RunSink {
       note: (note, timeS) => this.#rows.note(note, timeS),
       ended: (stream) => {
         if (stream.roles.isBehind) this.#model.rebind([stream]);
-        this.#model.dropHeld();
+        this.#signals.dropHeld();
         this.doctor.catchUp();
       },
       restarted: (stream, each) => this.#restart(stream, each),
-      isBatterySagging: () => this.#model.trackers.levels.byRole.battery?.sags?.isSagging === true,
+      isBatterySagging: () => this.#signals.trackers.levels.byRole.battery?.sags?.isSagging === true,
     };
     this.streams = streams.map((options, index) => new Stream(index, options, packets, host));
     this.#model = new RobotModel(this.streams, packets, roles, listeners, this.doctor);
+    this.#signals = this.#model.signals;
     this.#rows = new RowReader(this.#model, listeners);
     this.#quiet = new QuietClock(this.streams);
     for (const { detector } of this.streams) detector.start();
@@ -87,16 +90,16 @@ export class Monitor implements RunSink {
   }
 
   get clock(): RunClock {
-    return this.#model.clock;
+    return this.#signals.clock;
   }
 
   /** The clock that the signals are on. */
   get signalClock(): Robot['clock'] {
-    return this.#model.trackers.clock;
+    return this.#signals.trackers.clock;
   }
 
   get roles(): RunRoles {
-    return this.#model.roles;
+    return this.#signals.roles;
   }
 
   get roleSettings(): RoleSettings {
@@ -105,26 +108,26 @@ export class Monitor implements RunSink {
 
   /** These two are replaced when other fields take their roles. */
   get gyro(): GyroTracker {
-    return this.#model.trackers.gyro;
+    return this.#signals.trackers.gyro;
   }
 
   get wheels(): WheelTracker {
-    return this.#model.trackers.wheels;
+    return this.#signals.trackers.wheels;
   }
 
   /** The left wheel's and the right's, as far as they have come. */
   get setpoints(): Logged[] {
-    return setpointsIn(this.#model.trackers);
+    return setpointsIn(this.#signals.trackers);
   }
 
   /** What stands in for the gyro, on a robot that has none. */
   get standIn(): StandIn['by'] | undefined {
-    return this.#model.trackers.standIn?.by;
+    return this.#signals.trackers.standIn?.by;
   }
 
   /** The robot's signals, as the roles now read them. */
   get robot(): Robot {
-    const { trackers, roles } = this.#model;
+    const { trackers, roles } = this.#signals;
     return {
       ...robotOf(trackers, roles, this.streams),
       boards: this.streams.map(({ name, board }) => ({
@@ -168,7 +171,7 @@ export class Monitor implements RunSink {
   }
 
   get startedOver(): string | undefined {
-    return this.#model.startedOver;
+    return this.#signals.startedOver;
   }
 
   /** The `channels`, all other computed ones, and those that are sent to the devices. */
@@ -229,7 +232,7 @@ export class Monitor implements RunSink {
 
   /** Keeps every sample of the gyro and all of each signal, for a report on the whole run. */
   keepAllSamples(): void {
-    this.#model.keepAllSamples();
+    this.#signals.keepAllSamples();
   }
 
   /** Returns the way to stop listening. */
@@ -251,7 +254,7 @@ export class Monitor implements RunSink {
     this.tick(timeS);
     if (event.type === 'end') this.#close(timeS);
     else if (event.type === 'marker') this.#rows.note({ kind: 'marker', text: event.label }, timeS);
-    else if (event.type === 'gyro') this.#model.adjust(event);
+    else if (event.type === 'gyro') this.#signals.adjust(event);
     else if (event.type === 'roles') this.#model.assign(event.settings);
     else this.streams[streamIndex]!.event(event, timeS);
     this.#rows.tellDueNote(this.streams[streamIndex]!, timeS);
@@ -285,7 +288,7 @@ export class Monitor implements RunSink {
   #restart(stream: Stream, each: Break): void {
     stream.health.restartCount++;
     stream.health.interrupt();
-    this.#model.interrupt(stream);
+    this.#signals.interrupt(stream);
     this.doctor.catchUp();
     this.#rows.noteAfterRow(restartNote(each));
   }

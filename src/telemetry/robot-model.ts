@@ -1,53 +1,32 @@
 import { Failure } from '../errors.js';
-import type { GyroAdjustment } from '../link/stream.js';
 import type { Listeners } from '../listeners.js';
 import type { RowBatch } from '../protocol/batch.js';
 import type { Catalog } from '../protocol/catalog.js';
 import { fullNameOf } from '../protocol/catalog.js';
 import type { PacketType } from '../protocol/rows.js';
-import type { FieldValue, Reading } from '../protocol/values.js';
+import type { FieldValue } from '../protocol/values.js';
 import type { PacketCounter } from '../roles/binding.js';
-import { readAlike } from '../roles/binding.js';
 import { ComputedFields } from '../roles/computed-fields.js';
 import type { RoleOverrides } from '../roles/options.js';
 import type { RoleSettings } from '../roles/role-settings.js';
 import { parseRoleSettings } from '../roles/role-settings.js';
 import type { RunRoles } from '../roles/run-roles.js';
-import { runRolesOf, sharesBindings } from '../roles/run-roles.js';
-import { WHOLLY_KEPT_S } from '../signals/kept.js';
-import { RecalledClock } from '../signals/signal-clock.js';
+import { runRolesOf } from '../roles/run-roles.js';
 import type { Doctor } from './doctor.js';
-import { HeldSamples } from './held-samples.js';
 import type { MonitorListener } from './monitor-listener.js';
-import { PacketUpdate } from './packet-update.js';
-import { type Between, Past } from './past-packets.js';
-import { RunClock } from './run-clock.js';
+import type { PacketUpdate } from './packet-update.js';
+import { SignalMaker } from './signal-maker.js';
 import type { Stream } from './stream.js';
-import type { GyroChange } from './trackers/trackers.js';
-import { Trackers } from './trackers/trackers.js';
 
-/** A long run's signals are thinned this often, on their own clock. */
-const THINNING_S = 600;
-
-/** The robot as all of a run's streams show it: which fields have which roles, and the trackers that read them. */
+/** The robot as all of a run's streams show it: which fields have which roles, as their packets come. */
 export class RobotModel {
-  readonly clock: RunClock;
+  readonly signals: SignalMaker;
   readonly computed = new ComputedFields();
-  roles: RunRoles;
   /** The run's roles as the user has stated them. */
   roleSettings: RoleSettings;
-  trackers: Trackers;
-  /** Says why the run's earlier samples do not count, if they do not. */
-  startedOver: string | undefined;
   readonly #streams: readonly Stream[];
   readonly #packets: PacketCounter;
-  readonly #listeners: Listeners<MonitorListener>;
-  readonly #doctor: Doctor;
-  readonly #past: Past;
-  #keepsAllSamples = false;
-  readonly #update = new PacketUpdate();
   #stated: RoleOverrides;
-  #held: HeldSamples | undefined;
 
   constructor(
     streams: readonly Stream[],
@@ -56,16 +35,11 @@ export class RobotModel {
     listeners: Listeners<MonitorListener>,
     doctor: Doctor,
   ) {
-    this.#doctor = doctor;
     this.#streams = streams;
     this.#packets = packets;
-    this.#past = new Past(streams, packets);
-    this.#listeners = listeners;
     this.roleSettings = roles;
     this.#stated = parseRoleSettings(roles);
-    this.roles = this.#runRoles();
-    this.clock = new RunClock({ isTimed: streams.every(({ options }) => options.source.timed) });
-    this.trackers = new Trackers(this.roles, streams[0]!.options.gyro);
+    this.signals = new SignalMaker(this.#runRoles(), { streams, packets, computed: this.computed, listeners, doctor });
     this.bindFormulas();
   }
 
@@ -73,19 +47,15 @@ export class RobotModel {
     return this.#streams.flatMap(({ catalog, sentCatalog }) => [catalog, sentCatalog]);
   }
 
-  keepAllSamples(): void {
-    this.#keepsAllSamples = true;
-    this.trackers.record.sensedDps.keepsAll = true;
-  }
-
   /** Returns a sentence if the gyro has had to start over. */
   useProfile(stream: Stream): string | undefined {
-    const { gyro } = this.trackers;
-    const isLost = stream.index === this.roles.gyroAt && gyro.sampleCount > 0;
+    const { signals } = this;
+    const { gyro } = signals.trackers;
+    const isLost = stream.index === signals.roles.gyroAt && gyro.sampleCount > 0;
     this.rebind([stream]);
-    if (!isLost || gyro === this.trackers.gyro) return undefined;
-    this.startedOver = `The profile changed at ${this.clock.nowS.toFixed(1)} s, so the angle and the checks start over from there.`;
-    return this.startedOver;
+    if (!isLost || gyro === signals.trackers.gyro) return undefined;
+    signals.startedOver = `The profile changed at ${signals.clock.nowS.toFixed(1)} s, so the angle and the checks start over from there.`;
+    return signals.startedOver;
   }
 
   /** Takes other roles, unless they are not valid, as in a damaged recording. */
@@ -98,11 +68,6 @@ export class RobotModel {
     }
     this.roleSettings = settings;
     this.rebind(this.#streams);
-  }
-
-  adjust(adjustment: GyroAdjustment): void {
-    this.#past.noteAdjustment(adjustment);
-    this.trackers.adjust(adjustment);
   }
 
   bindFormulas(): void {
@@ -118,39 +83,23 @@ export class RobotModel {
     // A computed field may have waited for a field of another stream.
     for (const { roles } of this.computed.hasFormulas ? this.#streams : streams) roles.rebind(this.#stated);
     this.computed.catchUp();
-    const roles = this.#runRoles();
-    const { isWhole, reachesPresent: hasPast } = this.#past;
-    // A deadband has cut into the rates so far, by their old unit.
-    const isCut =
-      this.trackers.gyro.options.deadband.value > 0 && roles.bindings.rate?.scale !== this.roles.bindings.rate?.scale;
-    const isAlike = readAlike(roles, this.roles) && !isCut;
-    if (!hasPast && !isAlike) this.#doctor.settlePath();
-    const before = this.trackers.turnSource;
-    const { startsOver } = this.#use(roles);
-    if (!hasPast || (isAlike && !startsOver)) return;
-    const source = this.trackers.turnSource;
-    const hasUnreadValues = source?.hasCome === true && !source.isOfFieldOf(before);
-    if (isWhole) this.#readWholePast();
-    else this.#readPastWithHoles({ isGyroNew: startsOver || hasUnreadValues });
+    this.signals.change(this.#runRoles());
   }
 
   /** Decodes one packet of a batch, and tracks it. */
   read(stream: Stream, type: PacketType, batch: RowBatch, start: number, end: number): PacketUpdate {
     const { roles } = stream;
+    const { signals } = this;
     const readings = type.read(batch, start, end, ++this.#packets.count);
     if (roles.survey?.isClosed === false && stream.profile?.framing !== 'text')
       roles.survey.addDecoded(type, readings, batch.arrivalS);
     roles.senders?.follow(readings);
     if (roles.hasBetterField === true && roles.rebind(this.#stated, { isWithinPacket: true }))
-      this.#use(this.#runRoles());
-    this.#follow(stream, readings);
-    if (this.roles.awaited.length > 0 && this.roles.awaited.some(({ hasCome }) => hasCome)) this.#use(this.#runRoles());
-    if (this.#held !== undefined) this.#trackHeld(this.#held, this.#tellPacket, this.clock.nowS);
-    const update = this.#track(stream, readings);
-    const { timeS, thinnedS } = this.trackers.clock;
-    roles.survey?.place(this.#packets.count, update.timeS, timeS);
-    if (timeS > WHOLLY_KEPT_S && timeS > thinnedS + THINNING_S && this.#keepsAllSamples === false) this.#thin();
-    return update;
+      signals.use(this.#runRoles());
+    signals.follow(stream, readings);
+    const { awaited } = signals.roles;
+    if (awaited.length > 0 && awaited.some(({ hasCome }) => hasCome)) signals.use(this.#runRoles());
+    return signals.track(stream, readings);
   }
 
   /** Nothing else keeps the values of a packet that was sent. */
@@ -164,39 +113,10 @@ export class RobotModel {
       return typeof value === 'number' ? reading : [];
     });
     roles.sentSurvey!.addDecoded(type, readings, arrivalS);
-    roles.sentSurvey!.place(packetNumber, arrivalS, this.trackers.clock.timeS);
+    roles.sentSurvey!.place(packetNumber, arrivalS, this.signals.trackers.clock.timeS);
     roles.binder.followSent();
     this.computed.catchUp();
     this.computed.follow(sentCatalog, packetNumber);
-  }
-
-  /** Values may have been lost, so the last one need not have held. */
-  dropHeld(): void {
-    if (!this.#held) return;
-    this.#held = HeldSamples.of(this.#held.source, this.#packets);
-    this.trackers.gyro.noteLoss();
-  }
-
-  /** A stream's device has restarted. */
-  interrupt(stream: Stream): void {
-    this.#past.noteRestart(stream);
-    this.#restart(stream, { isOfRunClock: true });
-  }
-
-  #restart({ index }: Stream, { isOfRunClock }: { isOfRunClock: boolean }): void {
-    if (index === this.roles.wheelsAt || index === this.roles.odometryAt) this.trackers.wheels.interrupt();
-    if (index !== this.roles.gyroAt) return;
-    this.trackers.gyro.interrupt();
-    if (isOfRunClock) this.clock.interrupt();
-  }
-
-  #follow({ roles, catalog }: Stream, readings: readonly Reading[]): void {
-    if (this.computed.isEmpty === false) this.computed.follow(catalog, this.#packets.count);
-    roles.binder.follow(readings);
-    if (this.computed.isEmpty === false) this.computed.followRoles(catalog, this.#packets.count);
-    if (catalog.hasFirstValue === false) return;
-    catalog.hasFirstValue = false;
-    this.trackers.admit();
   }
 
   #runRoles(): RunRoles {
@@ -207,121 +127,5 @@ export class RobotModel {
     const { ambiguity } = this.computed;
     const named = ambiguity && { ...ambiguity, choices: ambiguity.choices.map(fullNameOf) };
     return { ...roles, ambiguity: named ?? roles.ambiguity };
-  }
-
-  #thin(): void {
-    this.#doctor.settlePath();
-    this.trackers.thin();
-  }
-
-  #use(roles: RunRoles): GyroChange {
-    const before = this.trackers.gyro.source;
-    const isSame = sharesBindings(roles, this.roles);
-    this.roles = roles;
-    if (isSame) return { startsOver: false };
-    this.clock.bind(roles);
-    const change = this.#bindTrackers();
-    const now = this.trackers.gyro.source;
-    const { rescaling } = change;
-    if (rescaling) this.#listeners.tell((listener) => listener.gyroRescaled?.(rescaling));
-    if (!change.startsOver) return change;
-    // A bias is of no use to another field.
-    if (now?.channel !== before?.channel) this.#past.forgetAdjustments();
-    this.#listeners.tell((listener) => listener.gyroChanged?.({ isSameReading: now?.channel === before?.channel }));
-    return change;
-  }
-
-  #bindTrackers(): GyroChange {
-    const { trackers, roles } = this;
-    const change = trackers.bind(roles, this.#streams[roles.gyroAt]!.options.gyro);
-    const held = trackers.turnSource;
-    if (held?.channel !== this.#held?.source.channel) this.#held = HeldSamples.of(held, this.#packets);
-    trackers.clock.hasTimedRows = this.clock.isTimed;
-    trackers.clock.isMadeUp = !this.clock.isTimed && !trackers.gyro.hasOwnClock && !roles.bindings.logTime;
-    trackers.record.sensedDps.keepsAll = this.#keepsAllSamples;
-    this.#doctor.startOver();
-    return change;
-  }
-
-  /** Makes all signals anew, on a clock of their own. */
-  #readWholePast(): void {
-    this.clock.rewind();
-    this.#doctor.startOver({ isAnew: true });
-    this.#readPast({ isTold: true });
-  }
-
-  /** Makes only the new signals from a past with holes, since the others hold more of the run than that does. */
-  #readPastWithHoles({ isGyroNew }: { isGyroNew: boolean }): void {
-    const [trackers, held] = [this.trackers, this.#held];
-    if (isGyroNew) {
-      this.#doctor.startOver({ isAnew: true });
-      this.startedOver = `The ${trackers.standIn ? 'wheels were' : 'gyro was'} chosen at ${this.clock.nowS.toFixed(1)} s. Not all of the time before that was kept, and the rest counts as a gap.`;
-    }
-    this.#readPast({ isTold: isGyroNew, recalled: new RecalledClock() });
-    trackers.adopt(this.trackers, { isGyroNew });
-    this.trackers = trackers;
-    if (!isGyroNew) this.#held = held;
-  }
-
-  /** Takes the past through new trackers. The listeners follow where it `isTold`. With `recalled`, packets keep their times. */
-  #readPast({ isTold, recalled }: { isTold: boolean; recalled?: RecalledClock }): void {
-    const { clock } = this;
-    const trackers = new Trackers(this.roles, this.trackers.gyro.options, recalled);
-    const tell = (update: PacketUpdate): void => {
-      if (isTold) this.#listeners.tell((listener) => listener.replayed?.(update));
-    };
-    const between: Between = {
-      adjust: (each) => trackers.adjust(each),
-      restart: (stream) => this.#restart(stream, { isOfRunClock: !recalled }),
-    };
-    [this.trackers, this.#held] = [trackers, undefined];
-    this.#bindTrackers();
-    if (isTold) this.#listeners.tell((listener) => listener.gyroChanged?.({ isSameReading: true }));
-    for (const { roles } of this.#streams) roles.senders?.rewind();
-    for (const { stream, packet } of this.#past.packets(between)) {
-      if (packet.isAfterHole) this.#skip();
-      if (recalled) recalled.recall(packet.timeS, packet.rowS);
-      else clock.setArrival(packet.arrivalS);
-      stream.roles.senders?.follow(packet.readings);
-      this.#follow(stream, packet.readings);
-      if (this.#held) this.#trackHeld(this.#held, tell, recalled ? packet.rowS : clock.nowS);
-      const update = this.#track(stream, packet.readings, recalled && packet.rowS);
-      stream.roles.survey!.retime(packet, update.timeS, trackers.clock.timeS);
-      trackers.gaps.next(trackers.gyro);
-      tell(update);
-    }
-  }
-
-  /** The next packet does not follow on from the last. */
-  #skip(): void {
-    this.trackers.wheels.interrupt();
-    this.trackers.gyro.noteLoss();
-    this.#held &&= HeldSamples.of(this.#held.source, this.#packets);
-  }
-
-  readonly #tellPacket = (update: PacketUpdate): void => this.#listeners.tell((listener) => listener.packet?.(update));
-
-  #trackHeld(held: HeldSamples, tell: (update: PacketUpdate) => void, nowS: number): void {
-    held.fillUpTo(nowS, (timeS) => {
-      const { origin } = held.source.channel.catalog;
-      const update = Object.assign(this.#update, { timeS, origin, readings: [], computed: [] });
-      this.trackers.track(update);
-      tell(update);
-    });
-  }
-
-  /** `rowS` is the packet's time, if it has one already. */
-  #track(stream: Stream, readings: readonly Reading[], rowS?: number): PacketUpdate {
-    const { clock, trackers } = this;
-    const update = this.#update;
-    if (rowS === undefined) clock.advance(trackers.gyro.sampleCount);
-    update.timeS = rowS ?? clock.nowS;
-    update.origin = stream.catalog.origin;
-    update.readings = readings;
-    update.computed = stream.roles.binder.computed;
-    if (this.computed.isEmpty === false)
-      update.computed = [...update.computed, ...this.computed.fresh.map(({ channel }) => channel.reading)];
-    trackers.track(update);
-    return update;
   }
 }

@@ -43,7 +43,8 @@ export class RowReader {
     rows.batch = batch;
     rows.from = rows.to = 0;
     if (rows.computed.size > 0) rows.computed.clear();
-    const { clock, computed } = this.#model;
+    const { computed } = this.#model;
+    const { clock } = this.#model.signals;
     const { health, board } = stream;
     const isReceived = !origin.isSent && stream.triedBaud === undefined;
     clock.setArrival(batch.arrivalS);
@@ -75,7 +76,7 @@ export class RowReader {
   }
 
   note(note: Note, arrivalS: number): void {
-    const { isTimed, nowS } = this.#model.clock;
+    const { isTimed, nowS } = this.#model.signals.clock;
     const timeS = isTimed ? arrivalS : nowS;
     this.#listeners.tell((listener) => listener.note?.(note, timeS));
   }
@@ -100,7 +101,7 @@ export class RowReader {
     if (bindings.sequence?.isFresh === true) health.sequence(bindings.sequence, senders);
     const listeners = this.#packetListeners;
     for (let i = 0; i < listeners.length; i++) listeners[i]!.packet?.(update);
-    const { gaps, gyro } = model.trackers;
+    const { gaps, gyro } = model.signals.trackers;
     if (update.sample !== undefined) this.#dueNote = gaps.next(gyro);
     stream.board.packet(batch, index, bindings, update);
   }
