@@ -138,7 +138,7 @@ export class RecalledClock extends SignalClock {
   #aheadS = 0;
   #lastBeatS = Number.NaN;
 
-  /** Gives the next packet's time, and its row's. */
+  /** Takes the next packet's time, and its row's. */
   recall(timeS: number, rowS: number): void {
     this.#aheadS = rowS - timeS;
   }

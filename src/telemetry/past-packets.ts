@@ -55,6 +55,17 @@ export class Past {
       this.#happenings.push({ order: this.#packets.count, restarted: stream });
   }
 
+  /** Returns the way to give the fields their present values back. One that last came in a hole would get an older one. */
+  keepValues(): () => void {
+    const kept = this.#streams
+      .flatMap(({ catalog, sentCatalog }) => [catalog, sentCatalog])
+      .flatMap(({ channels, computed }) => [...channels, ...computed])
+      .flatMap(({ reading }) => (reading.packetNumber >= 0 ? { reading, was: { ...reading } } : []));
+    return () => {
+      for (const { reading, was } of kept) Object.assign(reading, was);
+    };
+  }
+
   /**
    * Puts the packets into their readings once more, one at each step, in the order in which they came. Those that were
    * sent take no step of their own.

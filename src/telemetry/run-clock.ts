@@ -17,6 +17,8 @@ export class RunClock {
   #logTime: Binding | undefined;
   #logStartS: number | undefined;
   #packetCount = 0;
+  /** At a stated rate, the samples that have come and that the gyro has not counted. */
+  #missedCount = 0;
 
   constructor({ isTimed }: { isTimed: boolean }) {
     this.isTimed = isTimed;
@@ -48,7 +50,7 @@ export class RunClock {
       this.zeroStampS = this.#logStartS;
       this.nowS = Math.max(this.nowS, this.#logTime.scaled - this.#logStartS);
     } else if (this.#hz) {
-      this.nowS = (gyroSampleCount || this.#packetCount) / this.#hz;
+      this.nowS = (gyroSampleCount > 0 ? gyroSampleCount + this.#missedCount : this.#packetCount) / this.#hz;
       this.#packetCount++;
     } else if (this.#time?.isFresh) {
       this.#elapsed.stamp(this.#time.scaled);
@@ -61,9 +63,14 @@ export class RunClock {
   rewind(): void {
     this.nowS = 0;
     this.zeroStampS = undefined;
-    this.#packetCount = 0;
+    this.#packetCount = this.#missedCount = 0;
     this.#elapsed = new StampClock(CLOCK_TOLERANCE_S);
     this.#elapsed.useClock(CLOCK_TOLERANCE_S, this.#time?.clockSpec);
+  }
+
+  /** Another gyro is counted from here on, which has had this many samples. */
+  countFrom(gyroSampleCount: number): void {
+    this.#missedCount = Math.max(0, Math.round(this.nowS * (this.#hz ?? 0)) + 1 - gyroSampleCount);
   }
 
   /** The device's clock starts over. */

@@ -170,14 +170,17 @@ export class SignalMaker {
   /** Makes only the new signals from a past with holes, since the others hold more of the run than that does. */
   #readPastWithHoles({ isGyroNew }: { isGyroNew: boolean }): void {
     const [trackers, held] = [this.trackers, this.#held];
+    const restoreValues = this.#past.keepValues();
     if (isGyroNew) {
       this.#doctor.startOver({ isAnew: true });
       this.startedOver = `The ${trackers.standIn ? 'wheels were' : 'gyro was'} chosen at ${this.clock.nowS.toFixed(1)} s. Not all of the time before that was kept, and the rest counts as a gap.`;
     }
     this.#readPast({ isTold: isGyroNew, recalled: new RecalledClock() });
+    restoreValues();
     trackers.adopt(this.trackers, { isGyroNew });
     this.trackers = trackers;
-    if (!isGyroNew) this.#held = held;
+    if (isGyroNew) this.clock.countFrom(trackers.gyro.sampleCount);
+    else this.#held = held;
   }
 
   /** Takes the past through new trackers. The listeners follow where it `isTold`. With `recalled`, packets keep their times. */

@@ -55,6 +55,21 @@ describe('a robot that stands for long before it moves', () => {
     expect([codes, bias]).toEqual([['spikes', 'supply'], expect.closeTo(1.5, 1)]);
   });
 
+  it('goes on from the time and the values that it had before its rest was read again', () => {
+    const print = ({ dps, deg, timeS }, noise) => ({
+      gz: Math.round(131 * (dps + noise() + (timeS === LONG_IDLE_S + 26 ? 200 : 0))),
+      yaw: deg,
+    });
+    const lines = afterIdling(LONG_IDLE_S, print)
+      .replace(/^t:\S+ /gm, '')
+      .split('\n');
+    lines.splice(62_000, 0, 'gear:2');
+    lines.splice(100, 0, 'gear:1');
+    const { findings, monitor } = reportInPieces(lines.join('\n'), { hz: '100' });
+    expect(findings).toMatchObject([{ code: 'spikes', at: [expect.closeTo(LONG_IDLE_S + 26, 1)] }]);
+    expect(monitor.channels.find(({ name }) => name === 'gear').reading.value).toBe(2);
+  });
+
   it('has its rest read again also where wide lines fill the survey sooner', () => {
     const others = Object.fromEntries(Array.from({ length: 90 }, (_, at) => [`spare${at}x`, 0]));
     const print = ({ dps, deg }, noise) => ({ gz: Math.round(131 * (dps + 1.5 + noise())), yaw: deg, ...others });
@@ -171,7 +186,8 @@ describe('one fault explains another only for the time that they share', () => {
   it('blames no wheel for a bias that goes on moving after the last rest', () => {
     const motion = (timeS) => ({ speed: timeS < 12 ? 0 : 0.1, dps: timeS < 12 ? 0 : course(timeS).dps });
     const print = (truth, noise) => ({ gz: truth.dps + noise() + truth.timeS / 40, ...counts(truth) });
-    expect(examine(drive({ seconds: 120, motion, print }), WHEELS).codes).toEqual(['warm-up']);
+    const { codes, check } = examine(drive({ seconds: 120, motion, print }), WHEELS);
+    expect([codes, check['wheel-size']]).toEqual([['warm-up'], expect.stringMatching(/^skipped.*stand/)]);
   });
 
   it('finds a jump of the heading apart from where the rate froze', () => {

@@ -9,7 +9,7 @@ import { degrees } from '../../wording.js';
 import type { Examination } from '../examination.js';
 import { type Outcome, raised } from '../finding.js';
 import type { WheelSlice } from '../measures/wheel-fit.js';
-import { degreesIn, isDriving, turningOf, type WheelFit, wheelSlice } from '../measures/wheel-fit.js';
+import { degreesIn, isDriving, type WheelFit, wheelSlice } from '../measures/wheel-fit.js';
 import type { Side } from '../robot.js';
 import { areSized, SIDES } from '../robot.js';
 import { PIVOT_FACTOR } from './scale-causes.js';
@@ -23,6 +23,12 @@ const MIN_PART_S = 1;
 const MAX_UNEXPLAINED_SHARE = 0.3;
 const MIN_MENDED_MATCH = 0.75;
 const MIN_WRONG_DEG = 60;
+
+/** The gyro's rate, less its level while the wheels stand. */
+function turningOf({ sound, gyro }: WheelFit): Measure {
+  const levelDps = medianOf(sound.filter((slice) => !isDriving(slice)).map(gyro)) || 0;
+  return (slice) => gyro(slice) - levelDps;
+}
 
 function startsSlowly(spins: readonly WheelSlice[], all: readonly WheelSlice[]): boolean {
   const slowerOf = ({ left, right }: WheelSlice): number => Math.min(left, right);

@@ -160,9 +160,3 @@ export class WheelFit {
     return Math.abs(dps) >= Math.max(this.#leastDps, share * wheelDps);
   }
 }
-
-/** The gyro's rate, less its level while the wheels stand. */
-export function turningOf({ sound, gyro }: WheelFit): Measure {
-  const levelDps = medianOf(sound.filter((slice) => !isDriving(slice)).map(gyro)) || 0;
-  return (slice) => gyro(slice) - levelDps;
-}
