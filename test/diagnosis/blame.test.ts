@@ -204,6 +204,23 @@ describe('what the wheels are told', () => {
     expect(judged(print).findings).toMatchObject([{ code: 'encoder', message: expect.stringMatching(/^Neither/) }]);
   });
 
+  it('shows that both encoders are dead also by a power that has no sign', () => {
+    const print = (truth, noise) => {
+      const [pwm_left, pwm_right] = Object.values(setpoints(truth)).map((speed) => Math.round(400 * Math.abs(speed)));
+      return { ...gyro(truth, noise), pwm_left, pwm_right, encL: 0, encR: 0 };
+    };
+    expect(judged(print).codes).toEqual(['encoder']);
+  });
+
+  it('blames no encoder in a spin that a gyro of unknown scale follows, though one motor is mirrored', () => {
+    const spin = (timeS) => ({ speed: 0, dps: course(timeS).dps });
+    const print = (truth, noise) => {
+      const power = Math.round(2 * truth.dps);
+      return { gz: Math.round(131 * (truth.dps + noise())), ...counts(truth), pwm_left: power, pwm_right: power };
+    };
+    expect(judged(print, spin).codes).toEqual([]);
+  });
+
   it('shows that both encoders died in mid-run, and no wheel was blocked', () => {
     const print = (truth, noise, at) => ({
       ...{ ...gyro(truth, noise), ...setpoints(truth) },

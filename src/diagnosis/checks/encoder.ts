@@ -198,8 +198,9 @@ function judgeWheels(exam: Examination, wheels: WheelFit): Outcome {
 }
 
 function byGyro(exam: Examination, whole: WheelFit): (Outcome | undefined)[] {
-  if (exam.gyro.unscaledUnit !== undefined) return [reversedByTold(exam, whole) ?? skipped(NEEDS_SCALE)];
   const wheels = exam.wheels!;
+  if (exam.gyro.unscaledUnit !== undefined)
+    return [follows(wheels.turns) ? undefined : reversedByTold(exam, whole), skipped(NEEDS_SCALE)];
   const outcome = judgeWheels(exam, wheels);
   const alone = deadAlone(exam, exam.wheelsAlone!);
   if (outcome.status === 'raised' || outcome.isQuestion) return [outcome, alone];

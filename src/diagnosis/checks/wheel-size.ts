@@ -3,6 +3,7 @@ import { type Figure, sumOf } from '../../statistics.js';
 import { degrees, figure, withError } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
 import { NEEDS_ENCODERS, NEEDS_TURN, type Outcome, passed, raised, skipped } from '../finding.js';
+import { biasCourseOf } from '../measures/bias-course.js';
 import { ratioOf, turnFactorOf, veerOf } from '../measures/geometry.js';
 import { sideAgainstTold } from '../measures/told.js';
 import type { WheelFit } from '../measures/wheel-fit.js';
@@ -21,15 +22,16 @@ const CAUSES = 'Look for a soft or worn tyre, or an encoder that misses counts.'
 
 const veeredDeg = ({ factor, referenceDeg }: Following): number => Math.abs(factor) * referenceDeg;
 
-function byRatio(ratio: Figure, veer: Following): Outcome {
+function byRatio(exam: Examination, ratio: Figure, veer: Following): Outcome {
   const evidence = `By the gyro, the right wheel gives ${withError(ratio.value, ratio.error)} times as many counts a metre as the left`;
   const off = Math.abs(Math.log(ratio.value));
   const isSure = off - SIGMAS * ratio.error >= MIN_SHARE && veer.match >= POOR_MATCH && veeredDeg(veer) >= MIN_VEER_DEG;
   if (!isSure) {
     const isTold = off + ratio.error < 1.5 * MIN_SHARE;
-    return isTold
-      ? passed(`${evidence}.`)
-      : skipped(`${evidence}. To be sure, drive a longer straight on a firm floor.`);
+    const test = biasCourseOf(exam)?.isSure
+      ? "let the robot stand again after the drive, since the gyro's bias moves"
+      : 'drive a longer straight on a firm floor';
+    return isTold ? passed(`${evidence}.`) : skipped(`${evidence}. To be sure, ${test}.`);
   }
   const [left, right] = [ratio.value, 1].map((share) => figure((2 * share) / (1 + ratio.value), 4));
   return raised(
@@ -46,7 +48,7 @@ function withoutTurns(exam: Examination, wheels: WheelFit): Outcome {
   const isSized = areSized(wheels.wheels) && Math.abs(veer.factor) < MAX_VEER_SHARE;
   const turn = isSized && robot.statedSense ? { value: robot.statedSense, error: wheels.wheels.slipShare } : undefined;
   const own = turn && veerOf(exam, wheels, turn.value);
-  if (own) return byRatio(ratioOf(turn, own), own);
+  if (own) return byRatio(exam, ratioOf(turn, own), own);
   const dps = veeredDeg(veer) / veer.seconds;
   const isLarge = isSized
     ? Math.abs(veer.factor) >= MIN_SHARE
@@ -76,6 +78,6 @@ export const wheelSize: RobotCheck = {
     if (!turn) return withoutTurns(exam, wheels);
     const veer = veerOf(exam, wheels, turn.value);
     const ratio = veer && ratioOf(turn, veer);
-    return ratio && ratio.value > 0 ? byRatio(ratio, veer) : skipped('Let the robot stand, and drive straight.');
+    return ratio && ratio.value > 0 ? byRatio(exam, ratio, veer) : skipped('Let the robot stand, and drive straight.');
   },
 };
