@@ -33,10 +33,13 @@ export function truthOf(motion, seconds) {
 export function drive({ seconds = 32, hz = 50, motion = course, print, seed = 1 }) {
   const at = truthOf(motion, seconds);
   const random = new Random(seed);
+  const noise = (deviation = 0.1) => random.normal(deviation);
+  const rounded = (value) => Math.round(1e5 * value) / 1e5;
   return Array.from({ length: Math.round(seconds * hz) }, (_, i) => {
-    const fields = { t: i / hz, ...print(at(i / hz), (deviation = 0.1) => random.normal(deviation), at) };
-    const pairs = Object.entries(fields).map(([name, value]) => `${name}:${Number(value.toFixed(5))}`);
-    return `${pairs.join(' ')}\n`;
+    const fields = print(at(i / hz), noise, at);
+    let line = `t:${rounded(fields.t ?? i / hz)}`;
+    for (const name in fields) if (name !== 't') line += ` ${name}:${rounded(fields[name])}`;
+    return `${line}\n`;
   });
 }
 
