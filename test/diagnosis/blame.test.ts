@@ -204,9 +204,30 @@ describe('what the wheels are told', () => {
     expect(judged(print).findings).toMatchObject([{ code: 'encoder', message: expect.stringMatching(/^Neither/) }]);
   });
 
-  it('shows that both encoders are dead also by a power that has no sign', () => {
+  it('shows that both encoders died in a drive that never stops', () => {
+    const weave = (timeS) => (timeS < 4 ? { speed: 0, dps: 0 } : { speed: 0.4, dps: 50 * Math.sin(timeS) });
+    const print = (truth, noise, at) => ({
+      ...{ ...gyro(truth, noise), ...setpoints(truth, weave) },
+      ...counts(at(Math.min(truth.timeS, 16))),
+    });
+    expect(judged(print, weave).codes).toEqual(['encoder']);
+  });
+
+  it('takes no leftover power for driving, on a robot that is then turned by hand', () => {
+    const print = (truth, noise, at) => {
+      const powers = Object.values(setpoints(truth)).map((speed) => Math.round(400 * speed));
+      const [pwm_left, pwm_right] = truth.timeS < 16 ? powers : [truth.timeS < 22 ? 0 : 2, 0];
+      return { ...gyro(truth, noise), pwm_left, pwm_right, ...counts(at(Math.min(truth.timeS, 16))) };
+    };
+    expect(judged(print).codes).toEqual([]);
+  });
+
+  it.each([
+    ['has no sign', (speed) => 400 * Math.abs(speed)],
+    ["is a servo's pulse", (speed) => 1500 + 400 * speed],
+  ])('shows that both encoders are dead also by a power that %s', (_, powerOf) => {
     const print = (truth, noise) => {
-      const [pwm_left, pwm_right] = Object.values(setpoints(truth)).map((speed) => Math.round(400 * Math.abs(speed)));
+      const [pwm_left, pwm_right] = Object.values(setpoints(truth)).map((speed) => Math.round(powerOf(speed)));
       return { ...gyro(truth, noise), pwm_left, pwm_right, encL: 0, encR: 0 };
     };
     expect(judged(print).codes).toEqual(['encoder']);

@@ -30,9 +30,13 @@ function valuesBefore(signal: Signal, timeS: number, spanS = BEFORE_S): number[]
   return ticks.map((tick) => signal.stepAt(tick) / TICK_S).filter(Number.isFinite);
 }
 
-function loadBy(signal: Signal, timeS: number): Load | undefined {
+export function restLevelOf(signal: Signal): number {
   const first = signal.stepAt(1) / TICK_S;
-  const middle = MIDDLES.find((each) => Math.abs(first - each) < 0.5) ?? 0;
+  return MIDDLES.find((each) => Math.abs(first - each) < 0.5) ?? 0;
+}
+
+function loadBy(signal: Signal, timeS: number): Load | undefined {
+  const middle = restLevelOf(signal);
   // The value that came at that moment is laid out over the time after it.
   const values = valuesBefore(signal, timeS + TICK_S).map((value) => value - middle);
   if (values.length === 0) return undefined;
