@@ -99,9 +99,13 @@ it.runIf(haveProc())(
     expect(late.megabytes - early.megabytes).toBeLessThan(40);
     cable.unplug();
     await screen.sees('is not there');
-    const waitingReads = usage().reads;
-    await delay(1000);
-    expect(usage().reads - waitingReads).toBeLessThan(500);
+    const readsInASecond = async () => {
+      const before = usage().reads;
+      await delay(1000);
+      return usage().reads - before;
+    };
+    // A spin lasts, so it leaves no quiet second.
+    await expect.poll(readsInASecond, { timeout: 10_000 }).toBeLessThan(500);
     expect(cable.heard).toHaveLength(0);
   },
 );
