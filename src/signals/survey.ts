@@ -2,21 +2,10 @@ import type { RowBatch } from '../protocol/batch.js';
 import type { PacketType } from '../protocol/rows.js';
 import { PACKET } from '../protocol/rows.js';
 import type { Channel, Reading } from '../protocol/values.js';
+import { Stretches, type Swings } from './stretches.js';
 
 /** Ten minutes at 100 packets a second, unless they are wide. */
 const MAX_PACKETS = 60_000;
-const MAX_VALUES = 500_000;
-/** A full survey takes in a stretch of this share of its first one, each time that something new happens. */
-const LATER_SHARE = 1 / 3;
-const MAX_LATER_STRETCHES = 6;
-/** New is a field that swings this much further within some packets than it is known to, and by more than a step or two. */
-const NEWS_FACTOR = 4;
-const SWING_PACKETS = 1024;
-/** A nudge, or a total that is set to 0, shows too little of a field. It takes this many swings to make a size known. */
-const KNOWN_SWINGS = 3;
-/** A later stretch that has shown fewer than that ends once this many swings have been quiet. */
-const QUIET_SWINGS = 2;
-const MIN_NEW_EXTREMES = 6;
 
 /** One field's values so far, and the packet that each came in. */
 export interface Column {
@@ -42,32 +31,8 @@ export interface SurveyedPacket {
 
 export const NO_COLUMN: Column = { values: [], packets: [] };
 
-class WatchedColumn implements Column {
-  readonly values: number[] = [];
-  readonly packets: number[] = [];
-  private low = Infinity;
-  private high = -Infinity;
-  private extremeCount = 0;
-  /** The smallest first. */
-  private readonly widest = new Float64Array(KNOWN_SWINGS);
-  private knownSwing = 0;
-
-  isNews(value: number): boolean {
-    if (!(value < this.low || value > this.high)) return false;
-    this.low = Math.min(this.low, value);
-    this.high = Math.max(this.high, value);
-    return ++this.extremeCount >= MIN_NEW_EXTREMES && this.high - this.low > NEWS_FACTOR * this.knownSwing;
-  }
-
-  endSwing(isKept: boolean): void {
-    if (isKept) this.widest.fill(Math.max(this.widest[0]!, this.high - this.low), 0, 1).sort();
-    [this.low, this.high, this.extremeCount] = [Infinity, -Infinity, 0];
-  }
-
-  endStretch(): void {
-    this.endSwing(true);
-    this.knownSwing = this.widest[0]!;
-  }
+interface WatchedColumn extends Column {
+  readonly swings: Swings;
 }
 
 /**
@@ -77,9 +42,6 @@ class WatchedColumn implements Column {
 export class Survey {
   /** When each packet came. */
   readonly arrivalsS: number[] = [];
-  /** The place of the latest stretch's first packet. */
-  stretchStart = 0;
-  isFull = false;
   /** How many packets its stream has read, whether they are kept or not. */
   readCount = 0;
   readonly #types: PacketType[] = [];
@@ -90,29 +52,31 @@ export class Survey {
   readonly #places: number[] = [];
   /** By a reading's index. */
   readonly #columns: (WatchedColumn | undefined)[] = [];
-  readonly #maxPackets: number;
+  readonly #stretches: Stretches;
   /** Undefined where it takes in every field. */
   readonly #followed: Set<Reading> | undefined;
-  #stretchesLeft: number;
-  #stretchValueCount = 0;
-  #offeredCount = 0;
-  /** Of the latest stretch's swings: how many had news, and how many have ended since the last news. */
-  #livelyCount = 0;
-  #quietCount = 0;
 
   /** One that `isSelective` takes in only the fields that it is told to follow. One that `isBrief` keeps only its opening. */
   constructor(maxPackets = MAX_PACKETS, { isSelective = false, isBrief = false } = {}) {
     this.#followed = isSelective ? new Set() : undefined;
-    this.#maxPackets = maxPackets;
-    this.#stretchesLeft = isBrief ? 0 : MAX_LATER_STRETCHES;
+    this.#stretches = new Stretches(maxPackets, { isBrief });
   }
 
   get packetCount(): number {
     return this.#types.length;
   }
 
+  /** The place of the latest stretch's first packet. */
+  get stretchStart(): number {
+    return this.#stretches.start;
+  }
+
+  get isFull(): boolean {
+    return this.#stretches.isFull;
+  }
+
   get isClosed(): boolean {
-    return this.isFull === true && this.#stretchesLeft <= 0;
+    return this.#stretches.areOver;
   }
 
   /** It holds every packet that has been read. */
@@ -203,63 +167,31 @@ export class Survey {
     numbers: ArrayLike<number> | undefined,
     from: number,
   ): void {
-    const isKept = this.isFull === false;
+    const stretches = this.#stretches;
+    const isKept = stretches.isFull === false;
     let isNews = false;
     for (let i = 0; i < readings.length; i++) {
       const { index, last } = readings[i]!;
       const value = numbers === undefined ? last : numbers[from + i]!;
       const column = this.#columns[index] ?? this.#startColumn(index);
-      if (column.isNews(value) === true) isNews = true;
+      if (column.swings.isNews(value) === true) isNews = true;
       if (isKept === false) continue;
       column.values.push(value);
       column.packets.push(this.#types.length);
     }
     if (isKept === true) this.#keep(type, readings, arrivalS);
-    else if (isNews === true && this.#stretchesLeft > 0) this.#startStretch();
-    if (isNews === true) this.#quietCount = 0;
-    if (++this.#offeredCount % SWING_PACKETS === 0) this.#endSwing(isKept);
-  }
-
-  #endSwing(isKept: boolean): void {
-    for (const column of this.#columns) column?.endSwing(isKept);
-    if (this.isFull || this.stretchStart === 0) return;
-    if (this.#quietCount++ === 0) this.#livelyCount++;
-    if (this.#quietCount > QUIET_SWINGS && this.#livelyCount < KNOWN_SWINGS) this.#endStretch();
+    stretches.count(readings.length, isNews);
   }
 
   #keep(type: PacketType, readings: readonly Reading[], arrivalS: number): void {
     this.#types.push(type);
     this.#readings.push(readings);
-    this.#serials.push(this.#offeredCount);
+    this.#serials.push(this.#stretches.offeredCount);
     this.arrivalsS.push(arrivalS);
-    this.#stretchValueCount += readings.length;
-    if (this.#usedShare >= 1) this.#endStretch();
-  }
-
-  /** Of the latest stretch's room. */
-  get #usedShare(): number {
-    const share = Math.max(
-      (this.packetCount - this.stretchStart) / this.#maxPackets,
-      this.#stretchValueCount / MAX_VALUES,
-    );
-    return this.stretchStart === 0 ? share : share / LATER_SHARE;
-  }
-
-  #endStretch(): void {
-    this.isFull = true;
-    if (this.stretchStart > 0) this.#stretchesLeft -= this.#usedShare;
-    for (const column of this.#columns) column?.endStretch();
-  }
-
-  #startStretch(): void {
-    this.isFull = false;
-    this.#livelyCount = 0;
-    this.stretchStart = this.packetCount;
-    this.#stretchValueCount = 0;
   }
 
   #startColumn(index: number): WatchedColumn {
-    this.#columns[index] = new WatchedColumn();
+    this.#columns[index] = { values: [], packets: [], swings: this.#stretches.watchField() };
     return this.#columns[index];
   }
 }
