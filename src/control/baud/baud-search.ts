@@ -1,4 +1,3 @@
-import type { ProfileChoice } from '../../detection/detector.js';
 import {
   areAlike,
   hasCheckedFrames,
@@ -10,6 +9,7 @@ import {
 import type { BaudState } from '../../link/stream.js';
 import { isWithinFactor } from '../../units.js';
 import { BaudTrial } from './baud-trial.js';
+import { RateWatch, type WatchedPort } from './rate-watch.js';
 
 /** The likeliest first. Never 1200 or 134, which start the boot loaders of some boards. */
 export const SEARCH_RATES = [
@@ -32,19 +32,14 @@ const SURELY_GARBLED_BYTES = 12;
 const STEADY_READS = 4;
 const MAX_STRIKES = 3;
 const STRIKE_MEMORY_S = 8;
-/** A rate that worked is given up after this many seconds in a row of bytes that make no sense. */
-const LOST_S = 3;
 const MIN_COMPARED_BYTES = 100;
 /** A round that ends with this many silent rates was cut short by the device. */
 const SILENT_END_RATES = 4;
 
-export interface BaudPort {
-  readonly profiles: ProfileChoice;
+export interface BaudPort extends WatchedPort {
   baud(): number;
-  capacityBytesPerS(): number;
   /** False if the adapter cannot do this rate. */
   setBaud(baud: number): Promise<boolean>;
-  packetCount(): number;
   deliver(bytes: Uint8Array, timeS: number): void;
   tell(state: BaudState, timeS: number): void;
   nowS(): number;
@@ -71,7 +66,8 @@ export class BaudSearch {
   #silentTrialCount = 0;
   /** Counts up with every change, so that the end of an earlier one is ignored. */
   #change = 0;
-  #watch = { startS: 0, packetCount: 0, lostCount: 0 };
+  /** Since the rate was last found. */
+  #watch: RateWatch | undefined;
 
   constructor(port: BaudPort, { isWanted }: { isWanted: boolean }) {
     this.#port = port;
@@ -92,7 +88,9 @@ export class BaudSearch {
   received(bytes: Uint8Array, timeS: number): void {
     if (this.state === 'fixed' || this.state === 'found') {
       this.#port.deliver(bytes, timeS);
-      if (this.state === 'found') this.#keepWatch(bytes, timeS);
+      if (this.state !== 'found') return;
+      this.#watch?.note(bytes, timeS);
+      if (this.#watch?.isLost) this.#listen();
       return;
     }
     if (timeS - this.#lastHeardS < STRIKE_MEMORY_S && this.state === 'listening')
@@ -163,7 +161,7 @@ export class BaudSearch {
     }
     this.state = 'found';
     this.#stop();
-    this.#watch = { startS: port.nowS(), packetCount: port.packetCount(), lostCount: 0 };
+    this.#watch = new RateWatch(port, port.nowS());
   }
 
   /** A slow computer reads nothing while it judges. That time is no pause on the line, so the hold does not count it. */
@@ -278,24 +276,5 @@ export class BaudSearch {
     this.#trial = new BaudTrial();
     trial.release((bytes, timeS) => this.#port.deliver(bytes, timeS));
     return ++this.#change;
-  }
-
-  /** A boot loader may have spoken at one rate and its program at another, or the board has been flashed anew. */
-  #keepWatch(bytes: Uint8Array, timeS: number): void {
-    const port = this.#port;
-    const trial = this.#trial;
-    const watch = this.#watch;
-    trial.note(bytes, timeS);
-    if (timeS - watch.startS < 1) return;
-    const sample = trial.sample();
-    const isFine =
-      trial.exceeds(port.capacityBytesPerS()) ||
-      port.packetCount() > watch.packetCount ||
-      isPrintable(sample) ||
-      makesSense(sample, port.profiles, { isLikelyRate: true }) ||
-      (watch.lostCount === LOST_S - 1 && hasCheckedFrames(sample));
-    this.#watch = { startS: timeS, packetCount: port.packetCount(), lostCount: isFine ? 0 : watch.lostCount + 1 };
-    this.#trial = new BaudTrial();
-    if (this.#watch.lostCount >= LOST_S) this.#listen();
   }
 }
