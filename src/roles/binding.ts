@@ -224,7 +224,7 @@ export const NO_ROLES: BoundRoles = {
 const RESCALABLE_ROLES: readonly RoleName[] = ['rate', 'rateX', 'rateY'];
 
 /** Whether the same packets would give the same signals under both. Units of rates, sizes and senses only interpret those. */
-export function readAlike(one: BoundRoles, other: BoundRoles): boolean {
+export function giveSameSignals(one: BoundRoles, other: BoundRoles): boolean {
   const areAlike = (a: Binding | undefined, b: Binding | undefined, isRescalable = false): boolean =>
     a?.channel === b?.channel && (!a || (isRescalable ? a.isOfFieldOf(b) : a.readsAs(b)));
   return (

@@ -14,9 +14,9 @@ import type { Trackers } from './trackers/trackers.js';
 /** A larger turn command is in °/s. */
 const MAX_RAD_PER_S = 15;
 
-function loggedOf({ channel, role }: Binding, log: ValueLog): Logged {
+function loggedOf({ channel, role, isHeld }: Binding, log: ValueLog): Logged {
   const unit = role.unit ?? wheelNameOf(channel).unit;
-  return { name: labelOf(channel), unit, log, isHeld: channel.topic?.holdS !== undefined };
+  return { name: labelOf(channel), unit, log, isHeld };
 }
 
 /** Its field and its partners, once their values have come. */

@@ -2,7 +2,7 @@ import type { GyroAdjustment } from '../link/stream.js';
 import type { Listeners } from '../listeners.js';
 import type { Reading } from '../protocol/values.js';
 import type { PacketCounter } from '../roles/binding.js';
-import { readAlike } from '../roles/binding.js';
+import { giveSameSignals } from '../roles/binding.js';
 import type { ComputedFields } from '../roles/computed-fields.js';
 import type { RunRoles } from '../roles/run-roles.js';
 import { sharesBindings } from '../roles/run-roles.js';
@@ -74,7 +74,7 @@ export class SignalMaker {
     // A deadband has cut into the rates so far, by their old unit.
     const isCut =
       this.trackers.gyro.options.deadband.value > 0 && roles.bindings.rate?.scale !== this.roles.bindings.rate?.scale;
-    const isAlike = readAlike(roles, this.roles) && !isCut;
+    const isAlike = giveSameSignals(roles, this.roles) && !isCut;
     if (!hasPast && !isAlike) this.#doctor.settlePath();
     const before = this.trackers.turnSource;
     const { startsOver } = this.use(roles);

@@ -7,6 +7,7 @@ import { type Binding, type Bindings, type BoundRoles, readTheSame } from '../..
 import type { GyroOptions } from '../../roles/options.js';
 import { ARRIVAL_TOLERANCE_S, CLOCK_TOLERANCE_S } from '../../signals/stamp-clock.js';
 import type { PacketUpdate } from '../packet-update.js';
+import { keepsFields, rescalingBetween } from './gyro-change.js';
 import { GyroReading } from './gyro-reading.js';
 import { OtherSensors } from './other-sensors.js';
 import { ReportedAngle } from './reported-angle.js';
@@ -30,14 +31,13 @@ export class GyroTracker {
   factor: number;
   readonly #hz: number | undefined;
   readonly #reported = new ReportedAngle();
+  #bound: BoundRoles;
   #roles: Bindings;
-  #sideAngle: Binding | undefined;
   #analog: GyroReading | undefined;
   #rate: GyroReading | undefined;
   #others: OtherSensors | undefined;
   #admittedOthers: OtherSensors | undefined;
   #isAngleInDegrees = false;
-  #sender: string | undefined;
   #restartCount = 0;
   #isInterrupted = false;
   #assumedBias: number | undefined;
@@ -47,6 +47,7 @@ export class GyroTracker {
 
   constructor(roles: BoundRoles, options: GyroOptions) {
     const { hz } = roles;
+    this.#bound = roles;
     this.#roles = roles.bindings;
     this.options = options;
     this.#hz = hz;
@@ -122,34 +123,23 @@ export class GyroTracker {
   }
 
   /** Whether its samples so far are of the gyro that these roles describe, if by another scale. */
-  goesOnUnder({ bindings, hz, sender }: BoundRoles): boolean {
-    const keeps = (name: 'rawGyro' | 'rate' | 'angle'): boolean => {
-      const [before, now] = [this.#roles[name], bindings[name]];
-      return (
-        !before?.hasCome || before.isOfFieldOf(now) || (before.isInterchangeable && now?.isInterchangeable === true)
-      );
-    };
-    return (
-      hz === this.#hz &&
-      (sender === this.#sender || this.sampleCount === 0) &&
-      keeps('rawGyro') &&
-      keeps('rate') &&
-      keeps('angle')
-    );
+  goesOnUnder(roles: BoundRoles): boolean {
+    const isSameSender = roles.sender === this.#bound.sender || this.sampleCount === 0;
+    return roles.hz === this.#hz && isSameSender && keepsFields(this.#bound, roles);
   }
 
   /** Returns how its samples so far are to be scaled, if a field has turned out to be in another unit. */
   bind(roles: BoundRoles): Rescaling | undefined {
     const { bindings } = roles;
-    const rescaling = this.#rescaleFor(roles);
-    this.#sideAngle = roles.sideAngle;
+    const rescaling = this.sampleCount > 0 ? rescalingBetween(this.#bound, roles) : undefined;
+    if (rescaling) this.#rescale(rescaling);
     const hasNewClock = !this.#hz && !readTheSame(bindings.time, this.#roles.time);
     // The first value of another kind of angle is no turn.
     if (!bindings.angle !== !this.#roles.angle) this.#sampledDeg = Number.NaN;
     if (!bindings.angle?.readsAs(this.#roles.angle)) this.#reported.lose();
     this.#isAngleInDegrees =
       bindings.angle?.scale === 1 && !bindings.angle.delta && (bindings.angle.wrap ?? 360) >= 360;
-    this.#sender = roles.sender;
+    this.#bound = roles;
     this.#roles = bindings;
     this.source = bindings.rawGyro ?? bindings.rate ?? bindings.angle;
     this.#analog = bindings.rawGyro && new GyroReading(bindings.rawGyro, 'analog', this.options);
@@ -210,26 +200,13 @@ export class GyroTracker {
     this.#sampledDeg = Number.NaN;
   }
 
-  #rescaleFor({ bindings: now, sideAngle }: BoundRoles): Rescaling | undefined {
-    const before = this.#roles;
-    const ratioOf = (old: Binding | undefined, binding: Binding | undefined): number =>
-      old?.isOfFieldOf(binding) && this.sampleCount > 0 ? binding!.scale / old.scale : 1;
-    const angle = ratioOf(before.angle ?? this.#sideAngle, now.angle ?? sideAngle);
-    const rate = this.hasReading ? ratioOf(before.rawGyro ?? before.rate, now.rawGyro ?? now.rate) : angle;
-    const rescaling = {
-      rate,
-      angle,
-      axes: ratioOf(before.rateX, now.rateX),
-      shown: this.isAngleReported ? angle : rate,
-    };
-    if (Object.values(rescaling).every((ratio) => ratio === 1)) return undefined;
+  #rescale({ rate, angle, shown }: Rescaling): void {
     this.integrator.rescale(rate);
     this.#reported.deg *= angle;
-    this.#zeroDeg *= rescaling.shown;
-    this.#sampledDeg *= rescaling.shown;
+    this.#zeroDeg *= shown;
+    this.#sampledDeg *= shown;
     this.peakDps *= rate;
     for (const key of ['sensedDps', 'rateDps', 'biasDps'] as const) this.sample[key] *= rate;
-    return rescaling;
   }
 
   #totalDeg(): number {
