@@ -84,9 +84,9 @@ export interface ClockContext {
 
 /** One fall may be a restart, unless it comes out as a usual step. */
 function wrapsAt(span: number, steps: readonly number[]): boolean {
-  const [fall, second] = steps.filter((each) => each < -0.9 * span);
-  if (fall === undefined || second !== undefined) return second !== undefined;
-  return isWithinFactor(fall + span, medianOf(steps.filter((each) => each > 0)), EVEN_FACTOR);
+  const falls = steps.filter((each) => each < -0.9 * span);
+  if (falls.length !== 1) return falls.length > 1;
+  return isWithinFactor(falls[0]! + span, medianOf(steps.filter((each) => each > 0)), EVEN_FACTOR);
 }
 
 function asClock(

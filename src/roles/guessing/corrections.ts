@@ -6,14 +6,13 @@ import { type Catalog, labelOf } from '../../protocol/catalog.js';
 import type { Quirk } from '../../protocol/profile.js';
 import type { Role, Roles } from '../../protocol/role.js';
 import type { Channel } from '../../protocol/values.js';
-import { Bins } from '../../signals/bins.js';
 import type { Survey } from '../../signals/survey.js';
 import { greatestOf, medianOf, spreadOf } from '../../statistics.js';
-import { degreesPer, isWithinFactor, secondsPer } from '../../units.js';
+import { degreesPer, isWithinFactor } from '../../units.js';
 import { flagText } from '../../wording.js';
 import type { ChosenRoles } from '../choose.js';
 import type { Assumption } from './assumptions.js';
-import { headingsDeg, turnFit } from './motion.js';
+import { binsOf, headingsDeg, turnFit } from './motion.js';
 
 /** One g is at least this in any usual unit. */
 const MIN_GRAVITY = 0.8;
@@ -145,9 +144,7 @@ export class RateCorrector {
     if (!angle && parts.length < 4) return undefined;
     const survey = this.#survey;
     const clock = this.#channelOf(roles.time);
-    const scaleS = clock && (secondsPer(roles.time!.unit ?? clock.unit) ?? 1) * (roles.time!.scale ?? 1);
-    const timing = hz ? { channel: rate, hz } : clock && { channel: clock, scaleS: scaleS! };
-    const bins = new Bins(survey, timing ?? (this.#isTimed ? 'arrival' : undefined));
+    const bins = binsOf(survey, { hz, paced: rate, clock, time: roles.time, isTimed: this.#isTimed });
     const angleDeg = angle ? degPerUnit(roles.angle!, angle) : 1;
     const angles = angle ? survey.columnOf(angle) : headingsDeg(parts.map((part) => survey.columnOf(part)));
     const fit = turnFit(

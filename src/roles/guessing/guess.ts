@@ -5,10 +5,10 @@ import type { Catalog } from '../../protocol/catalog.js';
 import type { Role, RoleName, Roles } from '../../protocol/role.js';
 import { drivePartOf, fieldsOf, NO_FIELD, ROLE_NAMES } from '../../protocol/role.js';
 import type { Channel } from '../../protocol/values.js';
-import { Bins } from '../../signals/bins.js';
+import type { Bins } from '../../signals/bins.js';
 import type { Survey } from '../../signals/survey.js';
 import { peakOf, stepsOf } from '../../statistics.js';
-import { degreesPer, isRateUnit, secondsPer } from '../../units.js';
+import { degreesPer, isRateUnit } from '../../units.js';
 import { assumptionsIn } from './assumptions.js';
 import { bannerRateHolds, coarseClockHz, guessClocks } from './clock.js';
 import { byLineTypes, inCompany } from './company.js';
@@ -17,7 +17,7 @@ import { guessEncoders, guessNamedEncoders } from './encoders.js';
 import { type FoundRoles, headingWrap, roleOf, rolesOf } from './found-roles.js';
 import type { Given, Guess } from './guessed.js';
 import { isRosStamp, isTemperature, type Meaning, meaningOf } from './meaning.js';
-import type { Motion } from './motion.js';
+import { binsOf, type Motion } from './motion.js';
 import { guessOdometry, guessSpeed, isCountedHeading } from './odometry.js';
 import { angleUnitOf, findUnits, rateUnitOf, type UnitGuess } from './units.js';
 import { bestOf, findVectors, type Vector } from './vectors.js';
@@ -174,11 +174,14 @@ export class RoleGuesser {
   }
 
   #binsOf(found: FoundRoles, gyro: Channel | undefined, { roles, hz = found.hz?.value }: Given): Bins {
-    const clock = found.logClock ?? found.clock;
-    const channel = hz ? (gyro ?? this.#catalog.channels[0]) : (clock?.channel ?? this.#channelOf(roles.time));
-    const scaleS = (secondsPer(clock?.unit ?? roles.time?.unit ?? channel?.unit ?? '') ?? 1) * (roles.time?.scale ?? 1);
-    const timing = channel && (hz ? { channel, hz } : { channel, scaleS });
-    return new Bins(this.#survey, timing ?? (this.#isTimed ? 'arrival' : undefined));
+    const guessed = found.logClock ?? found.clock;
+    return binsOf(this.#survey, {
+      hz,
+      paced: gyro ?? this.#catalog.channels[0],
+      clock: guessed?.channel ?? this.#channelOf(roles.time),
+      time: guessed ?? roles.time,
+      isTimed: this.#isTimed,
+    });
   }
 
   #motionOf(found: FoundRoles, bins: Bins, roles: Roles): Motion {

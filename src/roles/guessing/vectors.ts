@@ -124,9 +124,10 @@ function unnamedVectors(columns: readonly Meaning[], survey: Survey): Vector[] {
     at >= 0 && at + 3 <= columns.length && values.slice(at, at + 3).filter(varies).length >= 2;
   const holdsGravity = (at: number): boolean => {
     const norms = normsAt(at);
-    const noises = values.slice(at, at + 3).map((each) => spreadOf(stepsOf(each)).deviation);
+    const steps = values.slice(at, at + 3).map((each) => stepsOf(each));
+    const noises = steps.map((each) => spreadOf(each).deviation);
     if (Math.max(...noises) > MAX_NOISE_FACTOR * Math.min(...noises)) return false;
-    if (values.slice(at, at + 3).some(isSmooth)) return false;
+    if (steps.some(areSmooth)) return false;
     const gravity = GRAVITIES.find((each) => Math.abs(medianOf(norms) / each - 1) < GRAVITY_TOLERANCE);
     return (
       gravity !== undefined && shareOf(norms, (norm) => Math.abs(norm / gravity - 1) < 2 * GRAVITY_TOLERANCE) > 0.6
@@ -153,10 +154,10 @@ function unnamedVectors(columns: readonly Meaning[], survey: Survey): Vector[] {
   ];
 }
 
-/** As a position is, whose size may well be near that of one g. */
-function isSmooth(values: readonly number[]): boolean {
-  const steps = stepsOf(values).filter(Boolean);
-  return steps.filter((step, at) => step * steps[at - 1]! < 0).length < Math.floor(steps.length / MAX_NOISY_RUN);
+/** As a position's are, whose size may well be near that of one g. */
+function areSmooth(steps: readonly number[]): boolean {
+  const moves = steps.filter(Boolean);
+  return moves.filter((step, at) => step * moves[at - 1]! < 0).length < Math.floor(moves.length / MAX_NOISY_RUN);
 }
 
 function isRamp(values: readonly number[]): boolean {
