@@ -9,6 +9,7 @@ import { lengthOf, type SpanSet } from '../signals/spans.js';
 import { largestFirst } from '../statistics.js';
 import type { Outcome, When } from './finding.js';
 import { NEEDS_ENCODERS, skipped } from './finding.js';
+import { type BiasCourse, biasCourseOf } from './measures/bias-course.js';
 import type { GyroHold } from './measures/gyro-events.js';
 import { holdsOf, suspectSpansOf } from './measures/gyro-events.js';
 import { HeadingCourse } from './measures/heading.js';
@@ -116,6 +117,14 @@ export class Examination {
       'rests',
       ['gyro'],
       () => new Rests(this.standing, { ...facts, isCalibrated: last.calibrated === true }),
+    );
+  }
+
+  get biasCourse(): BiasCourse | undefined {
+    // A digital gyro's reading moves when the device takes a new bias. An analog one's does not.
+    const sinceS = this.gyro.isAnalog ? -Infinity : this.record.pausedS;
+    return this.measure('bias', ['gyro'], () =>
+      biasCourseOf(this.rests.windows.filter(({ startS }) => startS > sinceS)),
     );
   }
 

@@ -54,7 +54,8 @@ export class HoldFinder<Extra> {
   interrupt({ reading }: Sample): void {
     if (this.open !== undefined) this.end({ ...this.open, after: this.reading });
     this.key = Number.NaN;
-    this.reading = reading;
+    // The first sample of all has none before it.
+    if (this.changeCount > 0) this.reading = reading;
   }
 
   private change({ reading, signalS }: Sample): void {

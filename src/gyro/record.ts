@@ -145,7 +145,7 @@ export class GyroRecord {
     const { reading, signalS: timeS, intervalS, stepS } = sample;
     const { resolution, ranges } = this;
     resolution.add(reading);
-    if (sample.isAfterBreak === true && this.holds.changeCount > 0) this.holds.interrupt(sample);
+    if (sample.isAfterBreak === true) this.holds.interrupt(sample);
     this.holds.add(sample, reading);
     this.stalls.add(sample, Math.PI * reading + (sample.othersDigest || 0));
     this.tops[0].add(sample, resolution);

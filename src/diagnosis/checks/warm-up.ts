@@ -5,7 +5,7 @@ import { fitLine } from '../../statistics.js';
 import { figure, seconds } from '../../wording.js';
 import type { RobotCheck } from '../examination.js';
 import { passed, raised, skipped } from '../finding.js';
-import { biasCourseOf, type Stage } from '../measures/bias-course.js';
+import type { Stage } from '../measures/bias-course.js';
 
 const MIN_CHANGE_DPS = 0.12;
 const MIN_SPAN_S = 8;
@@ -47,7 +47,7 @@ export const warmUp: RobotCheck = {
   needs: ['gyro', 'scale'],
   showsIn: 'rests',
   judge(exam) {
-    const course = biasCourseOf(exam);
+    const course = exam.biasCourse;
     const spanS = course ? course.stages.at(-1)!.timeS - course.first.timeS : 0;
     const need = skipped('Let the robot stand now, and again a minute later.');
     if (!course || spanS < MIN_SPAN_S) return need;

@@ -3,7 +3,6 @@ import { type Figure, sumOf } from '../../statistics.js';
 import { degrees, figure, withError } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
 import { NEEDS_ENCODERS, NEEDS_TURN, type Outcome, passed, raised, skipped } from '../finding.js';
-import { biasCourseOf } from '../measures/bias-course.js';
 import { ratioOf, turnFactorOf, veerOf } from '../measures/geometry.js';
 import { sideAgainstTold } from '../measures/told.js';
 import type { WheelFit } from '../measures/wheel-fit.js';
@@ -28,7 +27,7 @@ function byRatio(exam: Examination, ratio: Figure, veer: Following): Outcome {
   const isSure = off - SIGMAS * ratio.error >= MIN_SHARE && veer.match >= POOR_MATCH && veeredDeg(veer) >= MIN_VEER_DEG;
   if (!isSure) {
     const isTold = off + ratio.error < 1.5 * MIN_SHARE;
-    const test = biasCourseOf(exam)?.isSure
+    const test = exam.biasCourse?.isSure
       ? "let the robot stand again after the drive, since the gyro's bias moves"
       : 'drive a longer straight on a firm floor';
     return isTold ? passed(`${evidence}.`) : skipped(`${evidence}. To be sure, ${test}.`);

@@ -2,7 +2,6 @@ import type { PooledRate, Window } from '../../fits/window.js';
 import { pool } from '../../fits/window.js';
 import { lengthOf, type Span } from '../../signals/spans.js';
 import { greatestOf, meanOf } from '../../statistics.js';
-import type { Examination } from '../examination.js';
 
 const STAGE_COUNT = 8;
 const MIN_STAGE_WINDOWS = 2;
@@ -32,11 +31,6 @@ function stagesOf(windows: readonly Window[]): Stage[] {
     }));
 }
 
-/** A digital gyro's reading moves when the device takes a new bias. An analog one's does not. */
-function restsOf({ rests, record, gyro }: Examination): Window[] {
-  return rests.windows.filter(({ startS }) => gyro.isAnalog || startS > record.pausedS);
-}
-
 /** How the rate at rest has moved over the run. */
 export interface BiasCourse {
   readonly windows: readonly Window[];
@@ -49,8 +43,7 @@ export interface BiasCourse {
   readonly isSure: boolean;
 }
 
-export function biasCourseOf(exam: Examination): BiasCourse | undefined {
-  const windows = restsOf(exam);
+export function biasCourseOf(windows: readonly Window[]): BiasCourse | undefined {
   const stages = stagesOf(windows);
   const [first] = stages;
   if (!first) return undefined;
@@ -61,8 +54,7 @@ export function biasCourseOf(exam: Examination): BiasCourse | undefined {
 }
 
 /** How far the bias may have moved within a span, if it goes on beyond the rests as it did between them. */
-export function biasChangeDps(exam: Examination, span: Span): number {
-  const course = biasCourseOf(exam);
+export function biasChangeDps(course: BiasCourse | undefined, span: Span): number {
   if (!course?.isSure) return 0;
   const { stages, first, changeDps } = course;
   return Math.abs(changeDps) * Math.max(1, lengthOf(span) / (stages.at(-1)!.timeS - first.timeS));

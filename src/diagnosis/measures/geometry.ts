@@ -40,7 +40,7 @@ export function veerOf(exam: Examination, wheels: WheelFit, turnFactor = 0): Fol
   const reference = new Reference<WheelSlice>(gentle, ({ driveDps }) => driveDps, { isActive: isDriving });
   const veer = reference.follow((slice) => wheels.gyro(slice) - turnFactor * slice.turnDps);
   // A bias that moves passes for a veer, by up to its own change: that is two of these errors.
-  const biasError = (biasChangeDps(exam, spanOf(gentle)) * veer.seconds) / veer.referenceDeg / 2;
+  const biasError = (biasChangeDps(exam.biasCourse, spanOf(gentle)) * veer.seconds) / veer.referenceDeg / 2;
   return { ...veer, factorError: Math.hypot(veer.factorError, biasError) };
 }
 
