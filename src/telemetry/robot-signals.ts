@@ -56,7 +56,9 @@ function gyroOf({ gyro, record, standIn }: Trackers, { bindings, sideAngle }: Bo
 }
 
 const levelSignal = (level: Level | undefined): Signal | undefined =>
-  level?.track.hasBegun ? Signal.of(level.track, factsOf(level.binding)) : undefined;
+  level?.track.hasBegun
+    ? Signal.of(level.track, { ...factsOf(level.binding), firstValue: level.firstValue })
+    : undefined;
 
 function pairOf(left?: Level, right?: Level): Record<Side, Signal> | undefined {
   const [one, other] = [left, right].map(levelSignal);

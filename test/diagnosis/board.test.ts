@@ -136,6 +136,14 @@ describe('a restart shows in', () => {
       /^vbat fell from 7\.\d V to 5\.1 V .* as the motors started, with pwm at 200/,
     );
   });
+
+  it.each([0, 1500])('motors that were off, by a power that rests at %d and is first sent late', (level) => {
+    const run = sketch({ flags: { power: 'pa,pb' } }).clocked(100, 1000);
+    run.clocked(200, 3000, (at) => `\npa:${level} pb:${level + (at > 20 && at < 60 ? 200 : 0)}`);
+    expect(run.wait(1.5).clocked(200, 30).check('restart').reason).toMatch(
+      /^A restart at 6\.0 s, with the motors off\./,
+    );
+  });
 });
 
 describe('no restart is found in', () => {

@@ -30,9 +30,9 @@ function valuesBefore(signal: Signal, timeS: number, spanS = BEFORE_S): number[]
   return ticks.map((tick) => signal.stepAt(tick) / TICK_S).filter(Number.isFinite);
 }
 
-export function restLevelOf(signal: Signal): number {
-  const first = signal.stepAt(1) / TICK_S;
-  return MIDDLES.find((each) => Math.abs(first - each) < 0.5) ?? 0;
+/** By its first value, since the wheels may be missing or dead. */
+export function restLevelOf({ facts: { firstValue = 0 } }: Signal): number {
+  return MIDDLES.find((each) => Math.abs(firstValue - each) < 0.5) ?? 0;
 }
 
 function loadBy(signal: Signal, timeS: number): Load | undefined {

@@ -22,6 +22,7 @@ export class Level {
   binding: Binding;
   /** Its largest value so far, whichever way. */
   peak = 0;
+  firstValue = Number.NaN;
   private readonly packetNumbers: number[];
   private value = Number.NaN;
   private sinceS = Number.NaN;
@@ -61,6 +62,7 @@ export class Level {
     if (isSpeedWrap(this.value, value)) this.glitches.add({ kind: 'wrap', rowS, size: value });
     this.track.add(timeS, this.value * (timeS - this.sinceS) || 0);
     this.value = value;
+    if (Number.isNaN(this.firstValue)) this.firstValue = value;
     if (Math.abs(value) > this.peak) this.peak = Math.abs(value);
     this.sinceS = timeS;
   }
