@@ -83,6 +83,18 @@ describe("a rate's unit", () => {
     expect(read(text).gyro.sample.rateDps).toBeCloseTo(turnDps(199), 1);
   });
 
+  it("is settled by a clock's stated scale too", () => {
+    const profile = '[Profile]\nFraming = text\n[Roles]\nTime = ticks unit=s scale=1/57';
+    const monitor = monitorWith({}, { timed: false }, profile);
+    const text = lines(
+      200,
+      (i) => `ticks:${0.57 * i} gz:${(turnDps(i) * RAD).toFixed(5)} yaw:${angleDeg(i).toFixed(2)}`,
+    );
+    monitor.received(Buffer.from(text.join('')), 0);
+    monitor.end({ isComplete: true });
+    expect(monitor.gyro.sample.rateDps).toBeCloseTo(turnDps(199), 1);
+  });
+
   it.each([
     [0.1, 1],
     [0.002, 1 / RAD],

@@ -1,7 +1,5 @@
 import { expect, it } from 'vitest';
-import { configure } from '../../src/cli/wiring/configure.js';
-import { createMonitor } from '../../src/cli/wiring/create-monitor.js';
-import { profileOf } from '../support/decode.js';
+import { monitorWith, profileOf } from '../support/decode.js';
 
 const profile = (fields, rest = '') => `
 [Frame]
@@ -11,11 +9,7 @@ Check = sum8
 ${fields}
 ${rest}`;
 
-function monitorOn(text) {
-  const configuration = configure({ config: '/dev/null', hz: '10' });
-  const profiles = { ...configuration.profiles, named: profileOf(text) };
-  return createMonitor([{ configuration: { ...configuration, profiles }, source: { label: 'test', timed: false } }]);
-}
+const monitorOn = (text) => monitorWith({ hz: '10' }, { timed: false }, text);
 
 function send(monitor, ...payload) {
   const sum = payload.reduce((total, byte) => total + byte, 0);

@@ -52,9 +52,10 @@ export function decode(profile, input, sizes = [Infinity]) {
 export const bytesOf = (rows) => Buffer.from(rows.map((row) => row.hex.replaceAll(' ', '')).join(''), 'hex');
 export const packetsOf = (rows) => rows.filter((row) => row.kind === 'packet');
 
-/** A monitor as these flags would set it up, with no settings file. */
-export function monitorWith(flags = {}, source = {}) {
-  const configuration = configure({ config: '/dev/null', ...flags });
+/** A monitor as these flags would set it up, with no settings file. `profileText` stands for a named profile's file. */
+export function monitorWith(flags = {}, source = {}, profileText?) {
+  const own = configure({ config: '/dev/null', ...flags });
+  const configuration = profileText ? { ...own, profiles: { ...own.profiles, named: profileOf(profileText) } } : own;
   return createMonitor([{ configuration, source: { label: 'test', timed: true, ...source } }]);
 }
 
