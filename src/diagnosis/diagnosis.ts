@@ -15,7 +15,7 @@ import type { Check, Outcome, When } from './finding.js';
 import { checkOf, lacking, NEEDS_SCALE, skipped } from './finding.js';
 import { EXPLANATIONS, MISREADS, ROBOT_CHECKS } from './kinds.js';
 import { measureDrift } from './measures/drift.js';
-import { type Geometry, geometryOf } from './measures/geometry.js';
+import { evenWheelsOf, type Geometry, geometryOf } from './measures/geometry.js';
 import { degreesIn } from './measures/wheel-fit.js';
 import type { Robot } from './robot.js';
 import { areSized } from './robot.js';
@@ -154,7 +154,9 @@ class Judge {
   }
 }
 
-function scaleOf({ wheels, own }: Examination): Diagnosis['scale'] {
+function scaleOf(exam: Examination): Diagnosis['scale'] {
+  const { own } = exam;
+  const wheels = exam.wheels && evenWheelsOf(exam, exam.wheels).even;
   const isByWheels = wheels && areSized(wheels.wheels) && follows(wheels.turns);
   const turns = isByWheels ? wheels.turns : own?.axialTurns;
   const against = isByWheels ? wheels.wheels.name : 'its own angle';

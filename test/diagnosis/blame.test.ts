@@ -27,6 +27,18 @@ describe('wheels of two sizes', () => {
     expect((1.05 * right) / left).toBeCloseTo(1, 2);
   });
 
+  it("do not pass for a wrong scale where the gyro's sharp turns are clipped", () => {
+    const motion = (timeS) => {
+      const { speed, dps } = course(timeS);
+      return { speed, dps: dps + speed * (timeS % 16 > 8 ? 60 : -8) };
+    };
+    const print = (truth, noise) => ({
+      gz: Math.max(-40, Math.min(40, truth.dps + noise())),
+      ...counts({ ...truth, right: 1.15 * truth.right }),
+    });
+    expect(examine(drive({ motion, print }), SIZED).codes).toEqual(['saturation', 'wheel-size']);
+  });
+
   it('pass when alike, and their ratio and track are still reported', () => {
     const { codes, geometry, verdict } = withRatio(1);
     expect([codes, geometry.wheelRatio.value, geometry.trackWidthMm.value]).toEqual([
@@ -115,6 +127,20 @@ it('asks about an odometry that turns twice as far as the gyro, where the encode
     codes: ['scale'],
     questions: [],
   });
+});
+
+it('tells a reversed gyro also where all its turns are clipped', () => {
+  const print = (truth, noise) => ({ gz: Math.max(-25, Math.min(25, noise() - truth.dps)), ...counts(truth) });
+  expect(examine(drive({ print }), { ...SIZED, rotation: 'clockwise' }).codes).toEqual(['reversed', 'saturation']);
+  expect(examine(drive({ print }), { ...SIZED, rotation: 'counterclockwise' }).codes).toEqual(['saturation']);
+});
+
+it.each([0, 3, -3])('blames neither the heading nor the bias for a gyro that dies at a level of %d°/s', (levelDps) => {
+  const print = (truth, noise) => ({
+    ...{ gz: (truth.timeS < 16 ? truth.dps : levelDps) + noise(), yaw: truth.deg },
+    ...counts(truth),
+  });
+  expect(examine(drive({ print }), { ...SIZED, angle: 'yaw:deg' }).codes).toEqual(['stuck']);
 });
 
 describe('a guess', () => {
@@ -240,6 +266,20 @@ describe('what the wheels are told', () => {
       return { gz: Math.round(131 * (truth.dps + noise())), ...counts(truth), pwm_left: power, pwm_right: power };
     };
     expect(judged(print, spin).codes).toEqual([]);
+  });
+
+  it('shows by its setpoints that an encoder is reversed, beside a gyro of unknown scale', () => {
+    const spin = (timeS) => ({ speed: 0, dps: course(timeS).dps });
+    const reportWith = (motion, sign) =>
+      judged(
+        (truth, noise) => ({
+          ...{ gz: Math.round(131 * (truth.dps + noise())), ...setpoints(truth, motion) },
+          ...counts({ ...truth, right: sign * truth.right }),
+        }),
+        motion,
+      );
+    expect(reportWith(straight, -1)).toMatchObject({ unit: 'counts', codes: ['encoder'] });
+    expect(reportWith(spin, 1)).toMatchObject({ unit: 'counts', codes: [] });
   });
 
   it('shows that both encoders died in mid-run, and no wheel was blocked', () => {

@@ -4,6 +4,7 @@ import { bothWays, degrees } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
 import type { Outcome } from '../finding.js';
 import { NEEDS_TURN, passed, raised, skipped } from '../finding.js';
+import type { WheelFit } from '../measures/wheel-fit.js';
 
 const MIN_UPRIGHT = 0.7;
 
@@ -14,6 +15,11 @@ function senseIn(turns: Following | undefined, { last, own }: Examination): numb
   if (!turns || !follows(turns)) return undefined;
   const isOpposed = last.isAngleReported && own !== undefined && follows(own.turns) && own.turns.factor < 0;
   return Math.sign(turns.factor) * (isOpposed ? -1 : 1);
+}
+
+/** A reading that is clipped still has its sign, so those turns count where the others are too few. */
+function turnsIn(wheels: WheelFit | undefined): Following | undefined {
+  return !wheels || follows(wheels.turns) ? wheels?.turns : wheels.clear('turnDps', wheels.all).follow(wheels.gyro);
 }
 
 /** The gravity that it feels is along its z axis, the wrong way. */
@@ -55,14 +61,14 @@ export const reversed: RobotCheck = {
   judge(exam) {
     const { wheels } = exam;
     const { statedSense } = exam.robot;
-    const latest = wheels?.latest()?.turns;
-    const sense = senseIn(latest, exam) ?? senseIn(wheels?.turns, exam);
+    const [whole, latest] = [wheels, wheels?.latest()].map(turnsIn);
+    const sense = senseIn(latest, exam) ?? senseIn(whole, exam);
     const own = byOwnAngle(exam);
     if (own?.status === 'raised' && sense !== -statedSense!) return own;
     if (!wheels || sense === undefined) return own ?? (wheels ? skipped(NEEDS_TURN) : exam.needsWheels);
     if (statedSense === undefined)
       return skipped(`By the wheels, ${senseName(sense)} is positive. To check that, give --rotation.`);
-    const turns = [wheels.turns, latest].find((each) => senseIn(each, exam) === -statedSense);
+    const turns = [whole, latest].find((each) => senseIn(each, exam) === -statedSense);
     const isByOdometry = wheels.wheels.name === 'the odometry';
     if (!turns)
       return passed(isByOdometry ? 'It counts as the odometry does.' : `As stated, ${senseName(sense)} is positive.`);

@@ -7,7 +7,7 @@ import { bothWays, figure, withError } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
 import type { Audience } from '../finding.js';
 import { FULL_TURN_TEST, NEEDS_SCALE, NEEDS_TURN, type Outcome, passed, raised, skipped } from '../finding.js';
-import { geometryOf } from '../measures/geometry.js';
+import { evenWheelsOf } from '../measures/geometry.js';
 import type { OwnFit } from '../measures/own-fit.js';
 import type { Doubt, Gyro, Wheels } from '../robot.js';
 import { areSized, isInRadians } from '../robot.js';
@@ -118,8 +118,9 @@ function byUnknownWheels(
 }
 
 function byWheels(exam: Examination): Outcome | undefined {
-  const { wheels: fit, robot } = exam;
-  if (!fit) return undefined;
+  const { robot } = exam;
+  if (!exam.wheels) return undefined;
+  const { ratio, even: fit } = evenWheelsOf(exam, exam.wheels);
   const { turns, wheels } = fit;
   // The device's angle may only be the same gyro's sum, so wheels that could tell are waited for.
   if (!follows(turns) || Math.max(turns.referenceDeg, turns.signalDeg) < MIN_WHEEL_TURN_DEG)
@@ -127,7 +128,7 @@ function byWheels(exam: Examination): Outcome | undefined {
   if (!areSized(wheels)) return byUnknownWheels(wheels.scale, turns, robot.gyro);
   const factor = Math.abs(turns.factor);
   // Of two wheels that differ, one may be right.
-  const unevenShare = Math.abs(Math.log(geometryOf(exam).wheelRatio?.value ?? 1)) / 2;
+  const unevenShare = Math.abs(Math.log(ratio?.value ?? 1)) / 2;
   const slackShare = fit.slowerSide(PIVOT_SHARE) ? PIVOT_FACTOR - 1 : wheels.slipShare + unevenShare;
   const evidence = `The gyro turns ${measured({ ...turns, factor }, `as far as ${wheels.name}`)}.`;
   if (!isOff(turns, slackShare)) return passed(evidence);

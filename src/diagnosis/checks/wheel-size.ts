@@ -3,16 +3,15 @@ import { type Figure, sumOf } from '../../statistics.js';
 import { degrees, figure, withError } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
 import { NEEDS_ENCODERS, NEEDS_TURN, type Outcome, passed, raised, skipped } from '../finding.js';
-import { ratioOf, turnFactorOf, veerOf } from '../measures/geometry.js';
+import { eveningOf, MIN_UNEVEN_SHARE, ratioOf, turnFactorOf, veerOf } from '../measures/geometry.js';
 import { sideAgainstTold } from '../measures/told.js';
 import type { WheelFit } from '../measures/wheel-fit.js';
 import { areSized } from '../robot.js';
 
-const MIN_SHARE = 0.02;
 const SIGMAS = 2;
 /** Less than this may be one bump. */
 const MIN_VEER_DEG = 8;
-/** With no turn and no sizes to go by: no usual robot veers so fast for wheels that differ by less than `MIN_SHARE`. */
+/** With no turn and no sizes to go by: no usual robot veers so fast for wheels that differ by less than `MIN_UNEVEN_SHARE`. */
 const MIN_UNSCALED_DPS = 5;
 /** A wheel that goes this share further than the other is not driving straight. */
 const MAX_VEER_SHARE = 0.25;
@@ -24,18 +23,19 @@ const veeredDeg = ({ factor, referenceDeg }: Following): number => Math.abs(fact
 function byRatio(exam: Examination, ratio: Figure, veer: Following): Outcome {
   const evidence = `By the gyro, the right wheel gives ${withError(ratio.value, ratio.error)} times as many counts a metre as the left`;
   const off = Math.abs(Math.log(ratio.value));
-  const isSure = off - SIGMAS * ratio.error >= MIN_SHARE && veer.match >= POOR_MATCH && veeredDeg(veer) >= MIN_VEER_DEG;
+  const isSure =
+    off - SIGMAS * ratio.error >= MIN_UNEVEN_SHARE && veer.match >= POOR_MATCH && veeredDeg(veer) >= MIN_VEER_DEG;
   if (!isSure) {
-    const isTold = off + ratio.error < 1.5 * MIN_SHARE;
+    const isTold = off + ratio.error < 1.5 * MIN_UNEVEN_SHARE;
     const test = exam.biasCourse?.isSure
       ? "let the robot stand again after the drive, since the gyro's bias moves"
       : 'drive a longer straight on a firm floor';
     return isTold ? passed(`${evidence}.`) : skipped(`${evidence}. To be sure, ${test}.`);
   }
-  const [left, right] = [ratio.value, 1].map((share) => figure((2 * share) / (1 + ratio.value), 4));
+  const { left, right } = eveningOf(ratio);
   return raised(
     `${evidence}: the robot veered ${degrees(veeredDeg(veer))} that its counts do not show.`,
-    `${CAUSES} The data does not show which wheel is off. To even them out, multiply the left wheel's diameter in the code by ${left}, and the right one's by ${right}.`,
+    `${CAUSES} The data does not show which wheel is off. To even them out, multiply the left wheel's diameter in the code by ${figure(left, 4)}, and the right one's by ${figure(right, 4)}.`,
   );
 }
 
@@ -50,11 +50,11 @@ function withoutTurns(exam: Examination, wheels: WheelFit): Outcome {
   if (own) return byRatio(exam, ratioOf(turn, own), own);
   const dps = veeredDeg(veer) / veer.seconds;
   const isLarge = isSized
-    ? Math.abs(veer.factor) >= MIN_SHARE
+    ? Math.abs(veer.factor) >= MIN_UNEVEN_SHARE
     : dps >= MIN_UNSCALED_DPS && sideAgainstTold(robot.told, wheels) === 'neither';
   // A veer that the counts show is the motors'.
   const shownShare = sumOf(wheels.sound, ({ turnDps }) => turnDps) / sumOf(wheels.sound, ({ driveDps }) => driveDps);
-  if (!isLarge || !(Math.abs(shownShare) < MIN_SHARE / 4)) return skipped(NEEDS_TURN);
+  if (!isLarge || !(Math.abs(shownShare) < MIN_UNEVEN_SHARE / 4)) return skipped(NEEDS_TURN);
   const size = isSized ? `by about ${figure(200 * Math.abs(veer.factor), 2)} % ` : '';
   return raised(
     `The counts went straight, while the gyro saw the robot veer ${degrees(veeredDeg(veer))} at ${figure(dps, 2)}°/s: the wheels differ ${size}in their counts a metre.`,

@@ -4,6 +4,7 @@ import { type Following, follows, Reference } from '../../fits/following.js';
 import { secondsOf, spanOf } from '../../signals/spans.js';
 import type { Figure } from '../../statistics.js';
 import type { Examination } from '../examination.js';
+import type { Side } from '../robot.js';
 import { biasChangeDps } from './bias-course.js';
 import { isDriving, type WheelFit, type WheelSlice } from './wheel-fit.js';
 
@@ -20,6 +21,8 @@ const MIN_STRAIGHT_S = 2;
 /** Only the gyro's level at rest tells a veer from a bias. */
 const MIN_STANDING_S = 1;
 const MAX_RATIO_ERROR = 0.1;
+/** Wheels that differ by less than this count as alike. */
+export const MIN_UNEVEN_SHARE = 0.02;
 
 /** The gyro's turn for each degree of the wheels', if turns have shown that. */
 export function turnFactorOf(wheels: WheelFit): Figure | undefined {
@@ -50,16 +53,29 @@ export function ratioOf(turn: Figure, { factor, factorError }: Following): Figur
   return { value: (1 + share) / (1 - share), error: (2 * shareError) / (1 - share) ** 2 };
 }
 
+/** The factors that make wheels of this ratio alike. */
+export const eveningOf = ({ value }: Figure): Record<Side, number> => ({
+  left: (2 * value) / (1 + value),
+  right: 2 / (1 + value),
+});
+
+/** The wheels' ratio, if the run fixes it, and their fit without it: a veer would pass for turns that the gyro misses. */
+export function evenWheelsOf(exam: Examination, wheels: WheelFit): { ratio?: Figure; even: WheelFit } {
+  const turn = wheels.wheels.name === 'the wheels' ? turnFactorOf(wheels) : undefined;
+  const veer = turn && veerOf(exam, wheels, turn.value);
+  const ratio = veer && ratioOf(turn, veer);
+  if (!ratio || !(ratio.value > 0 && ratio.error < MAX_RATIO_ERROR)) return { even: wheels };
+  const isUneven = Math.abs(Math.log(ratio.value)) - 2 * ratio.error > MIN_UNEVEN_SHARE;
+  return { ratio, even: isUneven ? wheels.scaled(eveningOf(ratio)) : wheels };
+}
+
 export function geometryOf(exam: Examination | undefined): Geometry {
   const wheels = exam?.wheels;
-  const turn = wheels?.wheels.name === 'the wheels' ? turnFactorOf(wheels) : undefined;
-  if (!wheels || !turn) return { wheelRatio: null, trackWidthMm: null };
-  const veer = veerOf(exam!, wheels, turn.value);
-  const ratio = veer && ratioOf(turn, veer);
+  if (wheels?.wheels.name !== 'the wheels') return { wheelRatio: null, trackWidthMm: null };
+  const { ratio = null, even } = evenWheelsOf(exam!, wheels);
+  const turn = turnFactorOf(even);
   const { isTravelKnown, trackWidthMm } = wheels.wheels.scale;
+  if (!turn || !isTravelKnown) return { wheelRatio: ratio, trackWidthMm: null };
   const trackMm = trackWidthMm / Math.abs(turn.value);
-  return {
-    wheelRatio: ratio && ratio.value > 0 && ratio.error < MAX_RATIO_ERROR ? ratio : null,
-    trackWidthMm: isTravelKnown ? { value: trackMm, error: Math.abs((trackMm * turn.error) / turn.value) } : null,
-  };
+  return { wheelRatio: ratio, trackWidthMm: { value: trackMm, error: Math.abs((trackMm * turn.error) / turn.value) } };
 }

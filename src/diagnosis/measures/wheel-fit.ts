@@ -20,6 +20,8 @@ const SWING_TICKS = [-20, -15, -10, -5, 0, 5, 10, 15, 20];
 const IDLE_SHARE = 0.005;
 /** The latest turns, by which a cured fault is told from one that lasts. */
 const LATEST_TURN_DEG = 120;
+/** They are held against the rest just before them, since a gyro that fails may move to a new level. */
+const LATEST_REST_SLICES = 12;
 
 export interface WheelSlice extends Slice, Readonly<Record<Side, number>> {
   /** Clockwise; and what that would be if one encoder counted the other way. */
@@ -117,13 +119,19 @@ export class WheelFit {
       if (this.isTurning(slice)) deg += Math.abs(slice.turnDps) * SLICE_S;
       return deg >= LATEST_TURN_DEG;
     });
-    const hasEarlier = this.all.slice(0, Math.max(0, from)).some(this.isTurning);
-    if (hasEarlier) this.#latest ??= this.over(this.all.filter((slice, at) => at >= from || isStanding(slice)));
+    const earlier = this.all.slice(0, Math.max(0, from));
+    if (earlier.some(this.isTurning))
+      this.#latest ??= this.over([...earlier.filter(isStanding).slice(-LATEST_REST_SLICES), ...this.all.slice(from)]);
     return this.#latest;
   }
 
   over(slices: readonly WheelSlice[]): WheelFit {
     return new WheelFit(slices, this.wheels, this.rate);
+  }
+
+  /** With each wheel's way times its own factor. */
+  scaled({ left, right }: Readonly<Record<Side, number>>): WheelFit {
+    return this.over(this.all.map((slice) => wheelSlice(slice, left * slice.left, right * slice.right, slice.isSound)));
   }
 
   /** The one that has gone less than this share of the other's way, if one has. */
