@@ -1,4 +1,4 @@
-import { chownSync, existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { chownSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { haveNamespaces, haveProc } from '../support/needs.js';
@@ -123,7 +123,7 @@ describe('the last run', () => {
     const others = [place.console(['sim']), place.console([place.cable('quiet').plug().path])];
     await Promise.all([others[0].sees('< gyro'), others[1].sees('NO DATA')]);
     const next = place.console([cable.path, '--no-keep-runs']);
-    await next.sees('Your other console');
+    await next.sees(`Your other console (process ${screen.process.pid})`);
     next.press('t');
     await next.sees('Your other console has left. It kept no run.');
     await next.sees('< gyro');
@@ -174,6 +174,8 @@ it.runIf(haveProc() && process.getuid?.() === 0)("leaves another user's console 
   const socket = `/tmp/botscope.console.${screen.process.pid}`;
   expect(statSync(socket).mode & 0o777).toBe(0o600);
   chownSync(socket, 65_534, 65_534);
+  // No console sweeps another user's socket away, and a later one with that process number could not listen.
+  onTestFinished(() => rmSync(socket, { force: true }));
   const next = place.console([cable.path]);
   await next.sees('Take the port all the same');
   next.press('t');
