@@ -10,7 +10,7 @@ import { bodyPartsOf, momentsOf, NEEDS_DRIVING, retuning } from '../measures/dri
 /** A loop on the heading swings where the turn is a quarter cycle behind its command. A slalom is mostly far slower. */
 const MIN_LOOP_BEHIND_DEG = 55;
 /** A floor, and a gyro's noise, make smaller swings of the turn. */
-const MIN_TURN_DPS = 8;
+const MIN_SWING_DPS = 8;
 const MIN_STOPS = 3;
 const MIN_DRIVEN_SAMPLES = 48;
 
@@ -79,7 +79,7 @@ function ofHeading(exam: Examination): Outcome | undefined {
   if (!turn) return undefined;
   const swings = exam.sound(turn.swings, 'drive', 'gyro').filter((swing) => swing.isEven || isOfWheels(exam, swing));
   const dps = usualOf(swings, ({ size }) => size) / turn.scale;
-  if (!(dps >= MIN_TURN_DPS)) return undefined;
+  if (!(dps >= MIN_SWING_DPS)) return undefined;
   const sizes = `±${figure(dps / (2 * Math.PI * usualOf(swings, ({ hz }) => hz)), 2)}° (±${figure(dps, 2)}°/s)`;
   const behindDeg = usualOf(swings, (swing) => swing.behindDeg);
   if (behindDeg < MIN_LOOP_BEHIND_DEG)
