@@ -75,7 +75,7 @@ export const EXPLANATIONS: readonly Explanation[] = [
   [odometry, 'odometry', [stuck, wrongAxis, reversed, scale, frozen, saturation, drift, lag]],
   [stuck, 'gyro', [reversed, scale, wheelSize, jump, drift, warmUp, vibration, lag]],
   [saturation, 'gyro', [stuck, scale, encoder, wheelSize, frozen, jump, spikes, lag]],
-  [frozen, 'gyro', [stuck, reversed, scale, encoder, wheelSize, jump, drift, warmUp, lag]],
+  [frozen, 'gyro', [stuck, scale, encoder, wheelSize, jump, drift, warmUp, lag]],
   [jump, 'angle', [scale, drift]],
   [spikes, 'gyro', [vibration]],
   [notCalibrated, 'gyro', [drift]],

@@ -29,8 +29,8 @@ export interface SignalFacts {
   readonly origin?: 'quaternion' | 'gyro' | 'pose';
   /** A standard that fixes its unit and its sense, so that to depart from them is a fault. */
   readonly convention?: 'ROS';
-  /** Of a value that is set, such as a power: what it was at first, however late that came or long ago. */
-  readonly firstValue?: number;
+  /** Of a value that is set, such as a power: where it does nothing. */
+  readonly restLevel?: number;
 }
 
 interface Term {

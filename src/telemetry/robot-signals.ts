@@ -57,7 +57,7 @@ function gyroOf({ gyro, record, standIn }: Trackers, { bindings, sideAngle }: Bo
 
 const levelSignal = (level: Level | undefined): Signal | undefined =>
   level?.track.hasBegun
-    ? Signal.of(level.track, { ...factsOf(level.binding), firstValue: level.firstValue })
+    ? Signal.of(level.track, { ...factsOf(level.binding), restLevel: level.rest.value })
     : undefined;
 
 function pairOf(left?: Level, right?: Level): Record<Side, Signal> | undefined {

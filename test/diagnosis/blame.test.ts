@@ -36,7 +36,9 @@ describe('wheels of two sizes', () => {
       gz: Math.max(-40, Math.min(40, truth.dps + noise())),
       ...counts({ ...truth, right: 1.15 * truth.right }),
     });
-    expect(examine(drive({ motion, print }), SIZED).codes).toEqual(['saturation', 'wheel-size']);
+    const { codes, geometry } = examine(drive({ motion, print }), SIZED);
+    // Neither wheel is known to be right, so the track is measured by their mean.
+    expect([codes, geometry.trackWidthMm.value]).toEqual([['saturation', 'wheel-size'], expect.closeTo(430, -1)]);
   });
 
   it('pass when alike, and their ratio and track are still reported', () => {
@@ -133,6 +135,25 @@ it('tells a reversed gyro also where all its turns are clipped', () => {
   const print = (truth, noise) => ({ gz: Math.max(-25, Math.min(25, noise() - truth.dps)), ...counts(truth) });
   expect(examine(drive({ print }), { ...SIZED, rotation: 'clockwise' }).codes).toEqual(['reversed', 'saturation']);
   expect(examine(drive({ print }), { ...SIZED, rotation: 'counterclockwise' }).codes).toEqual(['saturation']);
+});
+
+it('does not take a reversed encoder for a reversed gyro in arcs that are all clipped', () => {
+  const motion = (timeS) => ({ speed: course(timeS).speed, dps: 120 * course(timeS).speed });
+  const print = (truth, noise) => ({
+    gz: Math.min(40, truth.dps + noise()),
+    ...counts({ ...truth, left: -truth.left }),
+  });
+  expect(examine(drive({ motion, print }), { ...SIZED, rotation: 'clockwise' }).codes).toEqual(['saturation']);
+});
+
+it.each([3, 6, 8])('takes a turn by hand of %d s after the drive for no new level of the gyro', (seconds) => {
+  const motion = (timeS) => course(Math.min(timeS, 31));
+  const handDps = (timeS) =>
+    timeS > 32 && timeS < 32 + seconds ? 60 * Math.sin((Math.PI * (timeS - 32)) / seconds) ** 0.2 : 0;
+  const print = (truth, noise) => ({ gz: truth.dps - handDps(truth.timeS) + noise(), ...counts(truth) });
+  expect(examine(drive({ seconds: 35 + seconds, motion, print }), { ...SIZED, rotation: 'clockwise' }).codes).toEqual(
+    [],
+  );
 });
 
 it.each([0, 3, -3])('blames neither the heading nor the bias for a gyro that dies at a level of %d°/s', (levelDps) => {
@@ -237,6 +258,12 @@ describe('what the wheels are told', () => {
       ...counts(at(Math.min(truth.timeS, 16))),
     });
     expect(judged(print, weave).codes).toEqual(['encoder']);
+  });
+
+  it('shows that both encoders are dead, and no wheel is blocked, where the robot is told to go straight and veers', () => {
+    const veer = (timeS) => ({ speed: course(timeS).speed, dps: 30 * course(timeS).speed });
+    const print = (truth, noise) => ({ ...gyro(truth, noise), ...setpoints(truth, straight), encL: 0, encR: 0 });
+    expect(judged(print, veer).codes).toEqual(['encoder']);
   });
 
   it('takes no leftover power for driving, on a robot that is then turned by hand', () => {

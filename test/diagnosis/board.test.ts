@@ -137,9 +137,14 @@ describe('a restart shows in', () => {
     );
   });
 
-  it.each([0, 1500])('motors that were off, by a power that rests at %d and is first sent late', (level) => {
+  it.each([
+    ['rests at 0', (at) => (at > 20 && at < 60 ? 200 : 0)],
+    ['rests at 1500', (at) => (at > 20 && at < 60 ? 1700 : 1500)],
+    ['is 0 once before it rests at 1500', (at) => (at === 0 ? 0 : 1500)],
+    ['begins at half of 255', (at) => (at < 50 ? 128 : 0)],
+  ])('motors that were off, by a power that is first sent late and %s', (_, powerAt) => {
     const run = sketch({ flags: { power: 'pa,pb' } }).clocked(100, 1000);
-    run.clocked(200, 3000, (at) => `\npa:${level} pb:${level + (at > 20 && at < 60 ? 200 : 0)}`);
+    run.clocked(200, 3000, (at) => `\npa:${powerAt(at)} pb:${powerAt(at)}`);
     expect(run.wait(1.5).clocked(200, 30).check('restart').reason).toMatch(
       /^A restart at 6\.0 s, with the motors off\./,
     );

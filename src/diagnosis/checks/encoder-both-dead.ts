@@ -5,7 +5,6 @@ import { medianOf, peakOf } from '../../statistics.js';
 import { degrees } from '../../wording.js';
 import type { Examination } from '../examination.js';
 import { type Outcome, raised, skipped } from '../finding.js';
-import { restLevelOf } from '../measures/load.js';
 import { degreesIn, isDriving, type WheelFit } from '../measures/wheel-fit.js';
 
 const MIN_UNCOUNTED_DEG = 90;
@@ -18,7 +17,7 @@ const CURE = "Unless it was turned by hand, check the encoders' power and wires,
 
 /** Less its level at rest, and 0 where that is too little to drive by. */
 function wishOf(signal: Signal, slices: readonly Slice[]): Measure {
-  const level = restLevelOf(signal);
+  const level = signal.facts.restLevel ?? 0;
   const centred: Measure = (slice) => signal.rate(slice) - level || 0;
   const least = MIN_ON_SHARE * peakOf(slices.map(centred));
   return (slice) => (Math.abs(centred(slice)) > least ? centred(slice) : 0);
@@ -28,10 +27,11 @@ function wishOf(signal: Signal, slices: readonly Slice[]): Measure {
 export function bothDead(exam: Examination, wheels: WheelFit): Outcome | undefined {
   const { told } = exam.robot;
   const pair = told.setpoints ?? told.power;
-  const [first, second] = (pair ? [pair.left, pair.right] : [told.turn, told.speed]).map(
+  const [left, right, turn, speed] = [pair?.left, pair?.right, told.turn, told.speed].map(
     (each) => each && wishOf(each, wheels.all),
   );
-  const isOn = (slice: Slice): boolean => Boolean(first?.(slice) || second?.(slice));
+  const wishes = (pair ? [left, right] : [turn, speed]).filter((wish) => wish !== undefined);
+  const isOn = (slice: Slice): boolean => wishes.some((wish) => wish(slice) !== 0);
   const levelDps = medianOf(wheels.sound.filter((slice) => !isDriving(slice) && !isOn(slice)).map(wheels.gyro)) || 0;
   const turnDps: Measure = (slice) => wheels.gyro(slice) - levelDps;
   const turnsIn = (slices: readonly Slice[]): Slice[] =>
@@ -43,18 +43,15 @@ export function bothDead(exam: Examination, wheels: WheelFit): Outcome | undefin
   if (deg < MIN_UNCOUNTED_DEG) return undefined;
   const hasCounted = startS > -Infinity;
   const silence = `Neither encoder counted${hasCounted ? ` after ${exam.at(startS)}` : ''}`;
-  if (!first && !second)
+  if (wishes.length === 0)
     return hasCounted ? skipped(`${silence}, while the gyro saw the robot turn ${degrees(deg)}. ${CURE}`) : undefined;
-  const toldTurn: Measure = (slice) => (first?.(slice) ?? 0) - (pair ? second!(slice) : 0);
+  const toldTurn: Measure = (slice) => (left && right ? left(slice) - right(slice) : (turn?.(slice) ?? 0));
   const reference = new Reference(since, toldTurn, { isActive: (slice) => toldTurn(slice) !== 0, maxBias: Infinity });
-  // A power may have no sign, or a mirrored one. It then shows only when the robot was driven.
+  // What it is told may have no sign or a mirrored one, and it may veer unbidden. That shows only when it was driven.
   const [on, off] = [since.filter(isOn), since.filter((slice) => !isOn(slice))];
-  const stopsWithPower =
-    pair !== undefined &&
-    pair === told.power &&
-    secondsOf(off) >= MIN_OFF_S &&
-    turnsIn(off).length / off.length < (MAX_OFF_SHARE * turnsIn(on).length) / on.length;
-  if (!stopsWithPower && !follows(reference.followDelayed(wheels.rate))) return undefined;
+  const stopsWithMotors =
+    secondsOf(off) >= MIN_OFF_S && turnsIn(off).length / off.length < (MAX_OFF_SHARE * turnsIn(on).length) / on.length;
+  if (!stopsWithMotors && !follows(reference.followDelayed(wheels.rate))) return undefined;
   return raised(
     `${silence}, while the robot was driven and the gyro saw it turn ${degrees(deg)}.`,
     CURE,

@@ -1,12 +1,15 @@
 import { type Following, follows } from '../../fits/following.js';
+import { SpanSet, secondsOf } from '../../signals/spans.js';
 import { medianOf } from '../../statistics.js';
 import { bothWays, degrees } from '../../wording.js';
 import type { Examination, RobotCheck } from '../examination.js';
 import type { Outcome } from '../finding.js';
 import { NEEDS_TURN, passed, raised, skipped } from '../finding.js';
+import { clippedSpansOf } from '../measures/gyro-events.js';
 import type { WheelFit } from '../measures/wheel-fit.js';
 
 const MIN_UPRIGHT = 0.7;
+const MIN_STRAIGHT_S = 1;
 
 const senseName = (sense: number): string => (sense > 0 ? 'clockwise' : 'counterclockwise');
 
@@ -17,9 +20,17 @@ function senseIn(turns: Following | undefined, { last, own }: Examination): numb
   return Math.sign(turns.factor) * (isOpposed ? -1 : 1);
 }
 
-/** A reading that is clipped still has its sign, so those turns count where the others are too few. */
-function turnsIn(wheels: WheelFit | undefined): Following | undefined {
-  return !wheels || follows(wheels.turns) ? wheels?.turns : wheels.clear('turnDps', wheels.all).follow(wheels.gyro);
+/**
+ * A reading that is clipped still has its sign, so those turns count where the others are too few. No encoder is judged
+ * in them, so the two have to have counted alike on a straight.
+ */
+function turnsIn(wheels: WheelFit | undefined, { gyro }: Examination): Following | undefined {
+  if (!wheels || follows(wheels.turns)) return wheels?.turns;
+  const straight = wheels.sound.filter((slice) => slice.left * slice.right > 0 && !wheels.isTurning(slice));
+  if (secondsOf(straight) < MIN_STRAIGHT_S) return wheels.turns;
+  const clipped = new SpanSet(clippedSpansOf(gyro));
+  const signed = wheels.all.filter((slice) => slice.isSound || clipped.touches(slice));
+  return wheels.clear('turnDps', signed).follow(wheels.gyro);
 }
 
 /** The gravity that it feels is along its z axis, the wrong way. */
@@ -61,7 +72,7 @@ export const reversed: RobotCheck = {
   judge(exam) {
     const { wheels } = exam;
     const { statedSense } = exam.robot;
-    const [whole, latest] = [wheels, wheels?.latest()].map(turnsIn);
+    const [whole, latest] = [wheels, wheels?.latest()].map((each) => turnsIn(each, exam));
     const sense = senseIn(latest, exam) ?? senseIn(whole, exam);
     const own = byOwnAngle(exam);
     if (own?.status === 'raised' && sense !== -statedSense!) return own;

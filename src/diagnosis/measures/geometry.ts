@@ -59,7 +59,7 @@ export const eveningOf = ({ value }: Figure): Record<Side, number> => ({
   right: 2 / (1 + value),
 });
 
-/** The wheels' ratio, if the run fixes it, and their fit without it: a veer would pass for turns that the gyro misses. */
+/** The wheels' ratio, if the run fixes it. Those that differ are evened out, or their veer would pass for turns. */
 export function evenWheelsOf(exam: Examination, wheels: WheelFit): { ratio?: Figure; even: WheelFit } {
   const turn = wheels.wheels.name === 'the wheels' ? turnFactorOf(wheels) : undefined;
   const veer = turn && veerOf(exam, wheels, turn.value);

@@ -1,6 +1,6 @@
 import type { Hold, HoldFinder } from '../../events/holds.js';
 import type { Spike } from '../../events/spikes.js';
-import { lengthOf, SpanSet } from '../../signals/spans.js';
+import { lengthOf, type Span, SpanSet } from '../../signals/spans.js';
 import { TICK_S } from '../../signals/track.js';
 import type { Gyro, Robot } from '../robot.js';
 
@@ -52,11 +52,13 @@ export function holdsOf<Extra>({ holds }: HoldFinder<Extra>, { gyro, wheels }: R
   });
 }
 
+export function clippedSpansOf({ record: { tops, resolution, saturated } }: Gyro): Span[] {
+  return [...tops.flatMap((top) => (top.isClipped(resolution) ? top.episodes.spans : [])), ...saturated.spans];
+}
+
 /** Where the rate was held, clipped or wild, whether or not that comes to a finding. */
 export function suspectSpansOf(gyro: Gyro, holds: readonly GyroHold[]): SpanSet {
-  const { tops, resolution, saturated } = gyro.record;
   const isDoubted = ({ reading, wheelDeg, ownDeg }: GyroHold): boolean =>
     reading !== 0 || [wheelDeg, ownDeg].some((deg) => Math.abs(deg) > MIN_DOUBTED_DEG);
-  const clipped = tops.flatMap((top) => (top.isClipped(resolution) ? top.episodes.spans : []));
-  return new SpanSet([...holds.filter(isDoubted), ...spikesOf(gyro), ...clipped, ...saturated.spans], 3 * TICK_S);
+  return new SpanSet([...holds.filter(isDoubted), ...spikesOf(gyro), ...clippedSpansOf(gyro)], 3 * TICK_S);
 }

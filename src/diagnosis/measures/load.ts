@@ -7,8 +7,6 @@ import type { Robot } from '../robot.js';
 
 /** A change this long before a moment may have caused it. */
 const BEFORE_S = 1;
-/** Power may rest at one of these, and not at zero. */
-const MIDDLES = [127, 128, 1500];
 /** Of the most that it did lately, less than this share is standing. */
 const STANDING_SHARE = 0.15;
 
@@ -30,13 +28,8 @@ function valuesBefore(signal: Signal, timeS: number, spanS = BEFORE_S): number[]
   return ticks.map((tick) => signal.stepAt(tick) / TICK_S).filter(Number.isFinite);
 }
 
-/** By its first value, since the wheels may be missing or dead. */
-export function restLevelOf({ facts: { firstValue = 0 } }: Signal): number {
-  return MIDDLES.find((each) => Math.abs(firstValue - each) < 0.5) ?? 0;
-}
-
 function loadBy(signal: Signal, timeS: number): Load | undefined {
-  const middle = restLevelOf(signal);
+  const middle = signal.facts.restLevel ?? 0;
   // The value that came at that moment is laid out over the time after it.
   const values = valuesBefore(signal, timeS + TICK_S).map((value) => value - middle);
   if (values.length === 0) return undefined;

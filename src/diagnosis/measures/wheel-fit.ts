@@ -1,5 +1,5 @@
 import type { Delay, Following, Measure } from '../../fits/following.js';
-import { Reference } from '../../fits/following.js';
+import { Reference, TURNING_DPS } from '../../fits/following.js';
 import type { Slice } from '../../signals/signal.js';
 import { type Signal, SLICE_S } from '../../signals/signal.js';
 import { medianOf, POINTS_PER_ERROR, productOf, sumOf, valueAtRank } from '../../statistics.js';
@@ -20,7 +20,7 @@ const SWING_TICKS = [-20, -15, -10, -5, 0, 5, 10, 15, 20];
 const IDLE_SHARE = 0.005;
 /** The latest turns, by which a cured fault is told from one that lasts. */
 const LATEST_TURN_DEG = 120;
-/** They are held against the rest just before them, since a gyro that fails may move to a new level. */
+/** The latest turns are held against the rest just before them, since a gyro that fails may move to a new level. */
 const LATEST_REST_SLICES = 12;
 
 export interface WheelSlice extends Slice, Readonly<Record<Side, number>> {
@@ -120,8 +120,13 @@ export class WheelFit {
       return deg >= LATEST_TURN_DEG;
     });
     const earlier = this.all.slice(0, Math.max(0, from));
-    if (earlier.some(this.isTurning))
-      this.#latest ??= this.over([...earlier.filter(isStanding).slice(-LATEST_REST_SLICES), ...this.all.slice(from)]);
+    if (this.#latest || !earlier.some(this.isTurning)) return this.#latest;
+    // The wheels of a robot that is turned by hand stand too.
+    const levelDps = medianOf(this.all.filter(isStanding).map(this.rate.rate));
+    const isResting = (slice: WheelSlice): boolean =>
+      isStanding(slice) && Math.abs(this.rate.rate(slice) - levelDps) < TURNING_DPS;
+    const later = this.all.slice(from).filter((slice) => isDriving(slice) || isResting(slice));
+    this.#latest = this.over([...earlier.filter(isResting).slice(-LATEST_REST_SLICES), ...later]);
     return this.#latest;
   }
 

@@ -1,4 +1,5 @@
 import { Glitches, isSpeedWrap } from '../../events/glitches.js';
+import { RestLevel } from '../../events/rest-level.js';
 import { Sags } from '../../events/sags.js';
 import { drivePartOf, ROLE_NAMES, type RoleName } from '../../protocol/role.js';
 import type { Binding, Bindings } from '../../roles/binding.js';
@@ -15,6 +16,7 @@ const HELD_INTERVAL_S = 0.03;
 export class Level {
   readonly track = new Track();
   readonly glitches = new Glitches();
+  readonly rest = new RestLevel();
   /** Of its field, and of each of its partners. */
   readonly logs: readonly ValueLog[];
   /** For a battery. */
@@ -22,7 +24,6 @@ export class Level {
   binding: Binding;
   /** Its largest value so far, whichever way. */
   peak = 0;
-  firstValue = Number.NaN;
   private readonly packetNumbers: number[];
   private value = Number.NaN;
   private sinceS = Number.NaN;
@@ -61,8 +62,8 @@ export class Level {
   private lay(value: number, { signalS: timeS, rowS }: Moment): void {
     if (isSpeedWrap(this.value, value)) this.glitches.add({ kind: 'wrap', rowS, size: value });
     this.track.add(timeS, this.value * (timeS - this.sinceS) || 0);
+    if (value === this.value) this.rest.add(value, timeS - this.sinceS);
     this.value = value;
-    if (Number.isNaN(this.firstValue)) this.firstValue = value;
     if (Math.abs(value) > this.peak) this.peak = Math.abs(value);
     this.sinceS = timeS;
   }
