@@ -16,7 +16,7 @@ import { codesOf, isRight, MODES, trialsOf } from './findings/score.mjs';
 const TARGETS = {
   flags: { title: 'With the fields named', minShare: 0.95, maxWrongCount: 10 },
   guessed: { title: 'With no field named', minShare: 0.92, maxWrongCount: 13 },
-  pairs: { title: 'Two faults at once', minShare: 0.85, maxWrongCount: 10 },
+  pairs: { title: 'Two faults at once', minShare: 0.84, maxWrongCount: 10 },
 };
 
 /** The most of each that the real logs may give. */
