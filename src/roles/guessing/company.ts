@@ -93,6 +93,9 @@ function subjectAmong(meaning: Meaning, all: readonly Meaning[], survey: Survey)
       !all.some((each) => each.subject === 'wish') && (words[0] === 'field' || isHeld(partOf('linear x')!));
     return isTold ? 'wish' : 'odometry';
   }
+  // A robot has one heading. An angle that each side has is a wheel's.
+  const isTwin = (each: Meaning): boolean => each.wheel.side !== wheel.side && each.wheel.stem === wheel.stem;
+  if (measure === 'angle' && !axis && wheel.side && all.some((each) => each.wheel.side && isTwin(each))) return 'wheel';
   if (isOfPose(meaning, all)) return 'pose';
   const isBareRate = /^(omega|w|w [dr])$/.test(name) && (measure === 'rate' || name !== 'w');
   if (isBareRate && isStepped(survey.valuesOf(channel))) return 'wish';
