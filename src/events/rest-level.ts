@@ -1,16 +1,17 @@
 /** A byte or a servo's pulse may stand for no power at one of these, and not at zero. */
-const MIDDLES = [127, 128, 1500];
+const BYTE_MIDDLES = [127, 128];
+const MIDDLES = [...BYTE_MIDDLES, 1500];
 
 /** Finds the value at which a power or a command does nothing. It needs no wheels, which may be missing or dead. */
 export class RestLevel {
-  /** The one that it first held, or else 0. */
+  /** The first value that it held, if that is a middle, and else 0. */
   private middle = Number.NaN;
   private middleS = 0;
   private zeroS = 0;
 
   /** A plain PWM may well begin at half power, but it rests at 0. */
   get value(): number {
-    return this.middleS > this.zeroS ? this.middle : 0;
+    return BYTE_MIDDLES.includes(this.middle) && this.zeroS > this.middleS ? 0 : this.middle || 0;
   }
 
   /** For a value that has held for this long. */

@@ -138,12 +138,32 @@ it('tells a reversed gyro also where all its turns are clipped', () => {
 });
 
 it('does not take a reversed encoder for a reversed gyro in arcs that are all clipped', () => {
-  const motion = (timeS) => ({ speed: course(timeS).speed, dps: 120 * course(timeS).speed });
+  // Its one spin makes the counts go alike.
+  const motion = (timeS) => ({
+    speed: course(timeS).speed,
+    dps: timeS > 6.5 && timeS < 8.5 ? -20 : 120 * course(timeS).speed,
+  });
   const print = (truth, noise) => ({
     gz: Math.min(40, truth.dps + noise()),
     ...counts({ ...truth, left: -truth.left }),
   });
   expect(examine(drive({ motion, print }), { ...SIZED, rotation: 'clockwise' }).codes).toEqual(['saturation']);
+});
+
+it('finds a reversed rate beside an angle that is frozen', () => {
+  const print = (truth, noise, at) => ({
+    gz: noise() - truth.dps,
+    yaw: -at(Math.min(truth.timeS, 7)).deg,
+    ...counts(truth),
+  });
+  const flags = { ...SIZED, angle: 'yaw:deg', rotation: 'clockwise' };
+  expect(examine(drive({ print }), flags).codes).toEqual(['reversed', 'frozen']);
+});
+
+it("takes each side's theta for a wheel, and not for the heading", () => {
+  const print = (truth, noise) => ({ theta_L: truth.left / 50, theta_R: truth.right / 50, ...gyro(truth, noise) });
+  const { codes, monitor } = reportOn(drive({ print }).join(''));
+  expect([codes, monitor.roles.bindings.leftEncoder.channel.name]).toEqual([[], 'theta_L']);
 });
 
 it.each([3, 6, 8])('takes a turn by hand of %d s after the drive for no new level of the gyro', (seconds) => {
@@ -156,12 +176,18 @@ it.each([3, 6, 8])('takes a turn by hand of %d s after the drive for no new leve
   );
 });
 
-it.each([0, 3, -3])('blames neither the heading nor the bias for a gyro that dies at a level of %d°/s', (levelDps) => {
+it.each([
+  [0, 'yaw:deg'],
+  [3, 'yaw:deg'],
+  [-3, 'yaw:deg'],
+  [20, 'none'],
+  [-20, 'none'],
+])('blames nothing else for a gyro that dies at a level of %d°/s, with the angle %s', (levelDps, angle) => {
   const print = (truth, noise) => ({
     ...{ gz: (truth.timeS < 16 ? truth.dps : levelDps) + noise(), yaw: truth.deg },
     ...counts(truth),
   });
-  expect(examine(drive({ print }), { ...SIZED, angle: 'yaw:deg' }).codes).toEqual(['stuck']);
+  expect(examine(drive({ print }), { ...SIZED, angle, rotation: 'clockwise' }).codes).toEqual(['stuck']);
 });
 
 describe('a guess', () => {
@@ -305,7 +331,9 @@ describe('what the wheels are told', () => {
         }),
         motion,
       );
-    expect(reportWith(straight, -1)).toMatchObject({ unit: 'counts', codes: ['encoder'] });
+    const veer = (timeS) => ({ speed: course(timeS).speed, dps: 8 * course(timeS).speed });
+    for (const motion of [straight, veer])
+      expect(reportWith(motion, -1)).toMatchObject({ unit: 'counts', codes: ['encoder'] });
     expect(reportWith(spin, 1)).toMatchObject({ unit: 'counts', codes: [] });
   });
 

@@ -141,6 +141,7 @@ describe('a restart shows in', () => {
     ['rests at 0', (at) => (at > 20 && at < 60 ? 200 : 0)],
     ['rests at 1500', (at) => (at > 20 && at < 60 ? 1700 : 1500)],
     ['is 0 once before it rests at 1500', (at) => (at === 0 ? 0 : 1500)],
+    ['rests at 1500, and is 0 for longer while it is disarmed', (at) => (at > 20 && at < 150 ? 0 : 1500)],
     ['begins at half of 255', (at) => (at < 50 ? 128 : 0)],
   ])('motors that were off, by a power that is first sent late and %s', (_, powerAt) => {
     const run = sketch({ flags: { power: 'pa,pb' } }).clocked(100, 1000);

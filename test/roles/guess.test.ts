@@ -42,6 +42,8 @@ it.each([
   ['theta_L:4.5 theta_R:4.7', 'angle', undefined],
   ['theta_L:4.5 theta_R:4.7 theta:40.5', 'angle', 'theta'],
   ['yaw_left:40.5 yaw_right:40.7', 'angle', 'yaw_left'],
+  ['imu_angle_left:40.5 imu_angle_right:40.7', 'angle', 'imu_angle_left'],
+  ['theta_dot_L:4.5 theta_dot_R:4.7', 'rate', undefined],
   ['wheel speed: 3 rad/s', 'rate', undefined],
   ['gyro x: 3 rad/s', 'rate', 'gyro x'],
   ['wheel: 3 rad/s, gz: 1.5', 'rate', 'gz'],

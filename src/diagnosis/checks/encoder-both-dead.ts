@@ -47,7 +47,7 @@ export function bothDead(exam: Examination, wheels: WheelFit): Outcome | undefin
     return hasCounted ? skipped(`${silence}, while the gyro saw the robot turn ${degrees(deg)}. ${CURE}`) : undefined;
   const toldTurn: Measure = (slice) => (left && right ? left(slice) - right(slice) : (turn?.(slice) ?? 0));
   const reference = new Reference(since, toldTurn, { isActive: (slice) => toldTurn(slice) !== 0, maxBias: Infinity });
-  // What it is told may have no sign or a mirrored one, and it may veer unbidden. That shows only when it was driven.
+  // What it is told may have no sign or a mirrored one, or it may only veer. Its turning still ends with its motors.
   const [on, off] = [since.filter(isOn), since.filter((slice) => !isOn(slice))];
   const stopsWithMotors =
     secondsOf(off) >= MIN_OFF_S && turnsIn(off).length / off.length < (MAX_OFF_SHARE * turnsIn(on).length) / on.length;

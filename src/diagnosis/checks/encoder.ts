@@ -200,8 +200,9 @@ function judgeWheels(exam: Examination, wheels: WheelFit): Outcome {
 function byGyro(exam: Examination, whole: WheelFit): (Outcome | undefined)[] {
   const wheels = exam.wheels!;
   if (exam.gyro.unscaledUnit !== undefined) {
-    // A spin in which one motor is told the mirror of its motion looks like a reversed encoder, unless the gyro follows.
-    return [follows(wheels.turns) ? undefined : reversedByTold(exam, whole), skipped(NEEDS_SCALE)];
+    // A spin with one motor's power mirrored looks like a reversed encoder. Setpoints are seldom mirrored.
+    const mayBeMirrored = !exam.robot.told.setpoints && follows(wheels.turns);
+    return [mayBeMirrored ? undefined : reversedByTold(exam, whole), skipped(NEEDS_SCALE)];
   }
   const outcome = judgeWheels(exam, wheels);
   const alone = deadAlone(exam, exam.wheelsAlone!);

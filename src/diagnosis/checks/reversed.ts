@@ -1,4 +1,4 @@
-import { type Following, follows } from '../../fits/following.js';
+import { type Following, follows, TURNING_DPS } from '../../fits/following.js';
 import { SpanSet, secondsOf } from '../../signals/spans.js';
 import { medianOf } from '../../statistics.js';
 import { bothWays, degrees } from '../../wording.js';
@@ -24,9 +24,14 @@ function senseIn(turns: Following | undefined, { last, own }: Examination): numb
  * A reading that is clipped still has its sign, so those turns count where the others are too few. No encoder is judged
  * in them, so the two have to have counted alike on a straight.
  */
-function turnsIn(wheels: WheelFit | undefined, { gyro }: Examination): Following | undefined {
+function withClippedTurns(wheels: WheelFit | undefined, { gyro }: Examination): Following | undefined {
   if (!wheels || follows(wheels.turns)) return wheels?.turns;
-  const straight = wheels.sound.filter((slice) => slice.left * slice.right > 0 && !wheels.isTurning(slice));
+  const straight = wheels.sound.filter(
+    (slice) =>
+      slice.left * slice.right > 0 &&
+      !wheels.isTurning(slice) &&
+      Math.abs(wheels.gyro(slice) - wheels.turns.offset) < TURNING_DPS,
+  );
   if (secondsOf(straight) < MIN_STRAIGHT_S) return wheels.turns;
   const clipped = new SpanSet(clippedSpansOf(gyro));
   const signed = wheels.all.filter((slice) => slice.isSound || clipped.touches(slice));
@@ -72,7 +77,7 @@ export const reversed: RobotCheck = {
   judge(exam) {
     const { wheels } = exam;
     const { statedSense } = exam.robot;
-    const [whole, latest] = [wheels, wheels?.latest()].map((each) => turnsIn(each, exam));
+    const [whole, latest] = [wheels, wheels?.latest()].map((each) => withClippedTurns(each, exam));
     const sense = senseIn(latest, exam) ?? senseIn(whole, exam);
     const own = byOwnAngle(exam);
     if (own?.status === 'raised' && sense !== -statedSense!) return own;

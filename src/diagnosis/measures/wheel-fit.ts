@@ -121,12 +121,16 @@ export class WheelFit {
     });
     const earlier = this.all.slice(0, Math.max(0, from));
     if (this.#latest || !earlier.some(this.isTurning)) return this.#latest;
-    // The wheels of a robot that is turned by hand stand too.
-    const levelDps = medianOf(this.all.filter(isStanding).map(this.rate.rate));
-    const isResting = (slice: WheelSlice): boolean =>
-      isStanding(slice) && Math.abs(this.rate.rate(slice) - levelDps) < TURNING_DPS;
-    const later = this.all.slice(from).filter((slice) => isDriving(slice) || isResting(slice));
-    this.#latest = this.over([...earlier.filter(isResting).slice(-LATEST_REST_SLICES), ...later]);
+    const later = this.all.slice(from);
+    const { rate } = this.rate;
+    const isNear = (levelDps: number) => (slice: WheelSlice) => Math.abs(rate(slice) - levelDps) < TURNING_DPS;
+    // The wheels stand in a turn by hand too. So rest is at the usual level, unless the gyro has kept another ever since.
+    const keptDps = medianOf(later.map(rate));
+    const isAtRest = isNear(later.every(isNear(keptDps)) ? keptDps : medianOf(this.all.filter(isStanding).map(rate)));
+    this.#latest = this.over([
+      ...earlier.filter(isStanding).filter(isAtRest).slice(-LATEST_REST_SLICES),
+      ...later.filter((slice) => isDriving(slice) || isAtRest(slice)),
+    ]);
     return this.#latest;
   }
 

@@ -6,7 +6,7 @@ import type { Channel } from '../../protocol/values.js';
 import type { Survey } from '../../signals/survey.js';
 import { groupsOf, medianOf, shareOf, stepsOf, varies } from '../../statistics.js';
 import { type Meaning, meaningOf } from './meaning.js';
-import { isVoltage, type Subject, TURN_WORD } from './subjects.js';
+import { isVoltage, SENSOR, type Subject, TURN_WORD } from './subjects.js';
 
 /** A measured speed changes in at least this share of its values. A command holds. */
 const MIN_CHANGING_SHARE = 0.2;
@@ -77,6 +77,17 @@ function isOfPose(meaning: Meaning, all: readonly Meaning[]): boolean {
   return !isSensors && !['z', 'roll', 'pitch'].some(has);
 }
 
+/** A robot turns as a whole. An angle or a rate that each side has is a wheel's, unless it names an axis or a sensor. */
+function isOfEachWheel({ measure, axis, wheel, words }: Meaning, all: readonly Meaning[]): boolean {
+  const isTurn = (measure === 'angle' || measure === 'rate') && !axis && !words.some((word) => SENSOR.test(word));
+  const otherSide = wheel.side === 'left' ? 'right' : 'left';
+  return (
+    isTurn &&
+    wheel.side !== undefined &&
+    all.some((each) => each.wheel.side === otherSide && each.wheel.stem === wheel.stem)
+  );
+}
+
 function subjectAmong(meaning: Meaning, all: readonly Meaning[], survey: Survey): Subject | undefined {
   const { subject, channel, words, wheel, measure, axis } = meaning;
   const name = nameOf(meaning);
@@ -93,9 +104,7 @@ function subjectAmong(meaning: Meaning, all: readonly Meaning[], survey: Survey)
       !all.some((each) => each.subject === 'wish') && (words[0] === 'field' || isHeld(partOf('linear x')!));
     return isTold ? 'wish' : 'odometry';
   }
-  // A robot has one heading. An angle that each side has is a wheel's.
-  const isTwin = (each: Meaning): boolean => each.wheel.side !== wheel.side && each.wheel.stem === wheel.stem;
-  if (measure === 'angle' && !axis && wheel.side && all.some((each) => each.wheel.side && isTwin(each))) return 'wheel';
+  if (isOfEachWheel(meaning, all)) return 'wheel';
   if (isOfPose(meaning, all)) return 'pose';
   const isBareRate = /^(omega|w|w [dr])$/.test(name) && (measure === 'rate' || name !== 'w');
   if (isBareRate && isStepped(survey.valuesOf(channel))) return 'wish';

@@ -36,7 +36,7 @@ const OUTSIDE = anyOf(
   'lane line cam camera vision visual vo aruco apriltag tag marker limelight photon\\w* mocap vicon optitrack qualisys ' +
     'gt truth true real slam amcl lidar laser scan icp map gps gnss uwb waypoint wp path',
 );
-const SENSOR = anyOf('imu gyr\\w* mpu bno navx pigeon ahrs');
+export const SENSOR = anyOf('imu gyr\\w* mpu bno navx pigeon ahrs');
 const ODOMETRY = anyOf('odo odom odometry odometria twist');
 const WHEEL = anyOf('wheels? enc encoders? motors? joints?');
 const MOTION = anyOf('speeds? spd vel velocity rpm pos position ticks? counts? yaw heading angle theta pose');
