@@ -41,6 +41,14 @@ describe('wheels of two sizes', () => {
     expect([codes, geometry.trackWidthMm.value]).toEqual([['saturation', 'wheel-size'], expect.closeTo(430, -1)]);
   });
 
+  it('are not claimed, nor is any other fault, after a turn by hand that was longer than all rest', () => {
+    const motion = (timeS) => course(Math.max(0, timeS - 16));
+    const handDps = (timeS) => (timeS > 6 && timeS < 18 ? -30 : 0);
+    const print = (truth, noise) => ({ gz: truth.dps + handDps(truth.timeS) + noise(), ...counts(truth) });
+    const { codes, geometry } = examine(drive({ seconds: 34, motion, print }), SIZED);
+    expect([codes, geometry.wheelRatio.value]).toEqual([[], expect.closeTo(1, 2)]);
+  });
+
   it('pass when alike, and their ratio and track are still reported', () => {
     const { codes, geometry, verdict } = withRatio(1);
     expect([codes, geometry.wheelRatio.value, geometry.trackWidthMm.value]).toEqual([

@@ -37,7 +37,7 @@ export function bothDead(exam: Examination, wheels: WheelFit): Outcome | undefin
   const turnsIn = (slices: readonly Slice[]): Slice[] =>
     slices.filter((slice) => Math.abs(turnDps(slice)) >= TURNING_DPS);
   const startS = wheels.all.findLast(isDriving)?.endS ?? -Infinity;
-  const since = wheels.sound.filter((slice) => slice.startS >= startS);
+  const since = wheels.all.filter((slice) => slice.isSound && slice.startS >= startS);
   const turns = turnsIn(since);
   const deg = degreesIn(turns, turnDps);
   if (deg < MIN_UNCOUNTED_DEG) return undefined;

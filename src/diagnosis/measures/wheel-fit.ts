@@ -2,7 +2,7 @@ import type { Delay, Following, Measure } from '../../fits/following.js';
 import { Reference, TURNING_DPS } from '../../fits/following.js';
 import type { Slice } from '../../signals/signal.js';
 import { type Signal, SLICE_S } from '../../signals/signal.js';
-import { medianOf, POINTS_PER_ERROR, productOf, sumOf, valueAtRank } from '../../statistics.js';
+import { greatestOf, medianOf, POINTS_PER_ERROR, productOf, runsOf, sumOf, valueAtRank } from '../../statistics.js';
 import { bothWays, seconds } from '../../wording.js';
 import type { Side, Wheels } from '../robot.js';
 import { areSized, SIDES } from '../robot.js';
@@ -18,6 +18,8 @@ const MIN_INDEPENDENCE = 0.02;
 const SHARP_SHARE = 0.5;
 const SWING_TICKS = [-20, -15, -10, -5, 0, 5, 10, 15, 20];
 const IDLE_SHARE = 0.005;
+/** A gyro that lags, or a robot that rocks, has come to rest within this many slices of its wheels. */
+const EDGE_SLICES = 5;
 /** The latest turns, by which a cured fault is told from one that lasts. */
 const LATEST_TURN_DEG = 120;
 /** The latest turns are held against the rest just before them, since a gyro that fails may move to a new level. */
@@ -45,6 +47,17 @@ const isStanding = ({ wheelDps }: WheelSlice): boolean => wheelDps === 0;
 export const degreesIn = <Each extends Slice>(slices: readonly Each[], measure: Measure<Each>): number =>
   SLICE_S * sumOf(slices, (slice) => Math.abs(measure(slice)));
 
+/** Those in which the wheels stand, and the gyro is far from the level that it has as they stop and as they start. */
+function turnsByHand(slices: readonly WheelSlice[], { rate }: Signal): WheelSlice[] {
+  const runs = runsOf(slices, (slice, before) => isStanding(slice) === isStanding(before));
+  return runs.flatMap((run, at) => {
+    if (!isStanding(run[0]!) || runs.length === 1) return [];
+    const edges = [at > 0 && run.slice(0, EDGE_SLICES), at < runs.length - 1 && run.slice(-EDGE_SLICES)];
+    const levelsDps = edges.flatMap((edge) => (edge ? greatestOf(edge.map(rate), (dps) => -Math.abs(dps))! : []));
+    return run.filter((slice) => levelsDps.every((dps) => Math.abs(rate(slice) - dps) >= TURNING_DPS));
+  });
+}
+
 /** gyro = left x the left wheel - right x the right wheel + offset, with a standard error for each. */
 export type WheelFactors = Readonly<Record<Side | `${Side}Error`, number>>;
 
@@ -52,8 +65,10 @@ export type WheelFactors = Readonly<Record<Side | `${Side}Error`, number>>;
 export class WheelFit {
   readonly wheels: Wheels;
   readonly all: readonly WheelSlice[];
+  /** Without the turns by hand too, which would pass for the gyro's level at rest. */
   readonly sound: readonly WheelSlice[];
   readonly rate: Signal;
+  readonly #byHand: ReadonlySet<WheelSlice>;
   readonly #leastDps: number;
   #delay: Delay | undefined;
   #turns: Following | undefined;
@@ -64,7 +79,8 @@ export class WheelFit {
     const limitDps = LEAP_FACTOR * (valueAtRank(speeds, 0.9 * (speeds.length - 1)) || 0);
     this.wheels = wheels;
     this.all = slices.filter(({ wheelDps }) => wheelDps <= limitDps);
-    this.sound = this.all.filter(({ isSound }) => isSound);
+    this.#byHand = new Set(turnsByHand(this.all, rate));
+    this.sound = this.all.filter((slice) => slice.isSound && !this.#byHand.has(slice));
     this.rate = rate;
     this.#leastDps = (MIN_TURN_COUNTS * wheels.degPerCount) / SLICE_S;
   }
@@ -121,16 +137,8 @@ export class WheelFit {
     });
     const earlier = this.all.slice(0, Math.max(0, from));
     if (this.#latest || !earlier.some(this.isTurning)) return this.#latest;
-    const later = this.all.slice(from);
-    const { rate } = this.rate;
-    const isNear = (levelDps: number) => (slice: WheelSlice) => Math.abs(rate(slice) - levelDps) < TURNING_DPS;
-    // The wheels stand in a turn by hand too. So rest is at the usual level, unless the gyro has kept another ever since.
-    const keptDps = medianOf(later.map(rate));
-    const isAtRest = isNear(later.every(isNear(keptDps)) ? keptDps : medianOf(this.all.filter(isStanding).map(rate)));
-    this.#latest = this.over([
-      ...earlier.filter(isStanding).filter(isAtRest).slice(-LATEST_REST_SLICES),
-      ...later.filter((slice) => isDriving(slice) || isAtRest(slice)),
-    ]);
+    const rests = earlier.filter((slice) => isStanding(slice) && !this.#byHand.has(slice));
+    this.#latest = this.over([...rests.slice(-LATEST_REST_SLICES), ...this.all.slice(from)]);
     return this.#latest;
   }
 
