@@ -41,14 +41,6 @@ describe('wheels of two sizes', () => {
     expect([codes, geometry.trackWidthMm.value]).toEqual([['saturation', 'wheel-size'], expect.closeTo(430, -1)]);
   });
 
-  it('are not claimed, nor is any other fault, after a turn by hand that was longer than all rest', () => {
-    const motion = (timeS) => course(Math.max(0, timeS - 16));
-    const handDps = (timeS) => (timeS > 6 && timeS < 18 ? -30 : 0);
-    const print = (truth, noise) => ({ gz: truth.dps + handDps(truth.timeS) + noise(), ...counts(truth) });
-    const { codes, geometry } = examine(drive({ seconds: 34, motion, print }), SIZED);
-    expect([codes, geometry.wheelRatio.value]).toEqual([[], expect.closeTo(1, 2)]);
-  });
-
   it('pass when alike, and their ratio and track are still reported', () => {
     const { codes, geometry, verdict } = withRatio(1);
     expect([codes, geometry.wheelRatio.value, geometry.trackWidthMm.value]).toEqual([
@@ -172,6 +164,20 @@ it("takes each side's theta for a wheel, and not for the heading", () => {
   const print = (truth, noise) => ({ theta_L: truth.left / 50, theta_R: truth.right / 50, ...gyro(truth, noise) });
   const { codes, monitor } = reportOn(drive({ print }).join(''));
   expect([codes, monitor.roles.bindings.leftEncoder.channel.name]).toEqual([[], 'theta_L']);
+});
+
+it.each([
+  ['no count', 0],
+  ['one stray count', 1],
+])('finds no fault after an uneven turn by hand with %s, that was longer than all rest', (_, strayCount) => {
+  const motion = (timeS) => course(Math.max(0, timeS - 16));
+  const handDps = (timeS) => (timeS > 6 && timeS < 18 ? -30 - 10 * Math.sin(3 * timeS) : 0);
+  const print = (truth, noise) => ({
+    gz: truth.dps + handDps(truth.timeS) + noise(),
+    ...counts({ ...truth, left: truth.left + (truth.timeS > 12 ? strayCount : 0) }),
+  });
+  const { codes, geometry } = examine(drive({ seconds: 34, motion, print }), SIZED);
+  expect([codes, geometry.wheelRatio.value]).toEqual([[], expect.closeTo(1, 2)]);
 });
 
 it.each([3, 6, 8])('takes a turn by hand of %d s after the drive for no new level of the gyro', (seconds) => {

@@ -1,11 +1,12 @@
 import type { Delay, Following, Measure } from '../../fits/following.js';
-import { Reference, TURNING_DPS } from '../../fits/following.js';
+import { Reference } from '../../fits/following.js';
 import type { Slice } from '../../signals/signal.js';
 import { type Signal, SLICE_S } from '../../signals/signal.js';
-import { greatestOf, medianOf, POINTS_PER_ERROR, productOf, runsOf, sumOf, valueAtRank } from '../../statistics.js';
+import { medianOf, POINTS_PER_ERROR, productOf, runsOf, sumOf, valueAtRank } from '../../statistics.js';
 import { bothWays, seconds } from '../../wording.js';
 import type { Side, Wheels } from '../robot.js';
 import { areSized, SIDES } from '../robot.js';
+import { handTurnsIn } from './hand-turns.js';
 import { MIN_TURN_SHARE } from './run-slices.js';
 
 /** A smaller difference between the wheels, in one slice, may be only their rounding. */
@@ -18,8 +19,6 @@ const MIN_INDEPENDENCE = 0.02;
 const SHARP_SHARE = 0.5;
 const SWING_TICKS = [-20, -15, -10, -5, 0, 5, 10, 15, 20];
 const IDLE_SHARE = 0.005;
-/** A gyro that lags, or a robot that rocks, has come to rest within this many slices of its wheels. */
-const EDGE_SLICES = 5;
 /** The latest turns, by which a cured fault is told from one that lasts. */
 const LATEST_TURN_DEG = 120;
 /** The latest turns are held against the rest just before them, since a gyro that fails may move to a new level. */
@@ -43,20 +42,12 @@ export function wheelSlice({ tick, startS, endS }: Slice, left: number, right: n
 export const isDriving = ({ wheelDps }: WheelSlice): boolean => wheelDps > 0;
 const isStanding = ({ wheelDps }: WheelSlice): boolean => wheelDps === 0;
 
+const stopsIn = (slices: readonly WheelSlice[]): WheelSlice[][] =>
+  runsOf(slices, (slice, before) => isStanding(slice) === isStanding(before)).filter(([first]) => isStanding(first!));
+
 /** How far a measure of these slices comes to, whichever way. */
 export const degreesIn = <Each extends Slice>(slices: readonly Each[], measure: Measure<Each>): number =>
   SLICE_S * sumOf(slices, (slice) => Math.abs(measure(slice)));
-
-/** Those in which the wheels stand, and the gyro is far from the level that it has as they stop and as they start. */
-function turnsByHand(slices: readonly WheelSlice[], { rate }: Signal): WheelSlice[] {
-  const runs = runsOf(slices, (slice, before) => isStanding(slice) === isStanding(before));
-  return runs.flatMap((run, at) => {
-    if (!isStanding(run[0]!) || runs.length === 1) return [];
-    const edges = [at > 0 && run.slice(0, EDGE_SLICES), at < runs.length - 1 && run.slice(-EDGE_SLICES)];
-    const levelsDps = edges.flatMap((edge) => (edge ? greatestOf(edge.map(rate), (dps) => -Math.abs(dps))! : []));
-    return run.filter((slice) => levelsDps.every((dps) => Math.abs(rate(slice) - dps) >= TURNING_DPS));
-  });
-}
 
 /** gyro = left x the left wheel - right x the right wheel + offset, with a standard error for each. */
 export type WheelFactors = Readonly<Record<Side | `${Side}Error`, number>>;
@@ -65,22 +56,24 @@ export type WheelFactors = Readonly<Record<Side | `${Side}Error`, number>>;
 export class WheelFit {
   readonly wheels: Wheels;
   readonly all: readonly WheelSlice[];
-  /** Without the turns by hand too, which would pass for the gyro's level at rest. */
+  /** Those to be fitted: the gyro was sound, and the robot was not turned by hand. */
   readonly sound: readonly WheelSlice[];
   readonly rate: Signal;
-  readonly #byHand: ReadonlySet<WheelSlice>;
+  /** By their ticks. */
+  readonly #byHand: ReadonlySet<number>;
   readonly #leastDps: number;
   #delay: Delay | undefined;
   #turns: Following | undefined;
   #latest: WheelFit | undefined;
 
-  constructor(slices: readonly WheelSlice[], wheels: Wheels, rate: Signal) {
+  /** A part of another fit is told that one's turns by hand, since its own stops are cut up. */
+  constructor(slices: readonly WheelSlice[], wheels: Wheels, rate: Signal, byHand?: ReadonlySet<number>) {
     const speeds = slices.filter(isDriving).map(({ wheelDps }) => wheelDps);
     const limitDps = LEAP_FACTOR * (valueAtRank(speeds, 0.9 * (speeds.length - 1)) || 0);
     this.wheels = wheels;
     this.all = slices.filter(({ wheelDps }) => wheelDps <= limitDps);
-    this.#byHand = new Set(turnsByHand(this.all, rate));
-    this.sound = this.all.filter((slice) => slice.isSound && !this.#byHand.has(slice));
+    this.#byHand = byHand ?? new Set(handTurnsIn(stopsIn(this.all), rate.rate).map(({ tick }) => tick));
+    this.sound = this.all.filter((slice) => slice.isSound && !this.#byHand.has(slice.tick));
     this.rate = rate;
     this.#leastDps = (MIN_TURN_COUNTS * wheels.degPerCount) / SLICE_S;
   }
@@ -137,13 +130,13 @@ export class WheelFit {
     });
     const earlier = this.all.slice(0, Math.max(0, from));
     if (this.#latest || !earlier.some(this.isTurning)) return this.#latest;
-    const rests = earlier.filter((slice) => isStanding(slice) && !this.#byHand.has(slice));
+    const rests = earlier.filter((slice) => isStanding(slice) && !this.#byHand.has(slice.tick));
     this.#latest = this.over([...rests.slice(-LATEST_REST_SLICES), ...this.all.slice(from)]);
     return this.#latest;
   }
 
   over(slices: readonly WheelSlice[]): WheelFit {
-    return new WheelFit(slices, this.wheels, this.rate);
+    return new WheelFit(slices, this.wheels, this.rate, this.#byHand);
   }
 
   /** With each wheel's way times its own factor. */
