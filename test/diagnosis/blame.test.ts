@@ -167,11 +167,12 @@ it("takes each side's theta for a wheel, and not for the heading", () => {
 });
 
 it.each([
-  ['no count', 0],
-  ['one stray count', 1],
-])('finds no fault after an uneven turn by hand with %s, that was longer than all rest', (_, strayCount) => {
+  ['an even', 0, 0],
+  ['an even', 1, 0],
+  ['an uneven', 1, 10],
+])('finds no fault after %s turn by hand with %d stray counts, longer than all rest', (_, strayCount, swingDps) => {
   const motion = (timeS) => course(Math.max(0, timeS - 16));
-  const handDps = (timeS) => (timeS > 6 && timeS < 18 ? -30 - 10 * Math.sin(3 * timeS) : 0);
+  const handDps = (timeS) => (timeS > 6 && timeS < 18 ? -30 - swingDps * Math.sin(3 * timeS) : 0);
   const print = (truth, noise) => ({
     gz: truth.dps + handDps(truth.timeS) + noise(),
     ...counts({ ...truth, left: truth.left + (truth.timeS > 12 ? strayCount : 0) }),
@@ -185,9 +186,9 @@ it.each([3, 6, 8])('takes a turn by hand of %d s after the drive for no new leve
   const handDps = (timeS) =>
     timeS > 32 && timeS < 32 + seconds ? 60 * Math.sin((Math.PI * (timeS - 32)) / seconds) ** 0.2 : 0;
   const print = (truth, noise) => ({ gz: truth.dps - handDps(truth.timeS) + noise(), ...counts(truth) });
-  expect(examine(drive({ seconds: 35 + seconds, motion, print }), { ...SIZED, rotation: 'clockwise' }).codes).toEqual(
-    [],
-  );
+  // A live run is judged in the middle of the turn too.
+  for (const endS of [32 + 0.9 * seconds, 35 + seconds])
+    expect(examine(drive({ seconds: endS, motion, print }), { ...SIZED, rotation: 'clockwise' }).codes).toEqual([]);
 });
 
 it.each([

@@ -37,7 +37,7 @@ export function bothDead(exam: Examination, wheels: WheelFit): Outcome | undefin
   const turnsIn = (slices: readonly Slice[]): Slice[] =>
     slices.filter((slice) => Math.abs(turnDps(slice)) >= TURNING_DPS);
   const startS = wheels.all.findLast(isDriving)?.endS ?? -Infinity;
-  // The fit leaves these turns out, as turns by hand.
+  // `sound` would leave these turns out, as turns by hand.
   const since = wheels.all.filter((slice) => slice.isSound && slice.startS >= startS);
   const turns = turnsIn(since);
   const deg = degreesIn(turns, turnDps);
@@ -48,7 +48,7 @@ export function bothDead(exam: Examination, wheels: WheelFit): Outcome | undefin
     return hasCounted ? skipped(`${silence}, while the gyro saw the robot turn ${degrees(deg)}. ${CURE}`) : undefined;
   const toldTurn: Measure = (slice) => (left && right ? left(slice) - right(slice) : (turn?.(slice) ?? 0));
   const reference = new Reference(since, toldTurn, { isActive: (slice) => toldTurn(slice) !== 0, maxBias: Infinity });
-  // The turn does not follow a wish with no sign or a mirrored one, nor does a veer. But it stops when the motors do.
+  // A wish may be unsigned or mirrored, or the robot may only veer. It then still stops turning when the motors do.
   const [on, off] = [since.filter(isOn), since.filter((slice) => !isOn(slice))];
   const stopsWithMotors =
     secondsOf(off) >= MIN_OFF_S && turnsIn(off).length / off.length < (MAX_OFF_SHARE * turnsIn(on).length) / on.length;

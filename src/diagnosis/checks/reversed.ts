@@ -6,7 +6,7 @@ import type { Examination, RobotCheck } from '../examination.js';
 import type { Outcome } from '../finding.js';
 import { NEEDS_TURN, passed, raised, skipped } from '../finding.js';
 import { clippedSpansOf } from '../measures/gyro-events.js';
-import type { WheelFit } from '../measures/wheel-fit.js';
+import { isDriving, type WheelFit } from '../measures/wheel-fit.js';
 
 const MIN_UPRIGHT = 0.7;
 const MIN_STRAIGHT_S = 1;
@@ -34,7 +34,10 @@ function withClippedTurns(wheels: WheelFit | undefined, { gyro }: Examination): 
   );
   if (secondsOf(straight) < MIN_STRAIGHT_S) return wheels.turns;
   const clipped = new SpanSet(clippedSpansOf(gyro));
-  const signed = wheels.all.filter((slice) => slice.isSound || clipped.touches(slice));
+  const signed = [
+    ...wheels.sound,
+    ...wheels.all.filter((slice) => !slice.isSound && isDriving(slice) && clipped.touches(slice)),
+  ];
   return wheels.clear('turnDps', signed).follow(wheels.gyro);
 }
 

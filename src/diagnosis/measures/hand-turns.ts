@@ -2,35 +2,45 @@
 
 import { type Measure, MOVING_DPS, TURNING_DPS } from '../../fits/following.js';
 import type { Slice } from '../../signals/signal.js';
-import { greatestOf } from '../../statistics.js';
+import { greatestOf, runsOf } from '../../statistics.js';
 
-/** A gyro that lags, or a robot that rocks, comes to rest within this many slices of its wheels. */
-const EDGE_SLICES = 6;
-/** No hand keeps a rate for so many slices. */
-const MIN_STEADY_SLICES = 3;
+/** A rate that holds for this many slices in a row is a level. */
+const STEADY_SLICES = 3;
 
-const nearestZero = (ratesDps: readonly number[]): number[] =>
-  ratesDps.length > 0 ? [greatestOf(ratesDps, (dps) => -Math.abs(dps))!] : [];
-
-/** The steady rates with which a stop begins and ends, where it has them. */
-function levelsOf(stop: readonly Slice[], rate: Measure): number[] {
-  return [stop.slice(0, EDGE_SLICES), stop.slice(-EDGE_SLICES)].flatMap((edge) => {
-    const ratesDps = edge.map(rate);
-    const isSteady = (levelDps: number): boolean =>
-      ratesDps.filter((dps) => Math.abs(dps - levelDps) < MOVING_DPS).length >= MIN_STEADY_SLICES;
-    return nearestZero(ratesDps).filter(isSteady);
+/** The rates that these slices keep for a while. */
+function levelsIn(slices: readonly Slice[], rate: Measure): number[] {
+  const ratesDps = slices.map(rate);
+  return ratesDps.filter((dps, at) => {
+    const next = ratesDps.slice(at, at + STEADY_SLICES);
+    return next.length === STEADY_SLICES && next.every((other) => Math.abs(other - dps) < MOVING_DPS);
   });
 }
 
 /**
- * The slices of these stops in which the gyro is far from every level: the run's that is nearest to zero, and their own
- * stop's, since a gyro that fails may move to a new one.
+ * The slices in which the wheels stand, and the gyro is far from its level at rest: the steady rate nearest to zero.
+ * A gyro that fails may move to a new level, but it then keeps that as the robot stops or drives off.
  */
-export function handTurnsIn<Each extends Slice>(stops: readonly Each[][], rate: Measure): Each[] {
-  const ownDps = stops.map((stop) => levelsOf(stop, rate));
-  const [usualDps] = nearestZero(ownDps.flat());
-  if (usualDps === undefined) return [];
-  return stops.flatMap((stop, at) =>
-    stop.filter((slice) => [usualDps, ...ownDps[at]!].every((dps) => Math.abs(rate(slice) - dps) >= TURNING_DPS)),
+export function handTurnsIn<Each extends Slice>(
+  slices: readonly Each[],
+  isStanding: (slice: Each) => boolean,
+  rate: Measure,
+): Each[] {
+  const runs = runsOf(slices, (slice, before) => isStanding(slice) === isStanding(before));
+  const isStop = (run: readonly Each[]): boolean => isStanding(run[0]!);
+  const restDps = greatestOf(
+    runs.filter(isStop).flatMap((stop) => levelsIn(stop, rate)),
+    (dps) => -Math.abs(dps),
   );
+  if (restDps === undefined) return [];
+  return runs.flatMap((run, at) => {
+    if (!isStop(run)) return [];
+    const edges = [
+      { driving: runs[at - 1]?.slice(-STEADY_SLICES), standing: run[0]! },
+      { driving: runs[at + 1]?.slice(0, STEADY_SLICES), standing: run.at(-1)! },
+    ];
+    const keptDps = edges.flatMap(({ driving = [], standing }) =>
+      levelsIn(driving, rate).filter((dps) => Math.abs(rate(standing) - dps) < MOVING_DPS),
+    );
+    return run.filter((slice) => [restDps, ...keptDps].every((dps) => Math.abs(rate(slice) - dps) >= TURNING_DPS));
+  });
 }

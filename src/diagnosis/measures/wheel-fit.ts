@@ -2,7 +2,7 @@ import type { Delay, Following, Measure } from '../../fits/following.js';
 import { Reference } from '../../fits/following.js';
 import type { Slice } from '../../signals/signal.js';
 import { type Signal, SLICE_S } from '../../signals/signal.js';
-import { medianOf, POINTS_PER_ERROR, productOf, runsOf, sumOf, valueAtRank } from '../../statistics.js';
+import { medianOf, POINTS_PER_ERROR, productOf, sumOf, valueAtRank } from '../../statistics.js';
 import { bothWays, seconds } from '../../wording.js';
 import type { Side, Wheels } from '../robot.js';
 import { areSized, SIDES } from '../robot.js';
@@ -42,9 +42,6 @@ export function wheelSlice({ tick, startS, endS }: Slice, left: number, right: n
 export const isDriving = ({ wheelDps }: WheelSlice): boolean => wheelDps > 0;
 const isStanding = ({ wheelDps }: WheelSlice): boolean => wheelDps === 0;
 
-const stopsIn = (slices: readonly WheelSlice[]): WheelSlice[][] =>
-  runsOf(slices, (slice, before) => isStanding(slice) === isStanding(before)).filter(([first]) => isStanding(first!));
-
 /** How far a measure of these slices comes to, whichever way. */
 export const degreesIn = <Each extends Slice>(slices: readonly Each[], measure: Measure<Each>): number =>
   SLICE_S * sumOf(slices, (slice) => Math.abs(measure(slice)));
@@ -72,8 +69,9 @@ export class WheelFit {
     const limitDps = LEAP_FACTOR * (valueAtRank(speeds, 0.9 * (speeds.length - 1)) || 0);
     this.wheels = wheels;
     this.all = slices.filter(({ wheelDps }) => wheelDps <= limitDps);
-    this.#byHand = byHand ?? new Set(handTurnsIn(stopsIn(this.all), rate.rate).map(({ tick }) => tick));
-    this.sound = this.all.filter((slice) => slice.isSound && !this.#byHand.has(slice.tick));
+    const sound = this.all.filter(({ isSound }) => isSound);
+    this.#byHand = byHand ?? new Set(handTurnsIn(sound, isStanding, rate.rate).map(({ tick }) => tick));
+    this.sound = sound.filter(({ tick }) => !this.#byHand.has(tick));
     this.rate = rate;
     this.#leastDps = (MIN_TURN_COUNTS * wheels.degPerCount) / SLICE_S;
   }
