@@ -63,6 +63,7 @@ export class Episodes {
   seconds = 0;
   lastS = -Infinity;
   isOn = false;
+  private latest = { startS: Number.NaN, endS: Number.NaN };
 
   add(isOn: boolean, timeS: number, stepS: number): void {
     if (isOn === true) this.extend(timeS, stepS);
@@ -78,9 +79,10 @@ export class Episodes {
     if (this.isOn === false) {
       this.count++;
       const span = { startS: timeS, endS: timeS };
+      this.latest = span;
       keepLargest(this.spans, span, MAX_EPISODES, (each) => (each === span ? Infinity : lengthOf(each)));
     }
-    this.spans[this.spans.length - 1]!.endS = timeS + stepS;
+    this.latest.endS = timeS + stepS;
     this.seconds += stepS;
     this.lastS = timeS;
   }
