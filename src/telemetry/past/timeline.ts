@@ -1,10 +1,9 @@
 import type { Rescaling } from '../../gyro/windows.js';
 import { fieldsOf } from '../../protocol/describe.js';
-import { MAX_CHANNELS } from '../../protocol/limits.js';
 import type { Origin } from '../../protocol/origin.js';
 import { SOLE_ORIGIN } from '../../protocol/origin.js';
 import type { Row } from '../../protocol/rows.js';
-import type { Channel, Reading } from '../../protocol/values.js';
+import type { Channel } from '../../protocol/values.js';
 import { MADE_UP_INTERVAL_S } from '../../signals/signal-clock.js';
 import type { Monitor } from '../monitor.js';
 import type { MonitorListener } from '../monitor-listener.js';
@@ -12,7 +11,7 @@ import type { Note } from '../notes.js';
 import type { PacketUpdate } from '../packet-update.js';
 import type { TimedRows } from '../timed-rows.js';
 import { History } from './history.js';
-import { bucketOf, Series } from './series.js';
+import { bucketOf, FieldSeries, Series } from './series.js';
 
 function newTracked(): Record<'rate' | 'angle' | 'left' | 'right', Series> {
   return { rate: new Series(), angle: new Series(), left: new Series(), right: new Series() };
@@ -26,8 +25,8 @@ export class Timeline implements MonitorListener {
   /** The time of the newest values. */
   endS = 0;
   readonly #monitor: Monitor;
-  /** By origin, and then by channel. */
-  readonly #fields: (Series | undefined)[][];
+  /** By origin. */
+  readonly #fields: (FieldSeries | undefined)[];
   #bucket = 0;
   #trackedBucket = 0;
   #packetCount = 0;
@@ -35,13 +34,13 @@ export class Timeline implements MonitorListener {
 
   constructor(monitor: Monitor) {
     this.#monitor = monitor;
-    this.#fields = Array.from({ length: 2 * monitor.streams.length }, () => Array(MAX_CHANNELS).fill(undefined));
+    this.#fields = Array(2 * monitor.streams.length).fill(undefined);
     monitor.listen(this);
   }
 
   /** Undefined until a value has come. */
   seriesOf(channel: Channel): Series | undefined {
-    return this.#fields[channel.catalog.origin.index]![channel.index];
+    return this.#fields[channel.catalog.origin.index]?.all[channel.index];
   }
 
   rows(rows: TimedRows): void {
@@ -52,24 +51,17 @@ export class Timeline implements MonitorListener {
   packet(update: PacketUpdate): void {
     this.#packetCount++;
     if (update.timeS !== this.endS || update.timeS === 0) this.#moveTo(this.#timeOf(update, this.#packetCount));
-    const fields = this.#fields[update.origin.index]!;
-    this.#addReadings(update.origin, fields, update.readings);
-    if (update.computed.length > 0) this.#addReadings(update.origin, fields, update.computed);
+    const fields = this.#fields[update.origin.index] ?? this.#startFields(update.origin);
+    fields.addAll(update.readings);
+    if (update.computed.length > 0) fields.addAll(update.computed);
     this.#addTracked(update);
   }
 
-  #addReadings(origin: Origin, fields: (Series | undefined)[], readings: readonly Reading[]): void {
-    for (let i = 0; i < readings.length; i++) {
-      const { index, last } = readings[i]!;
-      (fields[index] ?? this.#startSeries(origin, index)).add(last);
-    }
-  }
-
   #addSent(row: Row): void {
-    const fields = this.#fields[row.origin.index]!;
+    const fields = this.#fields[row.origin.index] ?? this.#startFields(row.origin);
     for (const { channel, value } of fieldsOf(row)) {
       if (row.timeS > this.endS) this.#moveTo(row.timeS);
-      if (typeof value === 'number') (fields[channel.index] ?? this.#startSeries(row.origin, channel.index)).add(value);
+      if (typeof value === 'number') fields.add(channel.index, value);
     }
   }
 
@@ -112,15 +104,16 @@ export class Timeline implements MonitorListener {
   }
 
   profileChanged(origin: Origin): void {
-    this.#fields[origin.index]!.fill(undefined);
+    this.#fields[origin.index] = undefined;
     this.history.forgetTypes(origin);
   }
 
-  #startSeries(origin: Origin, index: number): Series {
-    const channel = this.#monitor.streams[origin.streamIndex]!.catalog.channels[index];
-    const series = new Series(this.#bucket, { isHeld: channel?.topic?.holdS !== undefined });
-    this.#fields[origin.index]![index] = series;
-    return series;
+  #startFields({ index: originIndex, streamIndex }: Origin): FieldSeries {
+    this.#fields[originIndex] = new FieldSeries((index, open) => {
+      const channel = this.#monitor.streams[streamIndex]!.catalog.channels[index];
+      return new Series(this.#bucket, { isHeld: channel?.topic?.holdS !== undefined, open });
+    });
+    return this.#fields[originIndex];
   }
 
   #moveTo(endS: number): void {
@@ -128,6 +121,6 @@ export class Timeline implements MonitorListener {
     this.#advanceTracked(bucketOf(endS));
     if (bucketOf(endS) <= this.#bucket) return;
     this.#bucket = bucketOf(endS);
-    for (const fields of this.#fields) for (const series of fields) series?.advance(this.#bucket);
+    for (const fields of this.#fields) for (const series of fields?.all ?? []) series?.advance(this.#bucket);
   }
 }
