@@ -6,8 +6,6 @@ import { type Drive, NO_STUDY, studyDrive } from '../drive/study.js';
 const SLICE_MS = 3;
 const REST_FACTOR = 60;
 const MIN_REST_MS = 1500;
-/** Between two slices, while it gives way. */
-const LONG_PAUSE_MS = 300;
 
 const RECENT_SAMPLES = 6000;
 const RECENT_S = 180;
@@ -21,8 +19,6 @@ function recentOf(sources: DriveSources): DriveSources {
 export class DriveWatch {
   /** While this is set, `drive` gives the last study at once, and starts the next, of the last minutes only. */
   isInBackground = false;
-  /** The console is busy reading, and does not show the study. It then takes about 1 % of the time. */
-  givesWay = false;
   readonly sourcesOf: () => DriveSources;
   #kept: { readonly key: string; readonly drive: Drive } | undefined;
   #job: Job<Drive> | undefined;
@@ -66,8 +62,7 @@ export class DriveWatch {
     let step = job.next();
     while (!step.done && performance.now() < startMs + SLICE_MS) step = job.next();
     const tookMs = spentMs + performance.now() - startMs;
-    const pauseMs = this.givesWay ? LONG_PAUSE_MS : SLICE_MS;
-    if (!step.done) return void setTimeout(() => this.#carryOn(job, key, tookMs), pauseMs).unref();
+    if (!step.done) return void setTimeout(() => this.#carryOn(job, key, tookMs), SLICE_MS).unref();
     this.#job = undefined;
     this.#kept = { key, drive: step.value };
     this.#dueMs = performance.now() + Math.max(MIN_REST_MS, REST_FACTOR * tookMs);

@@ -36,7 +36,6 @@ export class PacedDiagnosis {
     const bias = `${sample.calibrated} ${isCalibrating} ${consoleBias}`;
     const last = this.#last;
     this.#weighLoad();
-    monitor.doctor.driveWatch.givesWay = this.#isBusy && isGlancedAt;
     const glanceWaitMs = this.#isBusy ? BUSY_WAIT_MS : GLANCE_WAIT_MS;
     // What a calibration has cured must leave the rate gauge soon.
     const leastWaitMs = isGlancedAt && bias === last?.bias ? glanceWaitMs : 0;

@@ -4,7 +4,7 @@ import { monitorWith } from '../support/decode.js';
 import { gyro } from '../support/frames.js';
 
 /** The seconds at which a new diagnosis was made, of 30 in which packets come and the console is this busy. */
-function judgedAtS(busyShare, { isGlancedAt, calibratedAtS = Infinity, monitor = monitorWith({ profile: 'robot' }) }) {
+function judgedAtS(busyShare, { isGlancedAt, calibratedAtS = Infinity }) {
   let nowMs = 0;
   vi.spyOn(performance, 'now').mockImplementation(() => nowMs);
   vi.spyOn(performance, 'eventLoopUtilization').mockImplementation((since = { active: 0, idle: 0 }) => ({
@@ -13,7 +13,7 @@ function judgedAtS(busyShare, { isGlancedAt, calibratedAtS = Infinity, monitor =
     utilization: busyShare,
   }));
   onTestFinished(() => vi.restoreAllMocks());
-  const [paced, made] = [new PacedDiagnosis(), new Map()];
+  const [monitor, paced, made] = [monitorWith({ profile: 'robot' }), new PacedDiagnosis(), new Map()];
   for (let seq = 0; seq < 1500; seq++, nowMs += 20) {
     monitor.received(
       gyro({ seq: seq % 256, timeMs: nowMs, status: nowMs < calibratedAtS * 1000 ? 0 : 2 }),
@@ -36,19 +36,6 @@ it('judges every 20 s for the main view while reading keeps the console busy', (
 it('judges at once after a calibration, however busy the console is', () => {
   expect(judgedAtS(0.8, { isGlancedAt: true, calibratedAtS: 5 })).toEqual([0, 5, 25]);
 });
-
-it.each([
-  [0.8, true, true],
-  [0.1, true, false],
-  [0.8, false, false],
-])(
-  'at a load of %d, with the main view %s, has the study of the drive give way: %s',
-  (busyShare, isGlancedAt, givesWay) => {
-    const monitor = monitorWith({ profile: 'robot' });
-    judgedAtS(busyShare, { isGlancedAt, monitor });
-    expect(monitor.doctor.driveWatch.givesWay).toBe(givesWay);
-  },
-);
 
 it('keeps the findings view up to date, however busy the console is', () => {
   expect(judgedAtS(0.8, { isGlancedAt: false }).length).toBeGreaterThanOrEqual(30);

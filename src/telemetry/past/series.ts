@@ -132,7 +132,7 @@ export class Series {
   }
 }
 
-/** The series of one stream's fields. Their open buckets lie in one array, since most values change nothing else. */
+/** The series of one origin's fields. Their open buckets lie in one array, since most values change nothing else. */
 export class FieldSeries {
   /** By channel; undefined until a value has come. */
   readonly all: (Series | undefined)[] = [];
