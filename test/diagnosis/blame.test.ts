@@ -167,10 +167,10 @@ it("takes each side's theta for a wheel, and not for the heading", () => {
 });
 
 it.each([
-  ['an even', 0, 0],
-  ['an even', 1, 0],
-  ['an uneven', 1, 10],
-])('finds no fault after %s turn by hand with %d stray counts, longer than all rest', (_, strayCount, swingDps) => {
+  ['an even one', 0, 0],
+  ['an even one with a stray count', 1, 0],
+  ['an uneven one with a stray count', 1, 10],
+])('finds no fault after a turn by hand that is longer than all rest: %s', (_, strayCount, swingDps) => {
   const motion = (timeS) => course(Math.max(0, timeS - 16));
   const handDps = (timeS) => (timeS > 6 && timeS < 18 ? -30 - swingDps * Math.sin(3 * timeS) : 0);
   const print = (truth, noise) => ({
@@ -179,6 +179,13 @@ it.each([
   });
   const { codes, geometry } = examine(drive({ seconds: 34, motion, print }), SIZED);
   expect([codes, geometry.wheelRatio.value]).toEqual([[], expect.closeTo(1, 2)]);
+});
+
+it('does not take a turn by hand that cancels a large bias for rest', () => {
+  const motion = (timeS) => ({ speed: 0, dps: Math.abs(course(Math.max(0, timeS - 6)).dps) });
+  const handDps = (timeS) => (timeS > 4 && timeS < 7 ? -15 : 0);
+  const print = (truth, noise) => ({ gz: 15 + truth.dps + handDps(truth.timeS) + noise(), ...counts(truth) });
+  expect(examine(drive({ seconds: 38, motion, print }), SIZED).geometry.trackWidthMm.value).toBeCloseTo(400, -1);
 });
 
 it.each([3, 6, 8])('takes a turn by hand of %d s after the drive for no new level of the gyro', (seconds) => {

@@ -6,6 +6,8 @@ import { greatestOf, runsOf } from '../../statistics.js';
 
 /** A rate that holds for this many slices in a row is a level. */
 const STEADY_SLICES = 3;
+/** Rest is looked for at the ends of a stop, since in its middle a hand may just cancel the bias. */
+const END_SLICES = 6;
 
 /** The rates that these slices keep for a while. */
 function levelsIn(slices: readonly Slice[], rate: Measure): number[] {
@@ -27,8 +29,9 @@ export function handTurnsIn<Each extends Slice>(
 ): Each[] {
   const runs = runsOf(slices, (slice, before) => isStanding(slice) === isStanding(before));
   const isStop = (run: readonly Each[]): boolean => isStanding(run[0]!);
+  const ends = runs.filter(isStop).flatMap((stop) => [stop.slice(0, END_SLICES), stop.slice(-END_SLICES)]);
   const restDps = greatestOf(
-    runs.filter(isStop).flatMap((stop) => levelsIn(stop, rate)),
+    ends.flatMap((end) => levelsIn(end, rate)),
     (dps) => -Math.abs(dps),
   );
   if (restDps === undefined) return [];
